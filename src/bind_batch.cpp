@@ -1,6 +1,6 @@
 #include "bridge.h"
-#include "core/batch.h"
-#include "core/distinct.h"
+#include "core/batch/batch.h"
+#include "core/scan/distinct.h"
 
 using namespace unimodal;
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "bridge.h"
-#include "core/prune.h"
+#include "core/model/prune.h"
 
 using namespace unimodal;
 

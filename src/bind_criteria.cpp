@@ -1,9 +1,9 @@
 #include <vector>
 
 #include "bridge.h"
-#include "core/hull.h"
-#include "core/resample.h"
-#include "core/sort.h"
+#include "core/criteria/hull.h"
+#include "core/criteria/resample.h"
+#include "core/scan/sort.h"
 
 using namespace unimodal;
 

@@ -1,6 +1,6 @@
 #include "bridge.h"
-#include "core/curve.h"
-#include "core/interpolate.h"
+#include "core/curve/curve.h"
+#include "core/curve/interpolate.h"
 
 using namespace unimodal;
 

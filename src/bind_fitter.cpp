@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "core/codec.h"
-#include "core/trace.h"
+#include "core/online/codec.h"
+#include "core/online/trace.h"
 #include "handle.h"
 
 using namespace unimodal;

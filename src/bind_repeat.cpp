@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bridge.h"
-#include "core/distinct.h"
+#include "core/scan/distinct.h"
 
 using namespace unimodal;
 

@@ -12,10 +12,10 @@
 #include <utility>
 #include <vector>
 
-#include "core/error.h"
-#include "core/interval.h"
-#include "core/samples.h"
-#include "core/solution.h"
+#include "core/base/error.h"
+#include "core/model/interval.h"
+#include "core/model/solution.h"
+#include "core/scan/samples.h"
 
 namespace unimodal {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <memory>
 
-#include "core/codec.h"
+#include "core/online/codec.h"
 
 namespace unimodal {
 namespace {

@@ -7,7 +7,7 @@
 #define UNIMODAL_HANDLE_H_
 
 #include "bridge.h"
-#include "core/fitter.h"
+#include "core/online/fitter.h"
 
 namespace unimodal {
 

@@ -9,15 +9,15 @@
 #include <new>
 #include <string>
 
-#include "core/batch.h"
-#include "core/codec.h"
-#include "core/curve.h"
-#include "core/distinct.h"
-#include "core/hull.h"
-#include "core/interpolate.h"
-#include "core/resample.h"
-#include "core/sort.h"
-#include "core/trace.h"
+#include "core/batch/batch.h"
+#include "core/criteria/hull.h"
+#include "core/criteria/resample.h"
+#include "core/curve/curve.h"
+#include "core/curve/interpolate.h"
+#include "core/online/codec.h"
+#include "core/online/trace.h"
+#include "core/scan/distinct.h"
+#include "core/scan/sort.h"
 
 using namespace unimodal;
 

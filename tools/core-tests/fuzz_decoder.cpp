@@ -4,8 +4,8 @@
 
 #include <cstdlib>
 
-#include "core/codec.h"
-#include "core/trace.h"
+#include "core/online/codec.h"
+#include "core/online/trace.h"
 
 using namespace unimodal;
 

@@ -1,0 +1,20 @@
+#ifndef UNIMODAL_CORE_BATCH_SOLVE_BUCKETS_H_
+#define UNIMODAL_CORE_BATCH_SOLVE_BUCKETS_H_
+
+#include <cstddef>
+
+#include "core/model/solution.h"
+#include "core/scan/samples.h"
+
+namespace unimodal {
+
+// The exact optimum without a full sort. One pass fills ordered buckets,
+// prune.h rules most of them out, and a second pass collects the samples of
+// the rest. Only those are sorted, and `sorted` says how many they were.
+Solution solve_buckets(const Samples& samples, Shape shape, double class_weight,
+                       const Execution& execution, Audit& audit,
+                       std::size_t& sorted);
+
+}  // namespace unimodal
+
+#endif  // UNIMODAL_CORE_BATCH_SOLVE_BUCKETS_H_

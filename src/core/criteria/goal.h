@@ -1,0 +1,40 @@
+#ifndef UNIMODAL_CORE_CRITERIA_GOAL_H_
+#define UNIMODAL_CORE_CRITERIA_GOAL_H_
+
+#include <cstdint>
+
+#include "core/model/solvers.h"
+
+namespace unimodal {
+
+enum class Criterion : std::uint8_t {
+  kLoss,
+  kF1,
+  kMcc,
+  kKappa,
+  kSensitivityFloor,
+  kSpecificityFloor
+};
+
+// What makes an interval the best.
+struct Goal {
+  Shape shape = Shape::kPeak;
+  Criterion criterion = Criterion::kLoss;
+  double setting = 1;  // the class weight (NaN for balanced), or the floor
+
+  // Every criterion but a loss with a fixed weight needs both classes.
+  Span solve(const Tallies& tallies, const Poll& poll) const;
+};
+
+// Throws unless both classes have mass, and their sum is finite.
+inline void check_both_classes(const Mass& total) {
+  Objective::weighted(Shape::kPeak, kNaN, total);
+}
+
+// The value of F1, MCC or kappa, given the mass predicted in each class. An
+// undefined value counts as 0.
+double criterion_value(Criterion criterion, Mass high, Mass low);
+
+}  // namespace unimodal
+
+#endif  // UNIMODAL_CORE_CRITERIA_GOAL_H_

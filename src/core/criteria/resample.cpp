@@ -1,0 +1,137 @@
+#include "core/criteria/resample.h"
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+
+namespace unimodal {
+namespace {
+
+using Stratum = Population::Stratum;
+
+// Draws as many copies as the stratum has, with replacement.
+void redraw(const Stratum& stratum, const Copies& all, Random& random,
+            Copies& drawn) {
+  const std::size_t listed = stratum.owners.size();
+  for (std::size_t i = 0; i < listed; ++i)
+    ++drawn[stratum.owners[draw_index(random, listed)]];
+  if (listed > 0) return;
+  double draws = stratum.copies;
+  double left = stratum.copies;
+  for (const std::size_t unit : stratum.units) {
+    drawn[unit] = draw_binomial(random, draws, all[unit] / left);
+    draws -= drawn[unit];
+    left -= all[unit];
+  }
+}
+
+// Deals the copies out to folds, one fold at a time.
+class Dealer {
+ public:
+  Dealer(const Population& population, std::size_t folds, std::uint64_t seed)
+      : population_(population),
+        folds_(folds),
+        random_(seed),
+        undealt_(population.copies()) {
+    for (const Stratum& stratum : population.strata()) {
+      const std::size_t start = deck_.size();
+      deck_.insert(deck_.end(), stratum.owners.begin(), stratum.owners.end());
+      for (std::size_t size = stratum.owners.size(); size > 1; --size) {
+        std::swap(deck_[start + size - 1],
+                  deck_[start + draw_index(random_, size)]);
+      }
+    }
+  }
+
+  Copies deal(std::size_t fold) {
+    Copies held(undealt_.size(), 0);
+    for (std::size_t i = fold; i < deck_.size(); i += folds_) ++held[deck_[i]];
+    // Copies too many to list each pick a fold, which evens out at that size.
+    const double chance = 1 / static_cast<double>(folds_ - fold);
+    for (const Stratum& stratum : population_.strata()) {
+      if (!stratum.owners.empty()) continue;
+      for (const std::size_t unit : stratum.units) {
+        held[unit] = draw_binomial(random_, undealt_[unit], chance);
+        undealt_[unit] -= held[unit];
+      }
+    }
+    return held;
+  }
+
+ private:
+  const Population& population_;
+  std::size_t folds_;
+  Random random_;
+  Copies undealt_;
+  BigVector<std::size_t> deck_;  // each stratum shuffled, one after the other
+};
+
+}  // namespace
+
+std::vector<Cuts> bootstrap(const Population& population, const Goal& goal,
+                            std::size_t times, std::uint64_t seed,
+                            const Execution& execution,
+                            const Progress& progress) {
+  constexpr std::size_t kUnitsBetweenReports = 1U << 18;
+  const std::size_t units = population.copies().size();
+  const std::size_t stride = kUnitsBetweenReports / (units + 256) + 1;
+  std::vector<Cuts> cuts(times);
+  std::atomic<std::size_t> next{0};
+  const Execution reporting{
+      execution.threads, [&] { progress(std::min<std::size_t>(next, times)); }};
+  reporting.run(
+      execution.threads, [&](std::size_t /*worker*/, const Poll& poll) {
+        Copies drawn;
+        Tallies tallies;
+        for (std::size_t i = 0, done = 1; (i = next++) < times; ++done) {
+          Random random(seed + i);
+          drawn.assign(units, 0);
+          for (const Stratum& stratum : population.strata()) {
+            redraw(stratum, population.copies(), random, drawn);
+          }
+          population.tally(drawn, tallies);
+          cuts[i] = cuts_of(tallies, goal.solve(tallies, poll));
+          if (done % stride == 0) poll();
+        }
+      });
+  return cuts;
+}
+
+std::vector<HeldOut> cross_validate(const Population& population,
+                                    const std::vector<Goal>& goals,
+                                    Placement placement, std::size_t folds,
+                                    std::uint64_t seed,
+                                    const Progress& progress) {
+  double copies = 0;
+  for (const Stratum& stratum : population.strata()) {
+    if (stratum.copies < 2) throw Error("too_few_in_class");
+    copies += stratum.copies;
+  }
+  if (static_cast<double>(folds) > copies)
+    throw Error("too_many_folds", copies);
+
+  Dealer dealer(population, folds, seed);
+  std::vector<HeldOut> results;
+  Tallies training;
+  Tallies testing;
+  for (std::size_t fold = 0; fold < folds; ++fold) {
+    Copies held = dealer.deal(fold);
+    population.tally(held, testing);
+    for (std::size_t i = 0; i < held.size(); ++i)
+      held[i] = population.copies()[i] - held[i];
+    population.tally(held, training);
+    for (const Goal& goal : goals) {
+      placement.shape = goal.shape;
+      const Interval interval =
+          placement.place(cuts_of(training, goal.solve(training, [] {})));
+      HeldOut& result = results.emplace_back();
+      for (const auto& [score, mass] : testing) {
+        (interval.contains(score) ? result.inside : result.outside) += mass;
+      }
+    }
+    progress(fold + 1);
+  }
+  return results;
+}
+
+}  // namespace unimodal

@@ -1,0 +1,67 @@
+#ifndef UNIMODAL_CORE_CURVE_ISOTONIC_H_
+#define UNIMODAL_CORE_CURVE_ISOTONIC_H_
+
+#include <algorithm>
+#include <cstdint>
+
+#include "core/base/execution.h"
+#include "core/model/objective.h"
+
+namespace unimodal {
+
+// A run of scores that share one fitted value.
+struct Level {
+  double lowest;
+  double highest;
+  double weight;
+  double sum;  // of weight times response
+
+  double mean() const { return sum / weight; }
+
+  void extend(const Level& next) {
+    highest = next.highest;
+    weight += next.weight;
+    sum += next.sum;
+  }
+};
+
+using Levels = BigVector<Level>;
+
+// Appends a level, or extends the last one if their means are equal: no best
+// fit needs to part them.
+inline void append_level(Levels& levels, const Level& level) {
+  if (!levels.empty() && levels.back().mean() == level.mean()) {
+    levels.back().extend(level);
+  } else {
+    levels.push_back(level);
+  }
+}
+
+enum class CurveLoss : std::uint8_t { kSquared, kLog };
+
+struct CurveOptions {
+  Shape shape = Shape::kPeak;
+  CurveLoss loss = CurveLoss::kSquared;
+  double low = -kInfinity;  // bounds on the fitted values
+  double high = kInfinity;
+
+  double bounded(double mean) const { return std::clamp(mean, low, high); }
+};
+
+// The log loss of predicting `value` for responses of 0 and 1.
+double log_loss(double weight, double sum, double value);
+
+// Pools levels, given in order of score, into the best fit of the shape: each
+// result's value is its bounded mean, and differs from its neighbours'. O(n),
+// by prefix isotonic regression (Stout 2008).
+//
+// Pooling adjacent violators from the left gives the best rising fit to every
+// prefix, and from the right the best falling fit to every suffix. The pools
+// depend on neither the loss nor the bounds, but where best to turn does. Of
+// turns that are equally good to within rounding, the leftmost is taken.
+Levels fit_levels(const Levels& levels, const CurveOptions& options,
+                  const Execution& execution);
+
+}  // namespace unimodal
+
+#endif  // UNIMODAL_CORE_CURVE_ISOTONIC_H_

@@ -1,0 +1,36 @@
+#ifndef UNIMODAL_CORE_ONLINE_TRACE_H_
+#define UNIMODAL_CORE_ONLINE_TRACE_H_
+
+#include "core/model/interval.h"
+#include "core/online/fitter.h"
+
+namespace unimodal {
+
+// The paper's Q0 and Q1.
+struct Range {
+  double low;
+  double high;
+};
+
+// Arrays with one element for each row of the samples.
+struct TraceColumns {
+  double* prediction;  // by the optimum before the row; NaN for a missing score
+  double* lower;       // the optimum after the row
+  double* upper;
+  double* loss;
+  double* regret;
+};
+
+// Follows the leader over checked rows, adding each to the fitter in turn.
+//
+// The regret is what the samples now held were charged, less their loss under
+// the optimum now. A row is charged for its own prediction. Samples held from
+// before the call are charged by the optimum at its start, so regret starts at
+// 0. Charges are forgotten as their samples are.
+void trace(Fitter& fitter, const Samples& samples, const Placement& placement,
+           const Range& range, const TraceColumns& out,
+           const Progress& progress);
+
+}  // namespace unimodal
+
+#endif  // UNIMODAL_CORE_ONLINE_TRACE_H_
