@@ -13,7 +13,7 @@ inline double rounding_error(double a, double b) {
   return (a - (sum - b_part)) + (b - b_part);
 }
 
-// A sum that loses nothing, held as doubles whose bits do not overlap, the
+// A sum that loses nothing, stored as doubles whose bits do not overlap, the
 // smallest first. The range of a double bounds their number.
 struct ExactSum {
   std::vector<double> parts;

@@ -35,16 +35,16 @@ struct Counter {
 
 // The counters outgrow the nearest caches, so all are asked for before any is
 // changed.
-void count_block(const Block& block, const Quantizer& quantizer,
+void count_strip(const Strip& strip, const Quantizer& quantizer,
                  Counter* counters) {
-  std::array<Counter*, Block::kRows> places{};
-  quantizer.assign(block, [&](std::size_t i, std::size_t bucket) {
+  std::array<Counter*, Strip::kRows> places{};
+  quantizer.assign(strip, [&](std::size_t i, std::size_t bucket) {
     places[i] = counters + bucket;
     prefetch_line(places[i]);
   });
-  const std::size_t size = block.size;
+  const std::size_t size = strip.size;
 #pragma GCC unroll 4
-  for (std::size_t i = 0; i < size; ++i) places[i]->add(block[i]);
+  for (std::size_t i = 0; i < size; ++i) places[i]->add(strip[i]);
 }
 
 // The buckets that are not empty.
@@ -57,8 +57,8 @@ Buckets fill_buckets(const Samples& samples, std::size_t count,
   execution.run(shards, [&](std::size_t shard, const Poll& poll) {
     counters[shard].resize(count);
     Counter* own = counters[shard].data();
-    audits[shard] = samples.scan(shard, poll, [&](const Block& block) {
-      with_lanes([&](auto /*lanes*/) { count_block(block, quantizer, own); });
+    audits[shard] = samples.scan(shard, poll, [&](const Strip& strip) {
+      with_lanes([&](auto /*lanes*/) { count_strip(strip, quantizer, own); });
     });
   });
   audit = Audit();

@@ -44,18 +44,18 @@ class Dealer {
   }
 
   Copies deal(std::size_t fold) {
-    Copies held(undealt_.size(), 0);
-    for (std::size_t i = fold; i < deck_.size(); i += folds_) ++held[deck_[i]];
+    Copies dealt(undealt_.size(), 0);
+    for (std::size_t i = fold; i < deck_.size(); i += folds_) ++dealt[deck_[i]];
     // Copies too many to list each pick a fold, which evens out at that size.
     const double chance = 1 / static_cast<double>(folds_ - fold);
     for (const Stratum& stratum : population_.strata()) {
       if (!stratum.owners.empty()) continue;
       for (const std::size_t unit : stratum.units) {
-        held[unit] = draw_binomial(random_, undealt_[unit], chance);
-        undealt_[unit] -= held[unit];
+        dealt[unit] = draw_binomial(random_, undealt_[unit], chance);
+        undealt_[unit] -= dealt[unit];
       }
     }
-    return held;
+    return dealt;
   }
 
  private:
@@ -115,11 +115,11 @@ std::vector<HeldOut> cross_validate(const Population& population,
   Tallies training;
   Tallies testing;
   for (std::size_t fold = 0; fold < folds; ++fold) {
-    Copies held = dealer.deal(fold);
-    population.tally(held, testing);
-    for (std::size_t i = 0; i < held.size(); ++i)
-      held[i] = population.copies()[i] - held[i];
-    population.tally(held, training);
+    Copies dealt = dealer.deal(fold);
+    population.tally(dealt, testing);
+    for (std::size_t i = 0; i < dealt.size(); ++i)
+      dealt[i] = population.copies()[i] - dealt[i];
+    population.tally(dealt, training);
     for (const Goal& goal : goals) {
       placement.shape = goal.shape;
       const Interval interval =

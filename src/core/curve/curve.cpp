@@ -15,25 +15,25 @@ double total_weight(const Tallies& tallies) {
 }
 
 // The weight of a tally is its total mass.
-void describe(const Levels& fit, const Tallies& tallies,
+void describe(const Blocks& fit, const Tallies& tallies,
               const CurveOptions& options, Curve& curve) {
   auto tally = tallies.begin();
-  for (const Level& level : fit) {
+  for (const Block& block : fit) {
     double centre = 0;
     double finite = 0;
-    for (; tally != tallies.end() && tally->score <= level.highest; ++tally) {
+    for (; tally != tallies.end() && tally->score <= block.highest; ++tally) {
       if (std::isinf(tally->score)) continue;
-      const double share = tally->mass.total() / level.weight;
+      const double share = tally->mass.total() / block.weight;
       centre += share * tally->score;
       finite += share;
     }
     if (finite > 0) centre /= finite;
-    curve.lower.push_back(level.lowest);
-    curve.upper.push_back(level.highest);
-    curve.centre.push_back(std::clamp(centre, level.lowest, level.highest));
-    curve.weight.push_back(level.weight);
-    curve.observed.push_back(level.mean());
-    curve.value.push_back(options.bounded(level.mean()));
+    curve.lower.push_back(block.lowest);
+    curve.upper.push_back(block.highest);
+    curve.centre.push_back(std::clamp(centre, block.lowest, block.highest));
+    curve.weight.push_back(block.weight);
+    curve.observed.push_back(block.mean());
+    curve.value.push_back(options.bounded(block.mean()));
   }
 }
 
@@ -80,21 +80,21 @@ Curve calibrate(const Samples& samples, const CurveOptions& options,
   const Tallies tallies = tally_samples(samples, execution, curve.audit);
   if (tallies.empty()) return curve;
   const double total = total_weight(tallies);
-  Levels levels;
-  levels.reserve(tallies.size());
+  Blocks blocks;
+  blocks.reserve(tallies.size());
   for (const auto& [score, mass] : tallies) {
-    append_level(levels, {score, score, mass.total(), mass.positive});
+    append_block(blocks, {score, score, mass.total(), mass.positive});
     curve.score_error += squared_error(mass, score);
   }
   curve.score_error /= total;
 
-  const Levels fit = fit_levels(levels, options, execution);
+  const Blocks fit = fit_blocks(blocks, options, execution);
   describe(fit, tallies, options, curve);
-  for (const Level& level : fit) {
-    const double value = options.bounded(level.mean());
+  for (const Block& block : fit) {
+    const double value = options.bounded(block.mean());
     curve.squared_error +=
-        squared_error({level.weight - level.sum, level.sum}, value) / total;
-    curve.log_loss += log_loss(level.weight, level.sum, value) / total;
+        squared_error({block.weight - block.sum, block.sum}, value) / total;
+    curve.log_loss += log_loss(block.weight, block.sum, value) / total;
   }
   return curve;
 }
@@ -127,21 +127,21 @@ Curve regress(const Samples& samples, Shape shape, const Execution& execution) {
   used.weights.reals = weights.data();
   used.targets.reals = responses.data();
   const Tallies sums = tally_samples(used, execution, ignored);
-  Levels levels;
-  levels.reserve(tallies.size());
+  Blocks blocks;
+  blocks.reserve(tallies.size());
   for (std::size_t i = 0; i < tallies.size(); ++i) {
     const auto& [score, mass] = sums[i];
-    append_level(levels, {score, score, tallies[i].mass.total(),
+    append_block(blocks, {score, score, tallies[i].mass.total(),
                           mass.negative - mass.positive});
   }
 
   const CurveOptions options{shape};
-  describe(fit_levels(levels, options, execution), tallies, options, curve);
+  describe(fit_blocks(blocks, options, execution), tallies, options, curve);
   for (std::size_t i = 0; i < scores.size(); ++i) {
-    const auto level =
+    const auto block =
         std::lower_bound(curve.upper.begin(), curve.upper.end(), scores[i]);
     const double residual =
-        responses[i] - curve.value[level - curve.upper.begin()];
+        responses[i] - curve.value[block - curve.upper.begin()];
     curve.squared_error += weights[i] / total * residual * residual;
   }
   curve.squared_error = standardiser.undo_squared(curve.squared_error);

@@ -8,7 +8,7 @@
 
 namespace unimodal {
 
-// A fitted unimodal curve: an element of each vector for each level.
+// A fitted unimodal curve: an element of each vector for each block.
 struct Curve {
   std::vector<double> lower;
   std::vector<double> upper;

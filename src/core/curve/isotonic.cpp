@@ -6,7 +6,7 @@
 namespace unimodal {
 namespace {
 
-// Adjacent violators, pooled as levels arrive from one end.
+// Adjacent violators, pooled as blocks arrive from one end.
 class Climb {
  public:
   Climb(const CurveOptions& options, bool costed)
@@ -14,21 +14,21 @@ class Climb {
         sign_(options.shape == Shape::kValley ? -1 : 1),
         costed_(costed) {}
 
-  void push(const Level& level) {
-    Pooled top{level, level.mean(), 0, 0};
+  void push(const Block& block) {
+    Pooled top{block, block.mean(), 0, 0};
     for (; !pools_.empty(); pools_.pop_back()) {
       const Pooled& last = pools_.back();
       const double rise = top.mean - last.mean;
       if (sign_ * rise > 0) break;
       // Adding up the spread as pools join avoids a difference of squares.
       const double share =
-          top.level.weight / (top.level.weight + last.level.weight);
-      top.spread += last.spread + rise * rise * share * last.level.weight;
-      top.level = {std::min(top.level.lowest, last.level.lowest),
-                   std::max(top.level.highest, last.level.highest),
-                   top.level.weight + last.level.weight,
-                   top.level.sum + last.level.sum};
-      top.mean = top.level.mean();
+          top.block.weight / (top.block.weight + last.block.weight);
+      top.spread += last.spread + rise * rise * share * last.block.weight;
+      top.block = {std::min(top.block.lowest, last.block.lowest),
+                   std::max(top.block.highest, last.block.highest),
+                   top.block.weight + last.block.weight,
+                   top.block.sum + last.block.sum};
+      top.mean = top.block.mean();
     }
     if (costed_) top.cost_so_far = cost() + cost_of(top);
     pools_.push_back(top);
@@ -36,11 +36,11 @@ class Climb {
 
   double cost() const { return pools_.empty() ? 0 : pools_.back().cost_so_far; }
   std::size_t size() const { return pools_.size(); }
-  const Level& operator[](std::size_t i) const { return pools_[i].level; }
+  const Block& operator[](std::size_t i) const { return pools_[i].block; }
 
  private:
   struct Pooled {
-    Level level;
+    Block block;
     double mean;
     double spread;  // the squared error about the mean
     double cost_so_far;
@@ -49,10 +49,10 @@ class Climb {
   double cost_of(const Pooled& pool) const {
     const double value = options_.bounded(pool.mean);
     if (options_.loss == CurveLoss::kLog) {
-      return log_loss(pool.level.weight, pool.level.sum, value);
+      return log_loss(pool.block.weight, pool.block.sum, value);
     }
     const double miss = pool.mean - value;
-    return pool.spread + pool.level.weight * miss * miss;
+    return pool.spread + pool.block.weight * miss * miss;
   }
 
   CurveOptions options_;
@@ -61,25 +61,25 @@ class Climb {
   BigVector<Pooled> pools_;
 };
 
-// Climbs over `count` levels from the left (side 0) or the right (side 1). If
-// `costs` is not null, it gets the cost after each number of levels.
-Climb climb(const Levels& levels, std::size_t side, std::size_t count,
+// Climbs over `count` blocks from the left (side 0) or the right (side 1). If
+// `costs` is not null, it gets the cost after each number of blocks.
+Climb climb(const Blocks& blocks, std::size_t side, std::size_t count,
             const CurveOptions& options, double* costs, const Poll& poll) {
-  constexpr std::size_t kLevelsBetweenPolls = 1U << 18;
+  constexpr std::size_t kBlocksBetweenPolls = 1U << 18;
   Climb result(options, costs != nullptr);
   for (std::size_t i = 1; i <= count; ++i) {
-    result.push(levels[side == 0 ? i - 1 : levels.size() - i]);
+    result.push(blocks[side == 0 ? i - 1 : blocks.size() - i]);
     if (costs != nullptr) costs[i] = result.cost();
-    if (i % kLevelsBetweenPolls == 0) poll();
+    if (i % kBlocksBetweenPolls == 0) poll();
   }
   return result;
 }
 
-// How many levels lie before the turn.
-std::size_t best_turn(const Levels& levels, const CurveOptions& options,
+// How many blocks lie before the turn.
+std::size_t best_turn(const Blocks& blocks, const CurveOptions& options,
                       const Execution& execution) {
   constexpr double kSlack = 0x1p-48;
-  const std::size_t size = levels.size();
+  const std::size_t size = blocks.size();
   if (options.shape == Shape::kIncreasing) return size;
   if (options.shape == Shape::kDecreasing) return 0;
 
@@ -87,7 +87,7 @@ std::size_t best_turn(const Levels& levels, const CurveOptions& options,
   execution.run(2, [&](std::size_t side, const Poll& poll) {
     costs[side].resize(size + 1);
     costs[side][0] = 0;
-    climb(levels, side, size, options, costs[side].data(), poll);
+    climb(blocks, side, size, options, costs[side].data(), poll);
   });
   const auto cost = [&](std::size_t turn) {
     return costs[0][turn] + costs[1][size - turn];
@@ -109,25 +109,25 @@ double log_loss(double weight, double sum, double value) {
          (value < 1 ? (weight - sum) * std::log1p(-value) : 0);
 }
 
-Levels fit_levels(const Levels& levels, const CurveOptions& options,
+Blocks fit_blocks(const Blocks& blocks, const CurveOptions& options,
                   const Execution& execution) {
   constexpr std::size_t kWorthThreads = 1U << 14;
   Execution own = execution;
-  if (levels.size() < kWorthThreads) own.threads = 1;
-  const std::size_t turn = best_turn(levels, options, own);
+  if (blocks.size() < kWorthThreads) own.threads = 1;
+  const std::size_t turn = best_turn(blocks, options, own);
   std::array<Climb, 2> sides{Climb(options, false), Climb(options, false)};
   own.run(2, [&](std::size_t side, const Poll& poll) {
-    const std::size_t count = side == 0 ? turn : levels.size() - turn;
-    sides[side] = climb(levels, side, count, options, nullptr, poll);
+    const std::size_t count = side == 0 ? turn : blocks.size() - turn;
+    sides[side] = climb(blocks, side, count, options, nullptr, poll);
   });
 
-  Levels fit;
-  const auto add = [&](const Level& level) {
+  Blocks fit;
+  const auto add = [&](const Block& block) {
     if (!fit.empty() &&
-        options.bounded(fit.back().mean()) == options.bounded(level.mean())) {
-      fit.back().extend(level);
+        options.bounded(fit.back().mean()) == options.bounded(block.mean())) {
+      fit.back().extend(block);
     } else {
-      fit.push_back(level);
+      fit.push_back(block);
     }
   };
   for (std::size_t i = 0; i < sides[0].size(); ++i) add(sides[0][i]);

@@ -10,7 +10,7 @@
 namespace unimodal {
 
 // A run of scores that share one fitted value.
-struct Level {
+struct Block {
   double lowest;
   double highest;
   double weight;
@@ -18,22 +18,22 @@ struct Level {
 
   double mean() const { return sum / weight; }
 
-  void extend(const Level& next) {
+  void extend(const Block& next) {
     highest = next.highest;
     weight += next.weight;
     sum += next.sum;
   }
 };
 
-using Levels = BigVector<Level>;
+using Blocks = BigVector<Block>;
 
-// Appends a level, or extends the last one if their means are equal: no best
+// Appends a block, or extends the last one if their means are equal: no best
 // fit needs to part them.
-inline void append_level(Levels& levels, const Level& level) {
-  if (!levels.empty() && levels.back().mean() == level.mean()) {
-    levels.back().extend(level);
+inline void append_block(Blocks& blocks, const Block& block) {
+  if (!blocks.empty() && blocks.back().mean() == block.mean()) {
+    blocks.back().extend(block);
   } else {
-    levels.push_back(level);
+    blocks.push_back(block);
   }
 }
 
@@ -51,7 +51,7 @@ struct CurveOptions {
 // The log loss of predicting `value` for responses of 0 and 1.
 double log_loss(double weight, double sum, double value);
 
-// Pools levels, given in order of score, into the best fit of the shape: each
+// Pools blocks, given in order of score, into the best fit of the shape: each
 // result's value is its bounded mean, and differs from its neighbours'. O(n),
 // by prefix isotonic regression (Stout 2008).
 //
@@ -59,7 +59,7 @@ double log_loss(double weight, double sum, double value);
 // prefix, and from the right the best falling fit to every suffix. The pools
 // depend on neither the loss nor the bounds, but where best to turn does. Of
 // turns that are equally good to within rounding, the leftmost is taken.
-Levels fit_levels(const Levels& levels, const CurveOptions& options,
+Blocks fit_blocks(const Blocks& blocks, const CurveOptions& options,
                   const Execution& execution);
 
 }  // namespace unimodal

@@ -12,10 +12,10 @@ namespace {
 constexpr std::size_t kRowsExpected = TallyTree::kMostExpected / 2;
 constexpr std::size_t kRowsPerReport = 1U << 14;
 
-Mass without(const Mass& held, const Sample& sample) {
+Mass without(const Mass& total, const Sample& sample) {
   const Mass mass = Mass::of(sample);
-  return {std::max(held.negative - mass.negative, 0.0),
-          std::max(held.positive - mass.positive, 0.0)};
+  return {std::max(total.negative - mass.negative, 0.0),
+          std::max(total.positive - mass.positive, 0.0)};
 }
 
 }  // namespace
@@ -51,9 +51,9 @@ Fitter::Fitter(FitterState state)
   if (options_.decays()) decay_.emplace(options_.half_life);
 
   const Layout& layout = state.layout;
-  for (const Entry& entry : layout.entries) held_ += entry.pool.mass();
+  for (const Entry& entry : layout.entries) mass_ += entry.pool.mass();
   const Objective objective = options_.objective();
-  objective.check_sum(held_);
+  objective.check_sum(mass_);
   tree_ = options_.engine == Engine::kLevels
               ? make_level_tree(objective, layout)
               : make_btree(objective, layout);
@@ -75,7 +75,7 @@ Audit Fitter::check(const Samples& samples, const Poll& poll) const {
   }
   if (samples.counts.given() && options_.forgets()) throw Error("invalid");
   options_.objective().check_sum(
-      held_ + Mass{added.negative * headroom, added.positive * headroom});
+      mass_ + Mass{added.negative * headroom, added.positive * headroom});
   return audit;
 }
 
@@ -84,7 +84,7 @@ void Fitter::evict_oldest() {
   Pool pool = *tree_->find(oldest.score);
   ledger_.withdraw(pool, oldest);
   tree_->replace(oldest.score, pool);
-  held_ = without(held_, oldest);
+  mass_ = without(mass_, oldest);
   window_.pop_front();
 }
 
@@ -96,7 +96,7 @@ Pool& Fitter::start_epoch(double score) {
   Fitter aged(std::move(state));
   Pool& pool = aged.tree_->touch(score);
   tree_ = std::move(aged.tree_);
-  held_ = aged.held_;
+  mass_ = aged.mass_;
   return pool;
 }
 
@@ -119,7 +119,7 @@ void Fitter::push(const Sample& sample, std::uint32_t count) {
   } else {
     ledger_.deposit(tree_->touch(sample.score), sample, count);
   }
-  held_ += Mass::of(stored);
+  mass_ += Mass::of(stored);
   seen_ += count;
 }
 
@@ -168,7 +168,7 @@ void Fitter::remove(const Samples& samples, const Poll& poll) {
   std::map<double, Pool> pools;
   Ledger ledger;
   ledger.slack = ledger_.slack;
-  Mass held = held_;
+  Mass remaining = mass_;
   std::uint64_t seen = seen_;
   for (std::size_t row = 0; row < samples.rows; ++row) {
     if ((row + 1) % kRowsPerReport == 0) poll();
@@ -186,7 +186,7 @@ void Fitter::remove(const Samples& samples, const Poll& poll) {
       throw Error("absent", static_cast<double>(row) + 1, sample->score);
     }
     ledger.withdraw(place->second, *sample);
-    held = without(held, *sample);
+    remaining = without(remaining, *sample);
     --seen;
   }
 
@@ -199,7 +199,7 @@ void Fitter::remove(const Samples& samples, const Poll& poll) {
   }
   ledger_.sums.merge(ledger.sums);
   ledger_.slack = ledger.slack;
-  held_ = held;
+  mass_ = remaining;
   seen_ = seen;
 }
 

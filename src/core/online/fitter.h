@@ -91,7 +91,8 @@ class Fitter {
   std::deque<Sample> window_;
   std::optional<Decay> decay_;
   std::unique_ptr<TallyTree> tree_;
-  Mass held_;  // close enough to guard against overflow
+  Mass mass_;  // the total in the tree; rounded, so only a guard against
+               // overflow
   std::size_t refreshed_ = 0;
 };
 

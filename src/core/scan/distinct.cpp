@@ -8,18 +8,18 @@ namespace unimodal {
 namespace {
 
 template <class Vector, class Value>
-bool all_known(const Value* block, std::size_t ahead,
+bool all_known(const Value* strip, std::size_t ahead,
                const std::vector<double>& known) {
   using Words = Lanes<2>::Words;
   const auto first = static_cast<Value>(known.front());
   const auto second = static_cast<Value>(known.back());
   Words matches = ~Words{};
 #pragma GCC unroll 4
-  for (std::size_t i = 0; i < Block::kRows;
+  for (std::size_t i = 0; i < Strip::kRows;
        i += sizeof(Vector) / sizeof(Value)) {
-    if (i * sizeof(Value) % kCacheLine == 0) prefetch_line(block + i + ahead);
+    if (i * sizeof(Value) % kCacheLine == 0) prefetch_line(strip + i + ahead);
     Vector values;
-    load(values, block + i);
+    load(values, strip + i);
     matches &= reinterpret_cast<Words>(values == first) |
                reinterpret_cast<Words>(values == second);
   }
@@ -35,18 +35,18 @@ bool note(std::vector<double>& known, double label) {
 
 std::vector<double> scan(const Samples& samples, std::size_t begin,
                          std::size_t end) {
-  constexpr std::size_t kAhead = 8 * Block::kRows;
+  constexpr std::size_t kAhead = 8 * Strip::kRows;
   const Column& labels = samples.targets;
   std::vector<double> known;
-  for (; begin < end; begin += Block::kRows) {
-    if (begin + kAhead + Block::kRows <= end && !known.empty() &&
+  for (; begin < end; begin += Strip::kRows) {
+    if (begin + kAhead + Strip::kRows <= end && !known.empty() &&
         (labels.reals != nullptr
              ? all_known<Lanes<2>::Doubles>(labels.reals + begin, kAhead, known)
              : all_known<Lanes<4>::Ints>(labels.integers + begin, kAhead,
                                          known))) {
       continue;
     }
-    for (std::size_t row = begin; row < std::min(begin + Block::kRows, end);
+    for (std::size_t row = begin; row < std::min(begin + Strip::kRows, end);
          ++row) {
       if (samples.missing(row) || samples.weights[row] == 0) continue;
       if (note(known, labels[row])) return known;

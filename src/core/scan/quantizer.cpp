@@ -24,15 +24,15 @@ std::vector<double> finite_probes(const Samples& samples) {
 
 }  // namespace
 
-void Quantizer::locate(const Block& block, Positions& positions) const {
+void Quantizer::locate(const Strip& strip, Positions& positions) const {
   with_lanes([&](auto lanes) {
     const double top = top_;
     const double scale = scale_;
-    const double* in = block.scores.data();
+    const double* in = strip.scores.data();
     std::uint32_t* out = positions.data();
     constexpr std::uint32_t kSign = 1U << 31;
     using L = decltype(lanes);
-    for (std::size_t i = 0; i < Block::kRows; i += L::kCount) {
+    for (std::size_t i = 0; i < Strip::kRows; i += L::kCount) {
       typename L::Doubles scores;
       load(scores, in + i);
       const auto scaled =
@@ -64,12 +64,12 @@ Quantizer::Quantizer(const Samples& samples, std::size_t buckets)
   // Each cell near a probe gets a share too, for the scores between probes.
   constexpr std::size_t kReach = 96;
   constexpr std::uint64_t kProbeShare = 4;
-  Block block;
+  Strip strip;
   Positions positions;
-  for (std::size_t at = 0; at < probes.size(); at += Block::kRows) {
-    const std::size_t size = std::min(Block::kRows, probes.size() - at);
-    std::copy_n(probes.data() + at, size, block.scores.data());
-    locate(block, positions);
+  for (std::size_t at = 0; at < probes.size(); at += Strip::kRows) {
+    const std::size_t size = std::min(Strip::kRows, probes.size() - at);
+    std::copy_n(probes.data() + at, size, strip.scores.data());
+    locate(strip, positions);
     for (std::size_t i = 0; i < size; ++i) {
       lines_[positions[i] >> kFractionBits].slope += kProbeShare;
     }

@@ -19,13 +19,13 @@ class Quantizer {
   // At most 2^20 buckets.
   Quantizer(const Samples& samples, std::size_t buckets);
 
-  // Calls visit(i, bucket) for each sample of the block.
+  // Calls visit(i, bucket) for each sample of the strip.
   template <class Visit>
-  void assign(const Block& block, const Visit& visit) const {
+  void assign(const Strip& strip, const Visit& visit) const {
     Positions positions;
-    locate(block, positions);
+    locate(strip, positions);
     const Line* lines = lines_.data();
-    const std::size_t size = block.size;
+    const std::size_t size = strip.size;
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < size; ++i) {
       const std::uint64_t position = positions[i];
@@ -35,7 +35,7 @@ class Quantizer {
   }
 
  private:
-  using Positions = std::array<std::uint32_t, Block::kRows>;
+  using Positions = std::array<std::uint32_t, Strip::kRows>;
 
   // Within a cell, the bucket is (intercept + slope * position) >> kLineBits.
   // The intercept may wrap around; the sum never does.
@@ -51,7 +51,7 @@ class Quantizer {
   // The bits of a float grow as its logarithm. So a position is close to
   // log(score) - log(top_ - score), which spreads out heavy tails, scores with
   // a large offset, and probabilities piled at 0 and at 1.
-  void locate(const Block& block, Positions& positions) const;
+  void locate(const Strip& strip, Positions& positions) const;
 
   double top_ = 0;           // finite, and above nearly every score
   double scale_ = 1;         // brings the scores within the range of a float

@@ -14,7 +14,7 @@ void mix(Word& word, const Word& score, const Word& mass) {
   word ^= word >> 32;
 }
 
-// Reads a whole block with no branch on any value.
+// Reads a whole strip with no branch on any value.
 template <class L>
 class QuickReader {
  public:
@@ -22,17 +22,17 @@ class QuickReader {
   // nullptr if there are none.
   template <class Score, class Target, class Weights>
   bool read(const Samples& samples, std::size_t begin, const Score* scores,
-            const Target* targets, Weights weights, Block& block,
+            const Target* targets, Weights weights, Strip& strip,
             Audit& audit) {
-    constexpr std::size_t kAhead = 4 * Block::kRows;
+    constexpr std::size_t kAhead = 4 * Strip::kRows;
     constexpr std::uint64_t kSign = std::uint64_t{1} << 63;
-    ahead_ = begin + kAhead + Block::kRows <= samples.rows ? kAhead : 0;
+    ahead_ = begin + kAhead + Strip::kRows <= samples.rows ? kAhead : 0;
     const bool labelled = samples.positive.has_value();
     const double positive = samples.positive.value_or(0);
     // Running sums of sums stand in for the fingerprint's multiplications.
     Words sum{};
     Words sum_of_sums{};
-    for (std::size_t i = 0; i < Block::kRows; i += L::kCount) {
+    for (std::size_t i = 0; i < Strip::kRows; i += L::kCount) {
       Doubles score;
       Doubles mass;
       take(score, scores + begin + i);
@@ -50,8 +50,8 @@ class QuickReader {
       ordinary_ &= reinterpret_cast<Words>(mass * 0.0 == 0.0);  // finite
       score += 0.0;
       mass += 0.0;
-      store(&block.scores[i], score);
-      store(&block.masses[i], mass);
+      store(&strip.scores[i], score);
+      store(&strip.masses[i], mass);
       Words word;
       mix(word, reinterpret_cast<Words>(score), reinterpret_cast<Words>(mass));
       sum += word;
@@ -59,9 +59,9 @@ class QuickReader {
     }
     if (!L::all(ordinary_)) return false;
 
-    audit.used = block.size = Block::kRows;
+    audit.used = strip.size = Strip::kRows;
     for (std::uint64_t lane = 0; lane < L::kCount; ++lane) {
-      audit.fingerprint += sum[lane] * (2 * (begin + Block::kRows + lane) + 1) -
+      audit.fingerprint += sum[lane] * (2 * (begin + Strip::kRows + lane) + 1) -
                            sum_of_sums[lane] * 2 * L::kCount;
     }
     return true;
@@ -89,14 +89,14 @@ class QuickReader {
   std::size_t ahead_ = 0;
 };
 
-bool read_quickly(const Samples& samples, std::size_t begin, Block& block,
+bool read_quickly(const Samples& samples, std::size_t begin, Strip& strip,
                   Audit& audit) {
   return samples.scores.with_array([&](const auto* scores) {
     return samples.targets.with_array([&](const auto* targets) {
       const auto read = [&](auto weights) {
         return with_lanes([&](auto lanes) {
           return QuickReader<decltype(lanes)>().read(
-              samples, begin, scores, targets, weights, block, audit);
+              samples, begin, scores, targets, weights, strip, audit);
         });
       };
       return samples.weights.given() ? samples.weights.with_array(read)
@@ -107,16 +107,16 @@ bool read_quickly(const Samples& samples, std::size_t begin, Block& block,
 
 }  // namespace
 
-Audit Samples::read(std::size_t begin, std::size_t end, Block& block) const {
+Audit Samples::read(std::size_t begin, std::size_t end, Strip& strip) const {
   Audit audit;
-  if (end - begin == Block::kRows && read_quickly(*this, begin, block, audit)) {
+  if (end - begin == Strip::kRows && read_quickly(*this, begin, strip, audit)) {
     return audit;
   }
   for (std::size_t row = begin; row < end; ++row) {
     const std::optional<Sample> sample = at(row);
     if (sample) {
-      block.scores[audit.used] = sample->score;
-      block.masses[audit.used++] = sample->mass;
+      strip.scores[audit.used] = sample->score;
+      strip.masses[audit.used++] = sample->mass;
     } else if (missing(row)) {
       ++audit.missing;
     }
@@ -126,7 +126,7 @@ Audit Samples::read(std::size_t begin, std::size_t end, Block& block) const {
         to_bits(sample.value_or(Sample{0, kInfinity}).mass));
     audit.fingerprint += word * (2 * std::uint64_t{row} + 1);
   }
-  block.size = audit.used;
+  strip.size = audit.used;
   return audit;
 }
 

@@ -59,9 +59,9 @@ struct Audit {
   }
 };
 
-// The samples of some consecutive rows, few enough to stay in the fastest
-// cache.
-struct Block {
+// A strip: the samples of some consecutive rows, few enough to stay in the
+// fastest cache.
+struct Strip {
   static constexpr std::size_t kRows = 256;
 
   using Values = std::array<double, kRows>;
@@ -106,23 +106,23 @@ struct Samples {
     return Sample{scores[row] + 0.0, unit * weight + 0.0};
   }
 
-  // Fills `block` from rows [begin, end).
-  Audit read(std::size_t begin, std::size_t end, Block& block) const;
+  // Fills `strip` from rows [begin, end).
+  Audit read(std::size_t begin, std::size_t end, Strip& strip) const;
 
-  // Calls visit(block) over one of the Shards of the rows.
+  // Calls visit(strip) over one of the Shards of the rows.
   template <class Visit>
   Audit scan(std::size_t shard, const Poll& poll, const Visit& visit) const {
-    constexpr std::size_t kBlocksBetweenPolls = 2048;
+    constexpr std::size_t kStripsBetweenPolls = 2048;
     const Shards shards(rows);
     const std::size_t end = shards.end(shard);
-    Block block;
+    Strip strip;
     Audit audit;
-    std::size_t blocks = 0;
+    std::size_t strips = 0;
     for (std::size_t row = shards.begin(shard); row < end;
-         row += Block::kRows) {
-      audit += read(row, std::min(row + Block::kRows, end), block);
-      visit(block);
-      if (++blocks % kBlocksBetweenPolls == 0) poll();
+         row += Strip::kRows) {
+      audit += read(row, std::min(row + Strip::kRows, end), strip);
+      visit(strip);
+      if (++strips % kStripsBetweenPolls == 0) poll();
     }
     return audit;
   }
@@ -132,8 +132,8 @@ struct Samples {
   Audit for_each(const Poll& poll, const Visit& visit) const {
     Audit audit;
     for (std::size_t shard = 0; shard < Shards(rows).count(); ++shard) {
-      audit += scan(shard, poll, [&](const Block& block) {
-        for (std::size_t i = 0; i < block.size; ++i) visit(block[i]);
+      audit += scan(shard, poll, [&](const Strip& strip) {
+        for (std::size_t i = 0; i < strip.size; ++i) visit(strip[i]);
       });
     }
     return audit;

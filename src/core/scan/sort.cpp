@@ -90,9 +90,9 @@ std::vector<std::size_t> distribute(const Samples& samples,
   std::vector<Audit> audits(shards);
 
   execution.run(shards, [&](std::size_t shard, const Poll& poll) {
-    audits[shard] = samples.scan(shard, poll, [&](const Block& block) {
+    audits[shard] = samples.scan(shard, poll, [&](const Strip& strip) {
       std::size_t* counts = places[shard].data();
-      quantizer.assign(block, [=](std::size_t /*i*/, std::size_t bucket) {
+      quantizer.assign(strip, [=](std::size_t /*i*/, std::size_t bucket) {
         ++counts[bucket];
       });
     });
@@ -110,9 +110,9 @@ std::vector<std::size_t> distribute(const Samples& samples,
 
   execution.run(shards, [&](std::size_t shard, const Poll& poll) {
     std::size_t* place = places[shard].data();
-    samples.scan(shard, poll, [&](const Block& block) {
-      quantizer.assign(block, [&](std::size_t i, std::size_t bucket) {
-        sorted[place[bucket]++] = block[i];
+    samples.scan(shard, poll, [&](const Strip& strip) {
+      quantizer.assign(strip, [&](std::size_t i, std::size_t bucket) {
+        sorted[place[bucket]++] = strip[i];
       });
     });
   });
