@@ -86,14 +86,16 @@ versus <- function(work, time, baseline, base_time, target = NA) {
   )
 }
 
-# Prints a table, and puts it between its marks in docs/benchmarks.md.
+# Prints a table, and puts it between its marks in docs/benchmarks.md, or for a
+# trial in the page that BENCH_PAGE names.
 publish <- function(name, table) {
   lines <- as.character(knitr::kable(table, "pipe", row.names = FALSE))
   writeLines(c(lines, ""))
-  page <- readLines("docs/benchmarks.md")
+  path <- Sys.getenv("BENCH_PAGE", "docs/benchmarks.md")
+  page <- readLines(path)
   marks <- match(sprintf(c("<!-- %s -->", "<!-- end %s -->"), name), page)
   writeLines(
     c(page[seq_len(marks[1])], "", lines, "", page[marks[2]:length(page)]),
-    "docs/benchmarks.md"
+    path
   )
 }
