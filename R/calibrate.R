@@ -43,27 +43,31 @@ unimodal_calibrate <- function(x, y = NULL, ..., data = NULL, weights = NULL,
                                range = c(0, 1), interpolation = "linear",
                                na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
-  frame <- environment()
-  options <- read_options(
-    frame, c("loss", "shape", "range", "interpolation", "keep_data"),
-    inherited_options(x, "unimodal_calibration")
+  given <- capture_call()
+  make_model(calibration_kind(), given)
+}
+
+calibration_kind <- function() {
+  new_kind(
+    fit_calibration, c("loss", "shape", "range", "interpolation", "keep_data"),
+    "unimodal_calibration", settle = function(options, stated) {
+      check_option(options$range, "range", probability_range_rule)
+      options
+    }
   )
-  check_option(options$range, "range", probability_range_rule)
-  input <- read_input(frame)
-  result <- accept(calibrate_input(input, options), input, na.rm)
+}
+
+#' @export
+kind_of.unimodal_calibration <- function(object) calibration_kind()
+
+#' @param input An input.
+#' @param options List.
+#' @noRd
+fit_calibration <- function(input, options) {
+  result <- accept(core_calibrate(input, options, thread_count()), input)
   errors <- c(brier = result$squared_error, log_loss = result$log_loss)
   fields <- list(blocks = result$blocks, errors = errors)
   new_model(c("unimodal_calibration", "unimodal_curve"), fields, input, result$audit, options)
-}
-
-#' @param input List: an input of labels.
-#' @param options List of `shape`, `loss` and `range`.
-#' @noRd
-calibrate_input <- function(input, options) {
-  core_calibrate(
-    input$columns, match(options$shape, shapes), match(options$loss, curve_losses),
-    options$range[[1L]], options$range[[2L]], thread_count()
-  )
 }
 
 #' Fit a unimodal curve to a numeric response
@@ -86,22 +90,23 @@ unimodal_regression <- function(x, y = NULL, ..., data = NULL, weights = NULL,
                                 shape = "peak", interpolation = "linear",
                                 na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
-  frame <- environment()
-  options <- read_options(
-    frame, c("shape", "interpolation", "keep_data"),
-    inherited_options(x, "unimodal_regression")
-  )
-  input <- read_input(frame, "responses")
-  result <- core_regress(input$columns, match(options$shape, shapes), thread_count())
-  result <- accept(result, input, na.rm)
-  fields <- list(blocks = result$blocks, errors = c(mse = result$squared_error))
-  new_model(c("unimodal_regression", "unimodal_curve"), fields, input, result$audit, options)
+  given <- capture_call()
+  make_model(regression_kind(), given)
 }
 
-#' @rdname update.unimodal_fit
+regression_kind <- function() {
+  options <- c("shape", "interpolation", "keep_data")
+  new_kind(fit_regression, options, "unimodal_regression", "responses")
+}
+
 #' @export
-update.unimodal_curve <- function(object, x = NULL, y = NULL, ..., data = NULL,
-                                  weights = NULL, na.rm = FALSE) {
-  fit <- if (is_calibration(object)) unimodal_calibrate else unimodal_regression
-  refit(object, environment(), fit, ...)
+kind_of.unimodal_regression <- function(object) regression_kind()
+
+#' @param input An input.
+#' @param options List.
+#' @noRd
+fit_regression <- function(input, options) {
+  result <- accept(core_regress(input, options, thread_count()), input)
+  fields <- list(blocks = result$blocks, errors = c(mse = result$squared_error))
+  new_model(c("unimodal_regression", "unimodal_curve"), fields, input, result$audit, options)
 }

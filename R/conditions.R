@@ -92,96 +92,6 @@ count_of <- function(n, noun) {
   paste0(format_count(n), " ", noun, if (n != 1) "s")
 }
 
-#' Pass on a result of the core, or put its refusal into words
-#' @param result What a `core_*()` function returned.
-#' @param schema List: that of the input, if the refusal may be about it.
-#' @noRd
-checked <- function(result, schema = NULL) {
-  if (!is.object(result) || !inherits(result, "core_refusal")) {
-    return(result)
-  }
-  switch(result$kind,
-    weight = stop_unimodal(
-      "weights", "{.arg weights} must be finite and not negative.",
-      x = "Row {format_count(result$figure)} is {result$value}."
-    ),
-    loss = stop_unimodal(
-      "losses", "{.arg {if (identical(schema$target, 'responses')) 'y' else 'z'}} must be finite.",
-      x = "Row {format_count(result$figure)} is {result$value}."
-    ),
-    overflow = stop_unimodal(
-      "overflow", "The losses are too large: their sum would overflow.",
-      i = "Divide {.arg z} or {.arg weights} by a constant. The interval stays
-           the same."
-    ),
-    no_positives = stop_one_class("positive", schema$coding),
-    no_negatives = stop_one_class("negative", schema$coding),
-    too_many_scores = stop_unimodal(
-      "limit",
-      "This {.arg method} takes at most {format_count(result$figure)} distinct
-       scores.",
-      i = "{.code method = \"auto\"} finds the same interval at any size."
-    ),
-    too_many_copies = stop_unimodal(
-      "limit", "Whole weights are resampled as copies, of which a class can have at most 1e15."
-    ),
-    too_many_folds = stop_unimodal(
-      "option", "{.arg folds} must be at most the number of samples, {format_count(result$figure)}."
-    ),
-    too_few_in_class = stop_unimodal(
-      "one_class", "Cross-validation needs at least two samples in each class."
-    ),
-    absent = stop_unimodal(
-      "absent", "Row {format_count(result$figure)} is not in the fitter, so
-       nothing was removed.",
-      x = "No sample with the score {result$value} has that label or loss and
-           that weight."
-    ),
-    busy = stop_unimodal(
-      "busy", "A fitter cannot be changed in the middle of another change."
-    ),
-    memory = stop_unimodal(
-      "memory", "There is not enough memory.",
-      i = "A fitter stays valid, and {.fn nobs} says how much it holds."
-    ),
-    newer_format = stop_newer_format(result$figure),
-    corrupt = stop_unimodal(
-      "corrupt", "The fitter's state is damaged, or is not a fitter's.",
-      i = "Restore it from another copy."
-    ),
-    stop_edited()
-  )
-}
-
-#' @param side String: "positive" or "negative".
-#' @param coding List: the label coding.
-#' @noRd
-stop_one_class <- function(side, coding) {
-  stop_unimodal(
-    "one_class", "Both classes are needed to balance or compare them.",
-    x = "No sample is in the {side} class,
-         {quote_values(class_labels(coding)[[1L + (side == 'positive')]])}."
-  )
-}
-
-#' @param version Number.
-#' @noRd
-stop_newer_format <- function(version) {
-  stop_unimodal(
-    "format", "This object was saved in format version {version}, which this
-     release cannot read.",
-    i = "Upgrade the unimodal package."
-  )
-}
-
-#' @noRd
-stop_edited <- function() {
-  stop_unimodal(
-    "corrupt", "This object has been edited or damaged.",
-    i = "Make it again, or use {.fn update} to change it."
-  )
-}
-
 #' Refuse whatever arrived in `...`
 #' @param ... What the calling function was given.
 #' @noRd
@@ -189,8 +99,13 @@ check_dots <- function(...) {
   if (...length() == 0L) {
     return(invisible())
   }
-  known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
-  unknown <- setdiff(...names(), c("", NA))
+  stop_unknown_arguments(...names(), setdiff(names(formals(sys.function(sys.parent()))), "..."))
+}
+
+#' @param names,known Character: the names that were given, and those allowed.
+#' @noRd
+stop_unknown_arguments <- function(names, known) {
+  unknown <- setdiff(names, c("", NA))
   if (length(unknown) == 0L) {
     stop_unimodal(
       "arguments", "There are too many unnamed arguments.",
@@ -205,3 +120,40 @@ check_dots <- function(...) {
     i = if (length(near) > 0L) "Did you mean {.arg {near[[1L]]}}?"
   )
 }
+
+#' @param object Any R value.
+#' @param class Character: it must inherit from one of these.
+#' @param arg,wanted Strings, for the message.
+#' @noRd
+check_class <- function(object, class, arg, wanted) {
+  if (missing(object) || !inherits(object, class)) {
+    stop_unimodal(
+      "type",
+      "{.arg {arg}} must be {wanted}, not {.obj_type_friendly {if (!missing(object)) object}}."
+    )
+  }
+}
+
+#' @param package String.
+#' @param purpose String, completing "is needed to".
+#' @noRd
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    stop_unimodal(
+      "package", "The {.pkg {package}} package is needed to {purpose}."
+    )
+  }
+}
+
+#' Escape text so that a cli template shows it as it is
+#' @param text Character vector.
+#' @noRd
+as_template <- function(text) gsub("([{}])", "\\1\\1", text)
+
+#' The value of a trial evaluation, or `NULL` if it fails
+#' @param work An expression.
+#' @noRd
+try_value <- function(work) tryCatch(suppressWarnings(work), error = function(error) NULL)
+
+swap_hint <- "Are {.arg x} and {.arg y} swapped? Scores come first, or on the
+              right of a formula."

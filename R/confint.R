@@ -39,14 +39,14 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
   parm <- check_option(parm, "parm")
   level <- check_option(level, "level")
   times <- check_option(times, "times")
-  input <- held_input(object)
+  input <- stored_input(object)
   check_resamplable(input)
 
   cuts <- core_bootstrap(
-    input$columns, goal_of(options), times, draw_seed(), thread_count(),
+    input, goal_of(options), times, draw_seed(), thread_count(),
     progress_reporter("Resampling", times)
   )
-  ends <- place_cuts(checked(cuts, input$schema), options, input$schema)
+  ends <- place_cuts(cuts, options, input$schema)
   empty <- sum(is.na(ends$lower))
   if (empty > 0L) {
     warn_unimodal(
@@ -68,22 +68,6 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
     score_type = input$schema$type, class = c("unimodal_confint", "matrix", "array")
   )
 }
-
-#' @param input List: an input.
-#' @noRd
-check_resamplable <- function(input) {
-  if (is.null(input$pooling)) {
-    return(invisible())
-  }
-  report_audit(list(used = input$pooling$nobs, missing = 0), TRUE)
-  if (input$pooling$decayed) {
-    stop_unimodal("no_data", "Samples pooled under a {.arg half_life} cannot be resampled.")
-  }
-}
-
-#' A seed for the core's generator, drawn from R's
-#' @noRd
-draw_seed <- function() sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
 
 #' @export
 print.unimodal_confint <- function(x, ...) {

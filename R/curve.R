@@ -4,22 +4,27 @@
 #' @noRd
 is_calibration <- function(object) inherits(object, "unimodal_calibration")
 
-#' The knots of the line that `predict()` follows; a repeated knot is a jump
-#' @param blocks List.
-#' @param interpolation String.
+#' The line that `predict()`, the plots and the SQL follow
+#' @param object A calibration, a regression or a reliability diagram.
+#' @param interpolation String, or `NULL` for the object's own.
+#' @return A list of knots `x` and their values `y`, where a repeated knot is a
+#'   jump, and whether it is `flat` between its jumps.
 #' @noRd
-knots_of <- function(blocks, interpolation) {
+curve_of <- function(object, interpolation = NULL) {
+  blocks <- check_model(object)$blocks
+  interpolation <- interpolation %||% object$options$interpolation %||% "linear"
   if (interpolation == "centred") {
-    return(list(x = blocks$centre, y = blocks$value))
+    return(list(x = blocks$centre, y = blocks$value, flat = FALSE))
   }
   starts <- blocks$lower
   stops <- blocks$upper
   if (interpolation == "step") {
-    cuts <- rbind(c(NA, utils::head(stops, -1L)), starts, stops, NA)
+    cuts <- list(below = c(NA, stops[-length(stops)]), first = starts, last = stops, above = stops)
     starts <- place_cuts(cuts, list(shape = "peak", boundary = "midpoint"), NULL)$lower
     stops <- c(starts[-1L], Inf)
   }
-  list(x = c(rbind(starts, stops)), y = rep(blocks$value, each = 2L))
+  values <- rep(blocks$value, each = 2L)
+  list(x = c(rbind(starts, stops)), y = values, flat = interpolation == "step")
 }
 
 #' Use a calibration or a regression
@@ -57,9 +62,9 @@ predict.unimodal_curve <- function(object, newdata, type = "response", ...,
                                    interpolation = NULL) {
   check_dots(...)
   check_option(type, "type", one_of("response"))
-  interpolation <- interpolation %||% check_model(object)$options$interpolation
-  knots <- knots_of(check_model(object)$blocks, check_option(interpolation, "interpolation"))
-  checked(core_interpolate(knots$x, knots$y, scores_to_predict(object, newdata)))
+  if (!is.null(interpolation)) interpolation <- check_option(interpolation, "interpolation")
+  curve <- curve_of(object, interpolation)
+  core_predict_curve(curve, scores_to_predict(object, newdata))
 }
 
 #' @rdname predict.unimodal_curve
@@ -74,14 +79,6 @@ fitted.unimodal_curve <- function(object, ...) {
 residuals.unimodal_curve <- function(object, ...) {
   check_dots(...)
   responses_of(training_input(object)) - predict(object)
-}
-
-#' Labels as 0 and 1, or responses as they are
-#' @param input List: an input.
-#' @noRd
-responses_of <- function(input) {
-  labelled <- !is.null(input$columns$positive)
-  as.double(if (labelled) is_positive(input$columns) else input$columns$target)
 }
 
 #' @param object A curve or a reliability diagram.
@@ -133,7 +130,8 @@ format.unimodal_curve <- function(x, ...) {
       count_of(length(x$blocks$value), "block"), ", ", options$interpolation, " interpolation",
       if (is_calibration(x)) {
         sprintf(
-          ", least %s within [%s, %s]", errors[[match(options$loss, curve_losses)]],
+          ", least %s within [%s, %s]",
+          errors[[if (options$loss == "log") "log_loss" else "brier"]],
           format(options$range[[1L]]), format(options$range[[2L]])
         )
       }

@@ -34,50 +34,43 @@ unimodal_cutpoints <- function(x, y = NULL, ..., data = NULL, weights = NULL,
                                shape = "peak", boundary = "midpoint",
                                na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
-  frame <- environment()
-  inherited <- inherited_options(x, "unimodal_cutpoints")
-  aim <- c("criterion", floors)[
-    c(!missing(criterion), !is.null(min_sensitivity), !is.null(min_specificity))
-  ]
+  given <- capture_call()
+  make_model(cutpoints_kind(), given)
+}
+
+cutpoints_kind <- function() {
+  options <- c("criterion", floors, "shape", "boundary", "keep_data")
+  new_kind(fit_cutpoints, options, "unimodal_cutpoints", settle = settle_aim)
+}
+
+#' @export
+kind_of.unimodal_cutpoints <- function(object) cutpoints_kind()
+
+#' Keep one of the criterion and the floors: that stated, else that inherited
+#' @param options List.
+#' @param stated Character: the arguments that the call gave.
+#' @noRd
+settle_aim <- function(options, stated) {
+  aims <- intersect(c("criterion", floors), names(options))
+  aim <- intersect(aims, stated)
   if (length(aim) > 1L) {
     stop_unimodal("arguments", "Give {.arg {aim[[1L]]}} or {.arg {aim[[2L]]}}, not both.")
   }
-  aim <- c(aim, intersect(floors, names(inherited)), "criterion")[[1L]]
-  options <- read_options(frame, c(aim, "shape", "boundary", "keep_data"), inherited)
+  options[setdiff(aims, c(aim, rev(aims))[[1L]])] <- NULL
+  if (length(aims) == 0L) options$criterion <- "youden"
   options$class_weight <- if (identical(options$criterion, "youden")) "balanced" else 1
   options$range <- c(0, 1)
-
-  input <- read_input(frame)
-  goal <- goal_of(options)
-  result <- if (goal[[2L]] == 1) {
-    solve_input(input, c(options, method = "auto"))
-  } else {
-    core_cutpoints(input$columns, goal, thread_count())
-  }
-  result <- accept(result, input, na.rm)
-  new_fit(result$solution, input, result$audit, options, "unimodal_cutpoints")
+  options
 }
 
-floors <- c("min_sensitivity", "min_specificity")
-
-# The core's criteria, in its order. Youden's index and accuracy are losses.
-core_criteria <- c("loss", "f1", "mcc", "kappa", floors)
-
-#' What an object optimises, as the core takes it: shape, criterion and setting
-#' @param options List: the object's.
+#' @param input An input.
+#' @param options List.
 #' @noRd
-goal_of <- function(options) {
-  floor <- intersect(floors, names(options))
-  criterion <- match(c(floor, options$criterion, "loss")[[1L]], core_criteria, nomatch = 1L)
-  setting <- if (length(floor) > 0L) options[[floor]] else core_class_weight(options$class_weight)
-  c(match(options$shape, shapes), criterion, setting)
-}
-
-#' @rdname update.unimodal_fit
-#' @export
-update.unimodal_cutpoints <- function(object, x = NULL, y = NULL, ..., data = NULL,
-                                      weights = NULL, na.rm = FALSE) {
-  refit(object, environment(), unimodal_cutpoints, ...)
+fit_cutpoints <- function(input, options) {
+  goal <- goal_of(options)
+  solve <- if (goal$criterion == "loss") core_fit else core_cutpoints
+  result <- accept(solve(input, c(goal, method = "auto"), thread_count()), input)
+  new_fit(result$solution, input, result$audit, options, "unimodal_cutpoints")
 }
 
 #' The name of the quantity that cutpoints maximise, and its value
@@ -85,7 +78,7 @@ update.unimodal_cutpoints <- function(object, x = NULL, y = NULL, ..., data = NU
 #' @noRd
 criterion_of <- function(object) {
   options <- check_model(object)$options
-  counts <- confusion_of(object, options$shape == "valley")
+  counts <- confusion_of(object, options)
   name <- options$criterion %||%
     if (is.null(options$min_sensitivity)) "sensitivity" else "specificity"
   value <- switch(name,
@@ -93,7 +86,7 @@ criterion_of <- function(object) {
     accuracy = (counts$tp + counts$tn) / (counts$tp + counts$tn + counts$errors),
     sensitivity = ,
     specificity = counts[[name]],
-    checked(core_criterion(match(name, core_criteria), counts$tp, counts$fp, counts$fn, counts$tn))
+    core_criterion(name, counts)
   )
   list(criterion = name, value = value)
 }

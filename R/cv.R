@@ -36,27 +36,23 @@ unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL,
                         folds = 10, class_weight = 1, boundary = "midpoint",
                         na.rm = FALSE) {
   check_dots(...)
-  frame <- environment()
+  given <- capture_call()
   shape <- check_option(shape, "shape", some_of(shapes))
-  options <- read_options(
-    frame, c("folds", "class_weight", "boundary"), inherited_options(x, "unimodal_rectangle")
-  )
-  input <- read_input(frame)
+  inherited <- inherited_options(given$x, "unimodal_rectangle")
+  options <- read_options(given, c("folds", "class_weight", "boundary"), inherited)
+  input <- read_input(given)
   check_resamplable(input)
-  whole <- accept(core_measure(input$columns, NA, NA, 1), input, na.rm)$solution
+  whole <- accept(core_measure(input, NA, NA, 1), input)$solution
 
-  aim <- if (inherits(x, "unimodal_cutpoints") && missing(class_weight)) x$options else options
-  goals <- vapply(shape, function(shape) goal_of(replace(aim, "shape", shape)), double(3L))
-  masses <- checked(core_cv(
-    input$columns, goals, placement_of(c(options, shape = "peak"), input$schema),
-    options$folds, draw_seed(), progress_reporter("Cross-validating", options$folds)
-  ), input$schema)
-  dim(masses) <- c(4L, length(shape), options$folds)
-  masses[, shape == "valley", ] <- masses[c(3:4, 1:2), shape == "valley", ]
+  by_criterion <- inherits(given$x, "unimodal_cutpoints") && !"class_weight" %in% given$stated
+  aim <- if (by_criterion) inherited else options
+  counts <- core_cv(
+    input, lapply(shape, function(shape) goal_of(replace(aim, "shape", shape))),
+    placement_of(c(options, shape = "peak"), input$schema), options$folds, draw_seed(),
+    progress_reporter("Cross-validating", options$folds)
+  )
   # Each has a row for each shape and a column for each fold.
-  counts <- lapply(c(fp = 1L, tp = 2L, tn = 3L, fn = 4L), function(i) {
-    matrix(masses[i, , ], length(shape))
-  })
+  counts <- lapply(counts, matrix, length(shape))
   loss <- counts$fp - numeric_class_weight(options$class_weight, whole) * counts$tp
   excess <- sweep(loss, 2L, loss[which.min(rowSums(loss)), ])
   per_fold <- array(1 / options$folds, dim(loss))

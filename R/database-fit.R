@@ -22,11 +22,7 @@ database_tuning <- list(
 #' @noRd
 solve_source <- function(source, options, tuning = database_tuning) {
   survey <- source$survey
-  objective <- c(
-    match(options$shape, shapes), core_class_weight(options$class_weight),
-    survey$negative, survey$positive
-  )
-  prune <- function(buckets) checked(core_prune(buckets, objective, tuning$zones), source$schema)
+  prune <- function(buckets) core_prune(source, buckets, options, tuning$zones)
   prune(merge_buckets(NULL)) # refuses a missing class before any more scans
 
   plan <- data.frame(start = -Inf, open = FALSE, origin = 0, width = Inf)
@@ -52,7 +48,7 @@ solve_source <- function(source, options, tuning = database_tuning) {
     open_rows <- rows
     settled <- lapply(running_totals(buckets), `[`, -unlist(members))
   }
-  prune(stream_buckets(source, objective, tuning$chunk))$solution
+  prune(stream_buckets(source, options, tuning$chunk))$solution
 }
 
 #' The scores that some buckets span, on each side of 0
@@ -153,10 +149,9 @@ check_settled <- function(buckets, settled) {
 #'
 #' The last resort, for when so many intervals tie that nothing can be pruned.
 #' @inheritParams solve_source
-#' @param objective Double vector, as `core_prune()` takes it.
 #' @param chunk Number of scores to fetch at a time.
 #' @noRd
-stream_buckets <- function(source, objective, chunk) {
+stream_buckets <- function(source, options, chunk) {
   query <- paste(
     sql_aggregate(source$from, bucket_aggregates(source), "x", source$used), "ORDER BY lowest"
   )
@@ -165,7 +160,7 @@ stream_buckets <- function(source, objective, chunk) {
   buckets <- merge_buckets(NULL)
   while (nrow(found <- with_database(DBI::dbFetch(result, chunk))) > 0L) {
     buckets <- Map(c, buckets, as_doubles(found))
-    edges <- sort(checked(core_edges_to_keep(buckets, objective)))
+    edges <- sort(core_edges_to_keep(source, buckets, options))
     buckets <- merge_buckets(buckets, findInterval(seq_along(buckets$lowest) - 1, edges))
   }
   check_unchanged(buckets, source)

@@ -1,14 +1,5 @@
 # Builds and runs queries of aggregates.
 
-#' Do something with a connection, and give any failure the package's class
-#' @param work An expression.
-#' @noRd
-with_database <- function(work) {
-  tryCatch(work, error = function(error) {
-    stop_unimodal("database", "The database query failed.", x = "{conditionMessage(error)}")
-  })
-}
-
 #' @param con A connection.
 #' @param query String.
 #' @noRd

@@ -1,4 +1,4 @@
-# Reads a lazy table. A source is a list that describes it:
+# Reads a lazy table. A source, a list of class "unimodal_source", describes it:
 #   con      the connection
 #   from     SQL for a table of the doubles x and w, the target y, and any
 #            grouping columns
@@ -18,7 +18,7 @@ digits_probe <- 0.1 + 0.2 # needs all 17 digits
 #' @inheritParams read_more
 #' @inheritParams read_input
 #' @noRd
-open_source <- function(formula, table, frame, schema, targets, complete) {
+open_source <- function(formula, table, given, schema, targets, complete) {
   need_package("dbplyr", "read a lazy table")
   if (identical(targets, "responses")) {
     stop_unimodal(
@@ -29,7 +29,7 @@ open_source <- function(formula, table, frame, schema, targets, complete) {
   con <- dbplyr::remote_con(table)
   columns <- colnames(table)
   template <- list2DF(rlang::rep_named(columns, list(logical())))
-  schema <- unread_schema(formula, frame, schema, template)
+  schema <- unread_schema(formula, given, schema, template)
   terms <- schema$terms
   for (term in terms) check_columns(term$columns, columns, "data")
   schema$target <- target_of(terms, targets)
@@ -51,13 +51,9 @@ open_source <- function(formula, table, frame, schema, targets, complete) {
   rows <- paste(sql_aggregate(base, selected, NULL), if (is_sqlite(con)) "LIMIT -1 OFFSET 0")
   source$from <- sprintf("(%s) unimodal_rows", rows)
   source <- survey_source(source, complete)
-  report_audit(source$survey, frame$na.rm, empty = !complete)
-  source
+  report_audit(source$survey, given$na.rm, empty = !complete)
+  structure(source, class = "unimodal_source")
 }
-
-#' @param con A connection.
-#' @noRd
-is_sqlite <- function(con) inherits(con, "SQLiteConnection")
 
 #' The columns of a source, cast to doubles where they are numbers
 #' @param raw Character: SQL for `x`, `y` and `w`.
@@ -210,7 +206,5 @@ check_survey <- function(found) {
       )
     }
   }
-  if (is.infinite(sum(found$negative, found$positive, na.rm = TRUE))) {
-    checked(structure(list(kind = "overflow"), class = "core_refusal"))
-  }
+  if (is.infinite(sum(found$negative, found$positive, na.rm = TRUE))) stop_refusal("overflow")
 }

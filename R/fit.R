@@ -62,40 +62,34 @@ unimodal_fit <- function(x, y = NULL, ..., data = NULL, z = NULL,
                          boundary = "midpoint", method = "auto",
                          na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
-  frame <- environment()
-  plain <- plain_call(x, frame)
-  key <- if (!is.null(plain)) list(plain$key, positive)
-  if (!is.null(key) && identical(key, last_call$key)) {
-    options <- reread_options(frame, last_call$options)
-    input <- replace_vectors(last_call$input, plain$x, plain$y)
-  } else {
-    options <- read_options(frame, fit_options, inherited_options(x, "unimodal_rectangle"))
-    input <- read_input(frame, c("labels", "losses"), pool = options$method != "auto")
-    check_class_weight(options$class_weight, input$schema)
-    if (!is.null(key)) {
-      emptied <- replace_vectors(input, NULL, NULL)
-      list2env(list(key = key, options = options, input = emptied), last_call)
-    }
-  }
-  if (!is.null(input$survey)) {
-    options$keep_data <- FALSE
-    return(new_fit(solve_source(input, options), input, input$survey, options))
-  }
-  result <- accept(solve_input(input, options), input, na.rm)
-  new_fit(result$solution, input, result$audit, options)
+  given <- capture_call()
+  make_model(fit_kind(), given)
 }
 
-fit_options <- c("class_weight", "shape", "range", "boundary", "method", "keep_data")
-
-#' @param input List: an input.
-#' @param options List with `shape`, `class_weight` and `method`.
-#' @noRd
-solve_input <- function(input, options) {
-  core_fit(
-    input$columns, match(options$shape, shapes),
-    core_class_weight(options$class_weight),
-    match(options$method, fit_methods), thread_count()
+fit_kind <- function() {
+  new_kind(
+    fit_interval, c("class_weight", "shape", "range", "boundary", "method", "keep_data"),
+    "unimodal_rectangle", c("labels", "losses"), "unimodal_source"
   )
+}
+
+#' @export
+kind_of.unimodal_fit <- function(object) fit_kind()
+
+#' @param input An input, or the source of a lazy table.
+#' @param options List.
+#' @noRd
+fit_interval <- function(input, options) {
+  check_class_weight(options$class_weight, input$schema)
+  if (inherits(input, "unimodal_source")) {
+    if (options$method == "auto") {
+      options$keep_data <- FALSE
+      return(new_fit(solve_source(input, options), input, input$survey, options))
+    }
+    input <- pool_source(input)
+  }
+  result <- accept(core_fit(input, options, thread_count()), input)
+  new_fit(result$solution, input, result$audit, options)
 }
 
 #' @param solution List from the core: `cuts`, and the `negative` and
@@ -105,43 +99,4 @@ solve_input <- function(input, options) {
 new_fit <- function(solution, input, audit, options, class = NULL) {
   class <- c(class, "unimodal_fit", "unimodal_rectangle")
   new_model(class, solution, input, audit, options)
-}
-
-#' @param class_weight Number, or "balanced".
-#' @param schema List.
-#' @noRd
-check_class_weight <- function(class_weight, schema) {
-  if (identical(schema$target, "losses") && !identical(class_weight, 1)) {
-    stop_unimodal(
-      "arguments", "{.arg class_weight} goes with labels, not {.arg z}.",
-      i = "Put the costs into {.arg z} itself."
-    )
-  }
-}
-
-#' Add samples to a batch result, or change its options
-#'
-#' Returns a new object, in the time of a batch fit, and leaves the old one alone.
-#' To take samples in O(log n) each, use [unimodal_online()].
-#'
-#' @param object A fit, cutpoints, path, calibration or regression that kept its
-#'   data.
-#' @param x Vector of further scores; or a data frame, if `object` was made from
-#'   a formula.
-#' @param y Vector of further labels or responses, read as the earlier ones
-#'   were.
-#' @param ... Named options to change, as for the function that made `object`.
-#' @param data Data frame, in place of `x`.
-#' @inheritParams unimodal_fit
-#' @return A new object of the same class.
-#' @family intervals
-#' @export
-#' @examples
-#' fit <- unimodal_fit(1:4, c(0, 1, 1, 0))
-#' coef(update(fit, c(5, 6), c(1, 1)))
-#' coef(update(fit, boundary = "observed"))
-#' coef(fit)
-update.unimodal_fit <- function(object, x = NULL, y = NULL, ..., data = NULL,
-                                z = NULL, weights = NULL, na.rm = FALSE) {
-  refit(object, environment(), unimodal_fit, ...)
 }

@@ -63,17 +63,6 @@ from_integer64 <- function(values, arg) {
   suppressWarnings(as.double(values))
 }
 
-#' @param package String.
-#' @param purpose String, completing "is needed to".
-#' @noRd
-need_package <- function(package, purpose) {
-  if (!requireNamespace(package, quietly = TRUE)) {
-    stop_unimodal(
-      "package", "The {.pkg {package}} package is needed to {purpose}."
-    )
-  }
-}
-
 #' A numeric column: weights, losses, responses or plain scores
 #' @param values Any R value.
 #' @param arg String: its name in messages.
@@ -115,11 +104,6 @@ explain_text <- function(values) {
   shown <- sprintf("Row %s is %s.", format_count(row), quote_values(text[row]))
   c(x = as_template(shown), i = cause)
 }
-
-#' Escape text so that a cli template shows it as it is
-#' @param text Character vector.
-#' @noRd
-as_template <- function(text) gsub("([{}])", "\\1\\1", text)
 
 #' Valid UTF-8, without surrounding spaces of any kind
 #' @param text Character vector.

@@ -51,16 +51,6 @@ restore_scores <- function(values, type) {
   values
 }
 
-#' The scores in `newdata`, as bare numbers
-#' @param newdata A vector of scores, or a data frame.
-#' @param schema List: how the object reads data.
-#' @noRd
-new_scores <- function(newdata, schema) {
-  if (is_table(newdata, schema)) newdata <- table_scores(as_table(newdata), schema)
-  scores <- as_column(newdata, "newdata")
-  as.double(as_scores(scores, schema$type %||% score_type(scores), "newdata"))
-}
-
 #' A name for the user's variable
 #' @param expr The expression that gave it.
 #' @param default String: for when that is no use as a name.
@@ -77,4 +67,31 @@ variable_name <- function(expr, default) {
   text <- if (is.call(expr)) deparse(expr, width.cutoff = 60L, nlines = 2L)
   literal <- is.call(expr) && length(all.vars(expr)) == 0L
   if (length(text) == 1L && !literal) text else default
+}
+
+#' Scores as text
+#' @param values Double vector.
+#' @param type Empty vector: the scores' type.
+#' @param digits Integer: significant digits.
+#' @noRd
+format_scores <- function(values, type, digits = 7L) {
+  vapply(values, function(value) {
+    score <- restore_scores(value, type)
+    if (is.infinite(value)) {
+      format(value)
+    } else if (inherits(type, "POSIXct") || inherits(type, "Date") && isTRUE(value %% 1 != 0)) {
+      format_time(if (inherits(type, "Date")) .POSIXct(86400 * value, "UTC") else score)
+    } else {
+      format(score, digits = digits)
+    }
+  }, "", USE.NAMES = FALSE)
+}
+
+#' A time to the microsecond, without trailing zeros
+#' @param time One `POSIXct` value.
+#' @noRd
+format_time <- function(time) {
+  # format() truncates fractions of a second, so add half of the last place.
+  text <- format(time + 5e-7, "%Y-%m-%d %H:%M:%OS6", usetz = TRUE)
+  sub("[.]?0* ([^ ]+)$", " \\1", text)
 }

@@ -93,11 +93,6 @@ map_calls <- function(expr, fn, ...) {
   expr
 }
 
-#' The value of a trial evaluation, or `NULL` if it fails
-#' @param work An expression.
-#' @noRd
-try_value <- function(work) tryCatch(suppressWarnings(work), error = function(error) NULL)
-
 #' @param term List: a term.
 #' @param data List or data frame.
 #' @inheritParams check_columns
@@ -193,3 +188,51 @@ train_term <- function(expr, value, env, data) {
   }
   if (isTRUE(all.equal(bare(again), bare(take_rows(value, few))))) term else stuck_term(expr)
 }
+
+#' @param needed,present Character: names of columns.
+#' @param arg String: the data's name in messages.
+#' @noRd
+check_columns <- function(needed, present, arg) {
+  absent <- needed[!needed %in% present]
+  if (length(absent) > 0L) {
+    stop_unimodal(
+      "columns", "{.arg {arg}} has no column {.val {absent[[1L]]}}.",
+      i = "Its columns are {list_values(present, 10L)}."
+    )
+  }
+}
+
+#' @param data List or data frame.
+#' @param name String: one of its columns.
+#' @noRd
+data_column <- function(data, name) {
+  if (sum(names(data) == name, na.rm = TRUE) > 1L) {
+    stop_unimodal("columns", "The data has several columns named {.val {name}}.")
+  }
+  .subset2(data, name)
+}
+
+#' Evaluate an expression, with a classed error if that fails
+#' @param expr An expression.
+#' @param data List, data frame or `NULL`.
+#' @param env Environment.
+#' @noRd
+eval_input <- function(expr, data, env) {
+  if (is.symbol(expr) && as.character(expr) %in% names(data)) {
+    return(data_column(data, as.character(expr)))
+  }
+  tryCatch(
+    rlang::eval_tidy(expr, unclass(data), env),
+    error = function(error) {
+      stop_unimodal(
+        "formula", "{.code {rlang::as_label(expr)}} could not be evaluated.",
+        x = "{conditionMessage(error)}",
+        i = if (length(data) > 0L) "The columns are {list_values(names(data), 10L)}."
+      )
+    }
+  )
+}
+
+#' @inheritParams read_more
+#' @noRd
+score_term <- function(schema) schema$terms$x %||% column_term(schema$score_name %||% "score")

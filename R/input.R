@@ -1,100 +1,24 @@
-# The one way in for data. Reading gives an input, a list of:
+# Every way of giving data ends in an input: a list of class "unimodal_input".
 #   samples  the user's vectors, as an object keeps them: x, then y or z, and
-#            weights. In place of y, is_positive holds labels already coded.
+#            weights. In place of y, is_positive has labels already coded.
 #   pooling  NULL, unless a fitter or a database has pooled the rows. Then the
 #            counts of samples in each row, their nobs in all, and whether they
 #            have decayed, which leaves the counts unknown.
-#   columns  the same as the core reads them
+#   columns  the samples as the core reads them
+#   extra    any other columns that the call gave, by name
 #   schema   what it takes to read more data in the same way: target (one of
 #            "labels", "losses", "responses"), score_name, label_name, type,
 #            terms, positive and coding. Each is NULL until it is known.
-
-#' Read the data arguments of a fitting function
-#' @param frame Environment: the frame of the user's call, with `x`, `y`,
-#'   `data` and `weights`, and perhaps `z` and `positive`.
-#' @param targets Character: the kinds of target that the function takes.
-#' @param complete Flag: is this all the data there will be?
-#' @param pool Flag: if not, a lazy table gives a source, not an input.
-#' @noRd
-read_input <- function(frame, targets = "labels", complete = TRUE, pool = TRUE) {
-  if (identical(substitute(x, frame), rlang::missing_arg())) {
-    stop_unimodal("arguments", "{.arg x} is missing: give scores or a formula.")
-  }
-  x <- frame$x
-  schema <- list(positive = check_positive(frame$positive))
-  if (holds_samples(x)) {
-    return(reread_input(frame, schema$positive, targets))
-  }
-  piped <- is.list(x) && inherits(frame$y, "formula")
-  if (!piped && !inherits(x, "formula")) {
-    return(new_input(plain_vectors(frame, schema), targets, complete))
-  }
-  formula <- if (piped) frame$y else x
-  data <- if (piped) x else formula_data(frame)
-  if (inherits(data, "tbl_lazy")) {
-    source <- open_source(formula, data, frame, schema, targets, complete)
-    return(if (pool) pool_source(source) else source)
-  }
-  new_input(formula_vectors(formula, data, frame, schema), targets, complete)
-}
-
-#' Was a call given any of the data arguments?
-#' @inheritParams read_input
-#' @noRd
-gives_data <- function(frame) {
-  any(vapply(c("x", "y", "data", "z", "weights"), supplied, NA, frame))
-}
-
-#' Read further data for an existing object, as vectors or a data frame
-#' @param schema List: the object's.
-#' @inheritParams read_input
-#' @noRd
-read_more <- function(frame, schema, targets = schema$target) {
-  targets <- targets %||% c("labels", "losses")
-  data <- frame$data
-  if (is.null(data %||% frame$x)) {
-    stop_unimodal(
-      "arguments", "Give the new samples as {.arg x} or {.arg data}.",
-      i = "Labels, losses and weights go with new samples, not with earlier ones."
-    )
-  }
-  if (is.null(data) && !is.null(schema$terms) && is_table(frame$x, schema)) {
-    data <- frame$x
-  } else if (!is.null(data) && !is.null(frame$x)) {
-    stop_unimodal("arguments", "Give {.arg x} or {.arg data}, not both.")
-  }
-  given <- if (is.null(data) || is.null(schema$terms)) {
-    plain_vectors(frame, schema)
-  } else {
-    term_vectors(as_table(data), frame, schema)
-  }
-  new_input(given, targets, complete = FALSE)
-}
-
-#' @inheritParams read_more
-#' @noRd
-plain_vectors <- function(frame, schema) {
-  if (!is.null(frame$data)) {
-    stop_unimodal(
-      "arguments", "{.arg data} goes with a formula, such as {.code y ~ score}."
-    )
-  }
-  if (is.null(schema$score_name)) {
-    header <- function(values) if (is.data.frame(values) && length(values) == 1L) names(values)
-    schema$score_name <- header(frame$x) %||% variable_name(substitute(x, frame), "score")
-    schema$label_name <- header(frame$y) %||% variable_name(substitute(y, frame), "y")
-  }
-  list(
-    x = frame$x, y = frame$y, z = frame$z, weights = frame$weights,
-    schema = schema
-  )
-}
+#   na.rm    whether rows with a missing value go without a warning, as they do
+#            once they have been reported
 
 #' Check the vectors, and code the labels
-#' @param given List of `x`, `y`, `z`, `weights` and `schema`.
-#' @inheritParams read_input
+#' @param given List of `x`, `y`, `z`, `weights`, any other columns, and `schema`.
+#' @param targets Character: the kinds of target that are allowed.
+#' @param complete Flag: is this all the data there will be?
+#' @param na.rm Flag.
 #' @noRd
-new_input <- function(given, targets, complete) {
+new_input <- function(given, targets, complete, na.rm) {
   schema <- given$schema
   x <- as_column(given$x, "x")
   if (!is.numeric(x)) check_not_swapped(x, given$y)
@@ -116,13 +40,18 @@ new_input <- function(given, targets, complete) {
     samples$weights <- check_length(as_numbers(given$weights, "weights"), rows, "weights")
   }
   schema$type <- type
-  code_input(samples, schema, complete)
+  input <- code_input(samples, schema, complete, na.rm = na.rm)
+  for (name in names(given)[!names(given) %in% c("x", "y", "z", "weights", "schema")]) {
+    if (is.null(given[[name]])) next
+    input$extra[[name]] <- check_length(as_column(given[[name]], name), rows, name)
+  }
+  input
 }
 
 #' @param samples,schema,pooling Lists, as described above.
-#' @inheritParams read_input
+#' @inheritParams new_input
 #' @noRd
-code_input <- function(samples, schema, complete, pooling = NULL) {
+code_input <- function(samples, schema, complete, pooling = NULL, na.rm = TRUE) {
   target <- samples$y %||% samples$z %||% samples$is_positive
   positive <- NULL
   if (!is.null(samples$is_positive)) {
@@ -137,7 +66,27 @@ code_input <- function(samples, schema, complete, pooling = NULL) {
     x = samples$x, target = target, weights = samples$weights,
     counts = pooling$counts, positive = positive
   )
-  list(samples = samples, pooling = pooling, columns = columns, schema = schema)
+  input <- list(
+    samples = samples, pooling = pooling, columns = columns, schema = schema, na.rm = na.rm
+  )
+  class(input) <- "unimodal_input"
+  input
+}
+
+#' Some rows of an input, whose labels keep the coding of the whole
+#' @param input An input.
+#' @param rows Integer vector.
+#' @noRd
+slice_input <- function(input, rows) {
+  vectors <- names(input$columns) != "positive"
+  input$columns[vectors] <- lapply(input$columns[vectors], `[`, rows)
+  input$samples <- lapply(input$samples, `[`, rows)
+  if (!is.null(input$extra)) input$extra <- lapply(input$extra, `[`, rows)
+  if (!is.null(input$pooling)) {
+    input$pooling$counts <- input$columns$counts
+    input$pooling$nobs <- sum(input$columns$counts)
+  }
+  input
 }
 
 #' @inheritParams new_input
@@ -158,7 +107,7 @@ target_of <- function(given, targets) {
 }
 
 #' @param target String.
-#' @inheritParams read_input
+#' @inheritParams new_input
 #' @noRd
 check_target <- function(target, targets) {
   if (!any(target == targets)) {
@@ -169,7 +118,7 @@ check_target <- function(target, targets) {
   target
 }
 
-#' @inheritParams read_input
+#' @inheritParams new_input
 #' @noRd
 target_words <- function(targets) {
   words <- c(labels = "labels `y`", losses = "raw losses `z`", responses = "responses `y`")
@@ -194,7 +143,6 @@ check_not_swapped <- function(x, y) {
 #' @param empty Flag: may there be no samples at all?
 #' @noRd
 report_audit <- function(audit, na.rm, empty = FALSE) {
-  if (!identical(na.rm, FALSE)) check_option(na.rm, "na.rm")
   if (audit$used == 0 && !empty) {
     stop_unimodal(
       "empty", "There are no samples.",
@@ -207,6 +155,71 @@ report_audit <- function(audit, na.rm, empty = FALSE) {
     warn_unimodal(
       "missing", "Dropped {count_of(audit$missing, 'row')} with a missing value.",
       i = "Set {.code na.rm = TRUE} to drop such rows silently."
+    )
+  }
+}
+
+#' An input with one row for each score and class
+#' @param rows List of `score`, `side` (1 if positive), `mass` and `count`.
+#' @param nobs Number: the samples pooled into them.
+#' @param decayed Flag.
+#' @param schema List.
+#' @noRd
+pooled_input <- function(rows, nobs, schema, decayed = FALSE) {
+  samples <- if (identical(schema$target, "losses")) {
+    list(x = rows$score, z = rows$mass * (1 - 2 * rows$side))
+  } else {
+    list(x = rows$score, is_positive = rows$side == 1, weights = rows$mass)
+  }
+  pooling <- list(counts = rows$count, nobs = nobs, decayed = decayed)
+  code_input(samples, schema, complete = TRUE, pooling)
+}
+
+#' The samples of two inputs, one after the other
+#' @param old,new Lists: inputs. The schema of `new` extends that of `old`.
+#' @param added Number: how many of the new rows are samples.
+#' @noRd
+combine_inputs <- function(old, new, added) {
+  both <- function(name, default = NULL) {
+    parts <- lapply(list(old, new), function(input) {
+      input$samples[[name]] %||% rep(default, length(input$samples$x))
+    })
+    if (!is.null(old$samples[[name]] %||% new$samples[[name]])) {
+      unlist(parts, use.names = FALSE)
+    }
+  }
+  samples <- list(x = both("x"))
+  samples$z <- both("z")
+  samples$weights <- both("weights", 1)
+  pooling <- old$pooling
+  if (!is.null(pooling)) {
+    pooling$counts <- c(pooling$counts, rep(1, length(new$samples$x)))
+    pooling$nobs <- pooling$nobs + added
+  }
+  if (new$schema$target != "labels" || identical(class(old$samples$y), class(new$samples$y))) {
+    samples$y <- both("y")
+  } else {
+    samples$is_positive <- c(is_positive(old$columns), is_positive(new$columns))
+  }
+  code_input(samples, new$schema, complete = FALSE, pooling)
+}
+
+#' Labels as 0 and 1, or responses as they are
+#' @param input List: an input.
+#' @noRd
+responses_of <- function(input) {
+  labelled <- !is.null(input$columns$positive)
+  as.double(if (labelled) is_positive(input$columns) else input$columns$target)
+}
+
+#' @param class_weight Number, or "balanced".
+#' @param schema List.
+#' @noRd
+check_class_weight <- function(class_weight, schema) {
+  if (identical(schema$target, "losses") && !identical(class_weight, 1)) {
+    stop_unimodal(
+      "arguments", "{.arg class_weight} goes with labels, not {.arg z}.",
+      i = "Put the costs into {.arg z} itself."
     )
   }
 }

@@ -1,12 +1,3 @@
-#' Check that an argument is a fitter, and read its status
-#' @param fitter Any R value.
-#' @param arg String: its name in messages.
-#' @noRd
-check_fitter <- function(fitter, arg = "fitter") {
-  check_class(fitter, "unimodal_online", arg, "a fitter from `unimodal_online()`")
-  fitter_status(fitter)
-}
-
 #' Copy or merge fitters
 #'
 #' `unimodal_copy()` makes an independent fitter with the same state. `merge()`
@@ -70,10 +61,7 @@ stop_merge <- function(what, a, b) {
 #' @param a,b Terms, or `NULL`.
 #' @noRd
 check_same_term <- function(a, b) {
-  # What a term learnt and the values it uses count too. The seal is their digest.
-  digest <- function(term) core_seal(list(term = term[c("expr", "constants")]))
-  states <- c(a$state, b$state)
-  if (all(states == "ready") && !identical(digest(a), digest(b))) {
+  if (all(c(a$state, b$state) == "ready") && !same_term(a, b)) {
     text <- function(term) if (is.null(term)) "none" else deparse1(term$expr)
     stop_merge("a term of the formula, or in the values it uses,", text(a), text(b))
   }
@@ -151,18 +139,19 @@ unimodal_remove <- function(fitter, x = NULL, y = NULL, ..., data = NULL,
        {.arg half_life} or {.code engine = \"levels\"}."
     )
   }
-  input <- read_more(environment(), status$schema)
-  report_audit(checked(core_audit(input$columns)), na.rm, empty = TRUE)
+  given <- capture_call()
+  input <- read_more(given, status$schema)
+  report_audit(core_audit(input), input$na.rm, empty = TRUE)
   check_negatives_seen(input$schema$coding, status$schema$coding)
-  checked(core_fitter_remove(fitter$handle, input$columns))
+  core_fitter_remove(fitter$handle, input)
   invisible(fitter)
 }
 
 #' Negative labels are pooled, so the core cannot tell that one is a stranger
-#' @param asked,held Lists or `NULL`: the coding with and without the samples.
+#' @param asked,known Lists or `NULL`: the coding with and without the samples.
 #' @noRd
-check_negatives_seen <- function(asked, held) {
-  unseen <- setdiff(asked$negative, held$negative)
+check_negatives_seen <- function(asked, known) {
+  unseen <- setdiff(asked$negative, known$negative)
   if (length(unseen) > 0L) {
     stop_unimodal(
       "absent", "The fitter has no sample labelled {quote_values(unseen[[1L]])},

@@ -1,10 +1,3 @@
-# A fitter is an environment, laid out in docs/saved-objects.md. The core holds
-# the samples and the options that shape the tree; R holds the rest.
-
-online_options <- c(
-  "class_weight", "shape", "range", "boundary", "window", "half_life", "engine"
-)
-
 #' Keep the best interval current on a stream
 #'
 #' A fitter holds the optimum of [unimodal_fit()] for the samples it has been
@@ -66,20 +59,19 @@ unimodal_online <- function(x = NULL, y = NULL, ..., data = NULL, z = NULL,
                             boundary = "midpoint", window = Inf,
                             half_life = Inf, engine = "btree", na.rm = FALSE) {
   check_dots(...)
-  frame <- environment()
+  given <- capture_call()
   inherited <- inherited_options(x, "unimodal_rectangle")
-  options <- read_options(frame, online_options, inherited)
+  options <- read_options(given, online_options, inherited)
   check_online_options(options)
-  check_option(na.rm, "na.rm")
 
-  schema <- list(positive = check_positive(positive))
-  if (inherits(x, "formula") && is.null(formula_data(frame))) {
-    return(new_fitter(options, unread_schema(x, frame, schema)))
+  schema <- list(positive = given$positive)
+  if (inherits(x, "formula") && is.null(formula_data(given))) {
+    return(new_fitter(options, unread_schema(x, given, schema)))
   }
-  if (is.null(x) && is.null(y %||% data %||% z %||% weights)) {
+  if (is.null(x %||% given$y %||% data) && length(column_values(given)) == 0L) {
     return(new_fitter(options, schema))
   }
-  input <- read_input(frame, c("labels", "losses"), complete = FALSE)
+  input <- read_input(given, c("labels", "losses"), complete = FALSE)
   tree_options <- setdiff(online_options, c("range", "boundary"))
   if (is.environment(x) && identical(options[tree_options], inherited[tree_options])) {
     return(new_fitter(options, input$schema, core_fitter_copy(x$handle)))
@@ -90,12 +82,8 @@ unimodal_online <- function(x = NULL, y = NULL, ..., data = NULL, z = NULL,
        arrival, and these have been pooled by score."
     )
   }
-  feed(new_fitter(options, input$schema), input, na.rm || isTRUE(input$held))
+  feed(new_fitter(options, input$schema), input)
 }
-
-#' @param options List of a fitter's options.
-#' @noRd
-forgets <- function(options) options$window < Inf || options$half_life < Inf
 
 #' @inheritParams forgets
 #' @noRd
@@ -117,86 +105,6 @@ check_online_options <- function(options) {
       i = "Use the default engine with {.arg window} or {.arg half_life}."
     )
   }
-}
-
-#' @inheritParams forgets
-#' @param schema List.
-#' @param handle What the core returned for a fitter, or `NULL` for a new one.
-#' @noRd
-new_fitter <- function(options, schema, handle = NULL) {
-  # With the namespace as its parent, reading a saved fitter loads the package.
-  fitter <- new.env(parent = topenv())
-  fitter$format <- format_version
-  fitter$handle <- checked(handle %||% core_fitter_new(
-    match(options$shape, shapes), match(options$engine, engines),
-    options$class_weight, options$window, options$half_life
-  ))
-  fitter$range <- options$range
-  fitter$boundary <- options$boundary
-  set_schema(fitter, schema)
-  class(fitter) <- c("unimodal_online", "unimodal_rectangle")
-  fitter
-}
-
-#' @param fitter A fitter.
-#' @noRd
-sealed_fields <- function(fitter) {
-  mget(c("format", "range", "boundary", "schema", "seal"), fitter, ifnotfound = list(NULL))
-}
-
-#' Set a fitter's schema, and tell the short way in `update()` what it may take
-#' @param fitter A fitter with a live handle.
-#' @param schema List.
-#' @noRd
-set_schema <- function(fitter, schema) {
-  fitter$schema <- schema
-  fitter$seal <- core_seal(sealed_fields(fitter))
-  coding <- schema$coding
-  known <- if (is.object(schema$type)) {
-    NULL
-  } else if (identical(schema$target, "losses")) {
-    double()
-  } else if (!is.null(coding)) {
-    c(coding$negative[1L], if (coding$seen) coding$positive else NA)
-  }
-  checked(core_expect_labels(fitter$handle, known))
-}
-
-#' Check a fitter, and read its optimum as `optimum_of()` describes it
-#' @param fitter Any R value with the class of a fitter.
-#' @noRd
-fitter_status <- function(fitter) {
-  check_model(if (is.environment(fitter)) sealed_fields(fitter))
-  fitter$handle <- checked(core_fitter_revive(fitter$handle))
-  status <- checked(core_fitter_status(fitter$handle))
-  codes <- status$options
-  status$options <- list(
-    class_weight = codes[[3L]], shape = shapes[[codes[[1L]]]],
-    range = fitter$range, boundary = fitter$boundary, window = codes[[4L]],
-    half_life = codes[[5L]], engine = engines[[codes[[2L]]]]
-  )
-  c(status, list(class_weight = codes[[3L]], schema = fitter$schema))
-}
-
-#' Check a whole chunk, and only then let the fitter learn its coding
-#' @param fitter A checked fitter.
-#' @param input List: the chunk.
-#' @param na.rm Flag.
-#' @noRd
-admit_chunk <- function(fitter, input, na.rm) {
-  check_class_weight(fitter_status(fitter)$class_weight, input$schema)
-  audit <- checked(core_fitter_check(fitter$handle, input$columns))
-  report_audit(audit, na.rm, empty = TRUE)
-  if (audit$used > 0) set_schema(fitter, input$schema)
-}
-
-#' @inheritParams admit_chunk
-#' @noRd
-feed <- function(fitter, input, na.rm) {
-  admit_chunk(fitter, input, na.rm)
-  report <- progress_reporter("Adding samples", length(input$samples$x))
-  checked(core_fitter_add(fitter$handle, input$columns, report))
-  fitter
 }
 
 #' Add samples to a fitter
@@ -225,16 +133,13 @@ update.unimodal_online <- function(object, x = NULL, y = NULL, ..., data = NULL,
                                    z = NULL, weights = NULL, na.rm = FALSE) {
   # This runs once for each sample of a stream, so it calls no R function that
   # it can avoid, not even the wrapper of the routine.
-  outcome <- if (is.numeric(x)) {
+  done <- is.numeric(x) &&
     .Call(`_unimodal_core_quick_update`, object, nargs(), x, y, z, weights, na.rm)
-  } else {
-    FALSE
-  }
-  if (!is.null(outcome)) {
-    checked(outcome)
+  if (!done) {
     check_no_options(...names())
     check_dots(...)
-    feed(object, read_more(environment(), fitter_status(object)$schema), na.rm)
+    given <- capture_call()
+    feed(object, read_more(given, fitter_status(object)$schema))
   }
   invisible(object)
 }

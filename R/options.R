@@ -1,9 +1,4 @@
-# The order of each set of choices is the order of the core's enumeration.
 shapes <- c("peak", "valley", "increasing", "decreasing")
-boundaries <- c("midpoint", "observed", "half_open")
-fit_methods <- c("auto", "linear", "iterative", "brute", "tree")
-engines <- c("btree", "levels")
-curve_losses <- c("brier", "log")
 
 #' @param value Any R value.
 #' @param n Integer: the length required.
@@ -58,7 +53,7 @@ whole_number <- function(least, most) {
 }
 
 share_rule <- rule("a number from 0 to 1", function(value) {
-  is_numbers(value) && value >= 0 && value <= 1
+  is.null(value) || is_numbers(value) && value >= 0 && value <= 1
 })
 
 probability_range_rule <- rule("within 0 and 1", function(value) all(value >= 0 & value <= 1))
@@ -71,12 +66,12 @@ positive_rule <- rule("a positive number", function(value) {
   is_numbers(value) && value > 0
 })
 
-# Every option of the package, by name.
+# The rule for each option, by name.
 option_rules <- list(
   shape = one_of(shapes),
-  boundary = one_of(boundaries),
-  method = one_of(fit_methods),
-  engine = one_of(engines),
+  boundary = one_of(c("midpoint", "observed", "half_open")),
+  method = one_of(c("auto", "linear", "iterative", "brute", "tree")),
+  engine = one_of(c("btree", "levels")),
   type = one_of(c("response", "class")),
   keep_data = flag_rule,
   na.rm = flag_rule,
@@ -94,7 +89,7 @@ option_rules <- list(
   window = rule("Inf or a whole number from 1 to 2,147,483,647", function(value) {
     is_whole(value, Inf, Inf) || is_whole(value, 1, .Machine$integer.max)
   }),
-  loss = one_of(curve_losses),
+  loss = one_of(c("brier", "log")),
   interpolation = one_of(c("linear", "step", "centred")),
   criterion = one_of(c("youden", "accuracy", "f1", "mcc", "kappa")),
   min_sensitivity = share_rule,
@@ -125,39 +120,8 @@ check_option <- function(value, name, rule = option_rules[[name]]) {
   if (is.numeric(value)) as.double(value) else as.vector(value)
 }
 
-#' Collect and check the options of a call
-#' @param frame Environment: the frame of the user's call.
-#' @param names Character: the options to collect.
-#' @param inherited List: values for the options that the call left out.
-#' @noRd
-read_options <- function(frame, names, inherited = NULL) {
-  options <- vector("list", length(names))
-  names(options) <- names
-  for (name in names) {
-    inherits <- !is.null(inherited[[name]]) && !supplied(name, frame)
-    value <- if (inherits) inherited[[name]] else frame[[name]]
-    options[[name]] <- check_option(value, name)
-  }
-  options
-}
-
-#' @param name String: an argument.
-#' @param frame Environment: the frame of a call.
-#' @noRd
-supplied <- function(name, frame) {
-  exists(name, frame, inherits = FALSE) &&
-    !eval(call("missing", as.name(name)), frame)
-}
-
 #' @noRd
 thread_count <- function() {
   threads <- getOption("unimodal.threads")
   if (is.null(threads)) 2L else check_option(threads, "unimodal.threads")
-}
-
-#' A class weight as the core takes it
-#' @param class_weight Number, or "balanced".
-#' @noRd
-core_class_weight <- function(class_weight) {
-  if (is.character(class_weight)) NaN else class_weight
 }

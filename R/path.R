@@ -34,32 +34,32 @@ unimodal_path <- function(x, y = NULL, ..., data = NULL, weights = NULL,
                           boundary = "midpoint", na.rm = FALSE,
                           keep_data = TRUE) {
   check_dots(...)
-  frame <- environment()
-  options <- read_options(
-    frame, c("shape", "boundary", "keep_data"), inherited_options(x, "unimodal_path")
-  )
-  input <- read_input(frame)
-  result <- core_path(input$columns, match(options$shape, shapes), thread_count())
-  result <- accept(result, input, na.rm)
-  hulls <- list(hulls = result[c("own", "increasing", "decreasing")])
-  new_model("unimodal_path", hulls, input, result$audit, options)
+  given <- capture_call()
+  make_model(path_kind(), given)
 }
 
-#' @rdname update.unimodal_fit
+path_kind <- function() new_kind(fit_path, c("shape", "boundary", "keep_data"), "unimodal_path")
+
 #' @export
-update.unimodal_path <- function(object, x = NULL, y = NULL, ..., data = NULL,
-                                 weights = NULL, na.rm = FALSE) {
-  refit(object, environment(), unimodal_path, ...)
+kind_of.unimodal_path <- function(object) path_kind()
+
+#' @param input An input.
+#' @param options List.
+#' @noRd
+fit_path <- function(input, options) {
+  result <- accept(core_path(input, options, thread_count()), input)
+  hulls <- list(hulls = result[c("own", "increasing", "decreasing")])
+  new_model("unimodal_path", hulls, input, result$audit, options)
 }
 
 #' @rdname unimodal_path
 #' @export
 as.data.frame.unimodal_path <- function(x, row.names = NULL, optional = FALSE, ...) {
   hull <- check_model(x)$hulls$own
-  valley <- x$options$shape == "valley"
-  ends <- lapply(place_cuts(hull$cuts, x$options, x$schema), restore_scores, x$schema$type)
-  vertices <- c(ends, confusion_of(hull, valley)[c("tp", "fp", "sensitivity", "specificity")])
-  if (valley) vertices <- lapply(vertices, rev)
+  ends <- lapply(place_cuts(cuts_of(hull), x$options, x$schema), restore_scores, x$schema$type)
+  vertices <- c(ends, confusion_of(hull, x$options)[c("tp", "fp", "sensitivity", "specificity")])
+  # A hull lists intervals as they grow, and a growing valley finds fewer positives.
+  if (x$options$shape == "valley") vertices <- lapply(vertices, rev)
   # Fractional weights can round the slopes out of order.
   ties <- cummax(pmax(diff(vertices$fp) / diff(vertices$tp), 0, na.rm = TRUE))
   list2DF(c(vertices, list(class_weight_min = c(0, ties), class_weight_max = c(ties, Inf))))
@@ -72,12 +72,13 @@ as.data.frame.unimodal_path <- function(x, row.names = NULL, optional = FALSE, .
 #' @noRd
 roc_hulls <- function(path, always = FALSE) {
   shape <- check_model(path)$options$shape
-  points <- function(hull, valley = FALSE) {
-    rates <- confusion_of(hull, valley)
+  points <- function(hull, shape) {
+    rates <- confusion_of(hull, list(shape = shape))
     list(x = c(0, sort(1 - rates$specificity), 1), y = c(0, sort(rates$sensitivity), 1))
   }
-  own <- rlang::set_names(list(points(path$hulls$own, shape == "valley")), shape)
-  one_sided <- lapply(path$hulls[c("increasing", "decreasing")], points)
+  own <- rlang::set_names(list(points(path$hulls$own, shape)), shape)
+  sides <- c("increasing", "decreasing")
+  one_sided <- Map(points, path$hulls[sides], sides)
   better <- one_sided[which.max(vapply(one_sided, area_under, 0))]
   c(own, if (always || shape %in% c("peak", "valley")) better)
 }
@@ -95,7 +96,7 @@ format.unimodal_path <- function(x, ...) {
     format_title("path", x),
     sprintf(
       "%s of %s, each the best for a range of class weights",
-      count_of(length(x$hulls$own$cuts) / 4, "interval"), x$schema$score_name
+      count_of(length(cuts_of(x$hulls$own)$first), "interval"), x$schema$score_name
     ),
     format_coding(x$schema),
     paste(

@@ -6,7 +6,7 @@
 #'   `weights`.
 #' @noRd
 plot_rows <- function(object) {
-  input <- held_input(object)
+  input <- stored_input(object)
   x <- as.double(input$columns$x)
   rows <- list(
     x = x, y = responses_of(input), weights = input$columns$weights %||% rep(1, length(x))

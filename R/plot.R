@@ -31,7 +31,8 @@ NULL
 plot.unimodal_rectangle <- function(x, ...) {
   optimum <- optimum_of(x)
   schema <- optimum$schema
-  ends <- interval_of(optimum)
+  rule <- rule_of(optimum)
+  ends <- ends_of(rule)
   rows <- plot_rows(x)
   labelled <- !is.null(schema$coding)
   sides <- if (labelled) cbind(1 - rows$y, rows$y) else cbind(pmax(rows$y, 0), pmax(-rows$y, 0))
@@ -64,7 +65,7 @@ plot.unimodal_rectangle <- function(x, ...) {
   }
   names <- if (labelled) class_labels(schema$coding) else c("cost", "gain")
   outcomes <- if (labelled) names else c("low", "high")
-  shaded <- paste("predicted", outcomes[[2L - high_outside(optimum)]])
+  shaded <- paste("predicted", with_outcomes(rule, outcomes)$inside)
   if (labelled) names <- paste(schema$label_name, "=", names)
   beyond <- ifelse(colSums(masses) > 0, 1 - colSums(shares), 0)
   if (any(beyond >= 0.005)) {
@@ -80,19 +81,17 @@ plot.unimodal_rectangle <- function(x, ...) {
 }
 
 #' Draw a curve from one edge of the plot to the other
-#' @param blocks List.
-#' @param interpolation String.
+#' @param knots List, from `curve_of()`.
 #' @param edges Two numbers.
 #' @noRd
-draw_curve <- function(blocks, interpolation, edges = within_plot(c(-Inf, Inf), "x")) {
-  knots <- knots_of(blocks, interpolation)
+draw_curve <- function(knots, edges = within_plot(c(-Inf, Inf), "x")) {
   # The grid bends a straight piece, as it must on a logarithmic axis.
   grid <- if (graphics::par("xlog")) graphics::grconvertX(1:199 / 200, "npc")
   extra <- c(edges, setdiff(grid[grid > edges[[1L]] & grid < edges[[2L]]], knots$x))
   shown <- which(knots$x > edges[[1L]] & knots$x < edges[[2L]])
   if (length(shown) > 0L) shown <- shown[thinned(length(shown))]
   x <- c(knots$x[shown], extra)
-  y <- c(knots$y[shown], checked(core_interpolate(knots$x, knots$y, extra)))
+  y <- c(knots$y[shown], core_predict_curve(knots, extra))
   graphics::lines(
     x[order(x)], y[order(x)],
     col = colours[["positive"]], lwd = 2.5
@@ -122,7 +121,7 @@ plot.unimodal_curve <- function(x, ...) {
     restore_scores(span, schema$type), c(heights, if (is_calibration(x)) 0),
     list(xlab = schema$score_name, ylab = ylab), ...
   )
-  draw_curve(blocks, x$options$interpolation)
+  draw_curve(curve_of(x))
   size <- 0.3 + sqrt(observed$weight / max(observed$weight, 0))
   graphics::points(observed$x, observed$y, pch = 16L, cex = size, col = colours[["negative"]])
   top_legend(
@@ -149,7 +148,7 @@ plot.unimodal_reliability <- function(x, ...) {
   grey <- tint("muted", 0.5)
   graphics::rect(breaks[-41L], base, breaks[-1L], tops, col = grey, border = NA)
   graphics::abline(0, 1, lty = 2L, untf = TRUE)
-  draw_curve(x$blocks, "linear", range(rows$x))
+  draw_curve(curve_of(x), range(rows$x))
   if (length(x$blocks$value) <= 30L) {
     graphics::points(x$blocks$centre, x$blocks$value, pch = 16L, col = colours[["positive"]])
   }
@@ -176,6 +175,36 @@ plot.unimodal_path <- function(x, ...) {
   top_legend(
     sprintf("%s (area %.3f)", names(hulls), vapply(hulls, area_under, 0)),
     col = style$col, lty = style$lty, lwd = 2.5
+  )
+  invisible(x)
+}
+
+#' @rdname unimodal_trace
+#' @param x For `unimodal_trace()`, a vector of scores, or a data frame if the
+#'   fitter was made from a formula. For `plot()`, a trace.
+#' @param ... For `plot()`, graphical parameters such as `main` or `ylim`.
+#'   Otherwise it must be empty.
+#' @export
+plot.unimodal_trace <- function(x, ...) {
+  if (!is.double(x$lower) || !is.double(x$upper)) stop_edited()
+  rows <- thinned(nrow(x))
+  time <- attr(x, "row.names")[rows]
+  if (!is.numeric(time)) time <- rows
+  ends <- list(lower = x$lower[rows], upper = x$upper[rows])
+  open_plot(
+    time, c(ends$lower, ends$upper),
+    list(xlab = "Sample", ylab = attr(x, "score_name") %||% "score"), ...
+  )
+  shown <- lapply(ends, within_plot, "y")
+  graphics::rect(
+    time, shown$lower, c(time[-1L], time[length(time)] + 1), shown$upper,
+    col = light_shade, border = light_shade
+  )
+  graphics::lines(time, ends$lower, type = "s", col = colours[["negative"]], lwd = 2)
+  graphics::lines(time, ends$upper, type = "s", col = colours[["positive"]], lwd = 2)
+  top_legend(
+    c("lower end", "upper end", "interval"),
+    col = c(colours[c("negative", "positive")], light_shade), lwd = c(2, 2, 9)
   )
   invisible(x)
 }

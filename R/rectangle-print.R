@@ -1,30 +1,3 @@
-#' Scores as text
-#' @param values Double vector.
-#' @param type Empty vector: the scores' type.
-#' @param digits Integer: significant digits.
-#' @noRd
-format_scores <- function(values, type, digits = 7L) {
-  vapply(values, function(value) {
-    score <- restore_scores(value, type)
-    if (is.infinite(value)) {
-      format(value)
-    } else if (inherits(type, "POSIXct") || inherits(type, "Date") && isTRUE(value %% 1 != 0)) {
-      format_time(if (inherits(type, "Date")) .POSIXct(86400 * value, "UTC") else score)
-    } else {
-      format(score, digits = digits)
-    }
-  }, "", USE.NAMES = FALSE)
-}
-
-#' A time to the microsecond, without trailing zeros
-#' @param time One `POSIXct` value.
-#' @noRd
-format_time <- function(time) {
-  # format() truncates fractions of a second, so add half of the last place.
-  text <- format(time + 5e-7, "%Y-%m-%d %H:%M:%OS6", usetz = TRUE)
-  sub("[.]?0* ([^ ]+)$", " \\1", text)
-}
-
 #' A cut as text, with the digits it needs to separate the same scores
 #' @param value Number: the cut.
 #' @param included,excluded Numbers: the scores on either side of it.
@@ -43,13 +16,13 @@ format_cut <- function(value, included, excluded, type) {
 #' @param optimum List, from `optimum_of()`.
 #' @noRd
 format_condition <- function(optimum) {
-  ends <- interval_of(optimum)
+  ends <- ends_of(rule_of(optimum))
   cuts <- optimum$cuts
   type <- optimum$schema$type
   bounded <- ends != c(-Inf, Inf)
-  open <- bounded[[1L]] && optimum$options$boundary == "half_open"
-  lower <- format_cut(if (open) cuts[[1L]] else ends[[1L]], cuts[[2L]], cuts[[1L]], type)
-  upper <- format_cut(ends[[2L]], cuts[[3L]], cuts[[4L]], type)
+  open <- bounded[["lower"]] && optimum$options$boundary == "half_open"
+  lower <- format_cut(if (open) cuts$below else ends[["lower"]], cuts$first, cuts$below, type)
+  upper <- format_cut(ends[["upper"]], cuts$last, cuts$above, type)
   name <- optimum$schema$score_name
   lower_end <- if (open) "lower end excluded" else "lower end included"
   if (all(bounded)) {
@@ -57,7 +30,7 @@ format_condition <- function(optimum) {
       "%s %s %s <= %s (%s)", lower, if (open) "<" else "<=", name, upper,
       if (open) paste0(lower_end, ", upper end included") else "both ends included"
     )
-  } else if (bounded[[1L]]) {
+  } else if (bounded[["lower"]]) {
     sprintf("%s %s %s (%s)", name, if (open) ">" else ">=", lower, lower_end)
   } else {
     sprintf("%s <= %s (upper end included)", name, upper)
@@ -73,16 +46,16 @@ format_rule <- function(optimum) {
     labels <- quote_values(class_labels(optimum$schema$coding))
     outcomes <- ifelse(labels == outcomes, labels, sprintf("%s (%s)", labels, outcomes))
   }
-  if (high_outside(optimum)) outcomes <- rev(outcomes)
-  ends <- interval_of(optimum)
+  rule <- with_outcomes(rule_of(optimum), outcomes)
+  ends <- ends_of(rule)
   if (anyNA(ends)) {
-    sprintf("Predict %s for every score: the interval is empty.", outcomes[[1L]])
+    sprintf("Predict %s for every score: the interval is empty.", rule$outside)
   } else if (all(ends == c(-Inf, Inf))) {
-    sprintf("Predict %s for every score: the interval is the whole line.", outcomes[[2L]])
+    sprintf("Predict %s for every score: the interval is the whole line.", rule$inside)
   } else {
     c(
-      sprintf("Predict %s when %s,", outcomes[[2L]], format_condition(optimum)),
-      sprintf("and %s otherwise.", outcomes[[1L]])
+      sprintf("Predict %s when %s,", rule$inside, format_condition(optimum)),
+      sprintf("and %s otherwise.", rule$outside)
     )
   }
 }
@@ -103,7 +76,7 @@ format_optimum <- function(optimum, title) {
         if (is.character(class_weight)) " (balanced)"
       )
     },
-    paste("Loss:", format(total_loss(optimum)))
+    paste("Loss:", format(total_loss(rule_of(optimum), optimum)))
   )
 }
 
@@ -136,49 +109,20 @@ format.unimodal_fit <- function(x, ...) {
 summary.unimodal_rectangle <- function(object, ...) {
   check_dots(...)
   optimum <- optimum_of(object)
-  solution <- solution_of(object, optimum)
-  sums <- loss_sums(solution, optimum$class_weight)$sums
+  solution <- if (is.environment(object)) fitter_solution(object) else object
+  sums <- loss_sums(solution, optimum$class_weight)
   cuts <- optimum$cuts
-  if (is.na(cuts[[1L]]) && !is.na(cuts[[2L]])) cuts[[1L]] <- -Inf
+  if (is.na(cuts$below) && !is.na(cuts$first)) cuts$below <- -Inf
   type <- optimum$schema$type
   summary <- list(
-    interval = coef(object), loss = total_loss(optimum), nobs = as_count(optimum$nobs),
-    X1 = restore_scores(cuts[[1L]], type), X2 = restore_scores(cuts[[3L]], type),
-    L0 = sums[[1L]], L1 = sums[[2L]], L2 = sums[[3L]]
+    interval = coef(object), loss = unimodal_loss(object), nobs = as_count(optimum$nobs),
+    X1 = restore_scores(cuts$below, type), X2 = restore_scores(cuts$last, type),
+    L0 = sums$before, L1 = sums$inside, L2 = sums$after
   )
   if (!is.null(optimum$schema$coding)) {
-    summary <- c(summary, confusion_of(solution, high_outside(optimum)))
+    summary <- c(summary, confusion_of(solution, optimum$options))
   }
   structure(summary, heading = format(object), class = "unimodal_rectangle_summary")
-}
-
-#' The mass of each class before, inside and after the interval
-#' @param object A fit or a fitter.
-#' @inheritParams format_condition
-#' @noRd
-solution_of <- function(object, optimum) {
-  if (!is.environment(object)) {
-    return(object)
-  }
-  cuts <- optimum$cuts
-  columns <- held_input(object)$columns
-  checked(core_measure(columns, cuts[[2L]], cuts[[3L]], 1))$solution
-}
-
-#' @param solution List of `negative` and `positive` mass, three for each interval.
-#' @param outside Flag: is the positive class predicted outside the interval?
-#' @noRd
-confusion_of <- function(solution, outside) {
-  high <- c(FALSE, TRUE, FALSE) != outside
-  part <- function(masses, chosen) colSums(matrix(masses, 3L)[chosen, , drop = FALSE])
-  tp <- part(solution$positive, high)
-  fp <- part(solution$negative, high)
-  fn <- part(solution$positive, !high)
-  tn <- part(solution$negative, !high)
-  list(
-    tp = tp, fp = fp, fn = fn, tn = tn, errors = fp + fn,
-    sensitivity = tp / (tp + fn), specificity = tn / (tn + fp)
-  )
 }
 
 #' @export

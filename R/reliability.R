@@ -30,9 +30,16 @@
 unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL,
                                  positive = NULL, na.rm = FALSE) {
   check_dots(...)
-  input <- read_input(environment())
+  given <- capture_call()
+  make_model(new_kind(fit_reliability, NULL, "unimodal_reliability"), given)
+}
+
+#' @param input An input.
+#' @param options List.
+#' @noRd
+fit_reliability <- function(input, options) {
   isotonic <- list(shape = "increasing", loss = "brier", range = c(0, 1))
-  result <- accept(calibrate_input(input, isotonic), input, na.rm)
+  result <- accept(core_calibrate(input, isotonic, thread_count()), input)
   blocks <- result$blocks
   span <- range(blocks$lower, blocks$upper)
   if (span[[1L]] < 0 || span[[2L]] > 1 || is.object(input$schema$type)) {
@@ -50,7 +57,7 @@ unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL,
     discrimination = stats::weighted.mean((blocks$value - rate)^2, blocks$weight),
     uncertainty = rate * (1 - rate)
   )
-  new_model("unimodal_reliability", fields, input, result$audit, list())
+  new_model("unimodal_reliability", fields, input, result$audit, options)
 }
 
 brier_parts <- c("brier", "miscalibration", "discrimination", "uncertainty")

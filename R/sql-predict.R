@@ -42,48 +42,38 @@ unimodal_sql <- function(object, con, ..., column = NULL) {
   check_not_times(schema$type)
   term <- if (is.null(column)) score_term(schema) else column_term(check_option(column, "column"))
   x <- sql_double(sql_term(term, con), con)
-  value <- if (is.null(optimum)) sql_curve(object, x, con) else sql_rectangle(optimum, x, con)
+  value <- if (is.null(optimum)) {
+    sql_curve(curve_of(object), x, con)
+  } else {
+    sql_rule(rule_of(optimum), x, con)
+  }
   dbplyr::sql(sprintf("CASE WHEN %s THEN %s END", sql_is_number(x), value))
 }
 
-#' @param scores Vector of scores.
-#' @noRd
-check_not_times <- function(scores) {
-  if (is.object(score_type(scores))) {
-    stop_unimodal(
-      "database", "Scores in a database must be numbers, not {.cls {class(scores)[[1L]]}}.",
-      i = "Engines store dates and times in different ways. Convert them to numbers first."
-    )
-  }
-}
-
-#' @param optimum List, from `optimum_of()`.
+#' @param rule List: a rule.
 #' @inheritParams sql_pieces
 #' @noRd
-sql_rectangle <- function(optimum, x, con) {
-  values <- sql_number(optimum$options$range, con)
-  if (high_outside(optimum)) values <- rev(values)
-  ends <- unname(interval_of(optimum))
-  if (anyNA(ends)) {
+sql_rule <- function(rule, x, con) {
+  values <- sql_number(c(rule$outside, rule$inside, rule$outside), con)
+  if (is.na(rule$lower)) {
     return(values[[1L]])
   }
-  pieces <- list(start = c(-Inf, ends), open = c(FALSE, FALSE, TRUE))
-  sql_pieces(x, pieces, values[c(1L, 2L, 1L)], con)
+  pieces <- list(start = c(-Inf, rule$lower, rule$upper), open = c(FALSE, FALSE, TRUE))
+  sql_pieces(x, pieces, values, con)
 }
 
-#' @param object A curve.
+#' @param curve List, from `curve_of()`.
 #' @inheritParams sql_pieces
 #' @noRd
-sql_curve <- function(object, x, con) {
-  knots <- knots_of(object$blocks, object$options$interpolation)
-  at <- function(scores) checked(core_interpolate(knots$x, knots$y, scores))
-  finite <- unique(knots$x[is.finite(knots$x)])
+sql_curve <- function(curve, x, con) {
+  at <- function(scores) core_predict_curve(curve, scores)
+  finite <- unique(curve$x[is.finite(curve$x)])
   # A gap too wide for a double is cut at 0.
   if (any(is.infinite(diff(finite)))) finite <- sort(c(finite, 0))
   # Beyond the finite knots the curve is flat, but for a jump at infinity.
   outer <- at(c(-Inf, -.Machine$double.xmax, Inf))
   leaves <- sql_number(at(finite), con)
-  if (object$options$interpolation != "step") {
+  if (!curve$flat) {
     for (i in which(diff(at(finite)) != 0)) {
       leaves[[i]] <- sql_line(x, finite[i + 0:1], at(finite[i + 0:1]), con)
     }

@@ -92,3 +92,27 @@ sql_pieces <- function(x, pieces, leaves, con) {
   leaves <- leaves[reached]
   branch(1L, length(leaves))
 }
+
+#' @param scores Vector of scores.
+#' @noRd
+check_not_times <- function(scores) {
+  if (is.object(score_type(scores))) {
+    stop_unimodal(
+      "database", "Scores in a database must be numbers, not {.cls {class(scores)[[1L]]}}.",
+      i = "Engines store dates and times in different ways. Convert them to numbers first."
+    )
+  }
+}
+
+#' Do something with a connection, and give any failure the package's class
+#' @param work An expression.
+#' @noRd
+with_database <- function(work) {
+  tryCatch(work, error = function(error) {
+    stop_unimodal("database", "The database query failed.", x = "{conditionMessage(error)}")
+  })
+}
+
+#' @param con A connection.
+#' @noRd
+is_sqlite <- function(con) inherits(con, "SQLiteConnection")

@@ -36,14 +36,12 @@ unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL,
                            z = NULL, weights = NULL, na.rm = FALSE) {
   check_dots(...)
   status <- check_fitter(fitter)
-  input <- read_more(environment(), status$schema)
-  admit_chunk(fitter, input, na.rm)
-  range <- status$options$range
+  given <- capture_call()
+  input <- read_more(given, status$schema)
+  admit_chunk(fitter, input)
   report <- progress_reporter("Tracing", length(input$samples$x))
-  trace <- checked(core_fitter_trace(
-    fitter$handle, input$columns, placement_of(status$options, input$schema),
-    range[[1L]], range[[2L]], report
-  ))
+  options <- placement_of(status$options, input$schema)
+  trace <- core_fitter_trace(fitter$handle, input, options, report)
   ends <- c("lower", "upper")
   trace[ends] <- lapply(trace[ends], restore_scores, input$schema$type)
   structure(
@@ -51,34 +49,4 @@ unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL,
     score_name = input$schema$score_name,
     class = c("unimodal_trace", "data.frame")
   )
-}
-
-#' @rdname unimodal_trace
-#' @param x For `unimodal_trace()`, a vector of scores, or a data frame if the
-#'   fitter was made from a formula. For `plot()`, a trace.
-#' @param ... For `plot()`, graphical parameters such as `main` or `ylim`.
-#'   Otherwise it must be empty.
-#' @export
-plot.unimodal_trace <- function(x, ...) {
-  if (!is.double(x$lower) || !is.double(x$upper)) stop_edited()
-  rows <- thinned(nrow(x))
-  time <- attr(x, "row.names")[rows]
-  if (!is.numeric(time)) time <- rows
-  ends <- list(lower = x$lower[rows], upper = x$upper[rows])
-  open_plot(
-    time, c(ends$lower, ends$upper),
-    list(xlab = "Sample", ylab = attr(x, "score_name") %||% "score"), ...
-  )
-  shown <- lapply(ends, within_plot, "y")
-  graphics::rect(
-    time, shown$lower, c(time[-1L], time[length(time)] + 1), shown$upper,
-    col = light_shade, border = light_shade
-  )
-  graphics::lines(time, ends$lower, type = "s", col = colours[["negative"]], lwd = 2)
-  graphics::lines(time, ends$upper, type = "s", col = colours[["positive"]], lwd = 2)
-  top_legend(
-    c("lower end", "upper end", "interval"),
-    col = c(colours[c("negative", "positive")], light_shade), lwd = c(2, 2, 9)
-  )
-  invisible(x)
 }

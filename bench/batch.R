@@ -60,18 +60,17 @@ publish("rivals", do.call(rbind, lapply(c(100, 1e6), function(rows) {
   frame <- data.frame(x, y)
   times <- race(
     vectors = for (i in seq_len(repeats)) youden_fit(x, y),
-    varied = for (i in seq_len(repeats)) unimodal_fit(x, y, class_weight = i),
     formula = for (i in seq_len(repeats)) youden_fit(y ~ x, frame),
     pROC = for (i in seq_len(repeats)) proc_fit(x, y),
     cutpointr = for (i in seq_len(repeats)) cutpointr_fit(x, y),
     rounds = if (small) 15 else 5
   ) / repeats
-  ways <- c(vectors = "vectors", varied = "`class_weight` changing", formula = "formula")
+  ways <- c(vectors = "vectors", formula = "formula")
   way <- rep(if (small) names(ways) else "vectors", each = 2)
   rivals <- c("pROC", "cutpointr")
   versus(
     paste(if (small) "100 rows," else "1e6 rows,", ways[way]), unname(times[way]),
-    rivals, times[rep_len(rivals, length(way))], if (small) 0.1 else NA
+    rivals, times[rep_len(rivals, length(way))]
   )
 })))
 

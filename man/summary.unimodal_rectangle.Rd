@@ -37,6 +37,6 @@ Other intervals:
 \code{\link{predict.unimodal_rectangle}()},
 \code{\link{unimodal_fit}()},
 \code{\link{unimodal_loss}()},
-\code{\link{update.unimodal_curve}()}
+\code{\link{update.unimodal_fit}()}
 }
 \concept{intervals}

@@ -58,6 +58,6 @@ Other intervals:
 \code{\link{predict.unimodal_rectangle}()},
 \code{\link{summary.unimodal_rectangle}()},
 \code{\link{unimodal_fit}()},
-\code{\link{update.unimodal_curve}()}
+\code{\link{update.unimodal_fit}()}
 }
 \concept{intervals}

@@ -11,207 +11,153 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // core_fit
-SEXP core_fit(SEXP columns, int shape, double class_weight, int method, int threads);
-RcppExport SEXP _unimodal_core_fit(SEXP columnsSEXP, SEXP shapeSEXP, SEXP class_weightSEXP, SEXP methodSEXP, SEXP threadsSEXP) {
+SEXP core_fit(SEXP input, SEXP options, int threads);
+RcppExport SEXP _unimodal_core_fit(SEXP inputSEXP, SEXP optionsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< int >::type shape(shapeSEXP);
-    Rcpp::traits::input_parameter< double >::type class_weight(class_weightSEXP);
-    Rcpp::traits::input_parameter< int >::type method(methodSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fit(columns, shape, class_weight, method, threads));
+    rcpp_result_gen = Rcpp::wrap(core_fit(input, options, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_audit
-SEXP core_audit(SEXP columns);
-RcppExport SEXP _unimodal_core_audit(SEXP columnsSEXP) {
+SEXP core_audit(SEXP input);
+RcppExport SEXP _unimodal_core_audit(SEXP inputSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_audit(columns));
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_audit(input));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_measure
-SEXP core_measure(SEXP columns, double lower, double upper, double class_weight);
-RcppExport SEXP _unimodal_core_measure(SEXP columnsSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP class_weightSEXP) {
+SEXP core_measure(SEXP input, double lower, double upper, double class_weight);
+RcppExport SEXP _unimodal_core_measure(SEXP inputSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP class_weightSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
     Rcpp::traits::input_parameter< double >::type lower(lowerSEXP);
     Rcpp::traits::input_parameter< double >::type upper(upperSEXP);
     Rcpp::traits::input_parameter< double >::type class_weight(class_weightSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_measure(columns, lower, upper, class_weight));
+    rcpp_result_gen = Rcpp::wrap(core_measure(input, lower, upper, class_weight));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_first_labels
-SEXP core_first_labels(SEXP scores, SEXP labels, SEXP weights, int threads);
-RcppExport SEXP _unimodal_core_first_labels(SEXP scoresSEXP, SEXP labelsSEXP, SEXP weightsSEXP, SEXP threadsSEXP) {
+SEXP core_first_labels(SEXP input, int threads);
+RcppExport SEXP _unimodal_core_first_labels(SEXP inputSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_first_labels(scores, labels, weights, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_place
-SEXP core_place(SEXP cuts, SEXP placement);
-RcppExport SEXP _unimodal_core_place(SEXP cutsSEXP, SEXP placementSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type cuts(cutsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type placement(placementSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_place(cuts, placement));
+    rcpp_result_gen = Rcpp::wrap(core_first_labels(input, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_prune
-SEXP core_prune(SEXP columns, SEXP objective, int most_zones);
-RcppExport SEXP _unimodal_core_prune(SEXP columnsSEXP, SEXP objectiveSEXP, SEXP most_zonesSEXP) {
+SEXP core_prune(SEXP source, SEXP columns, SEXP options, int most_zones);
+RcppExport SEXP _unimodal_core_prune(SEXP sourceSEXP, SEXP columnsSEXP, SEXP optionsSEXP, SEXP most_zonesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type source(sourceSEXP);
     Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type objective(objectiveSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< int >::type most_zones(most_zonesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_prune(columns, objective, most_zones));
+    rcpp_result_gen = Rcpp::wrap(core_prune(source, columns, options, most_zones));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_edges_to_keep
-SEXP core_edges_to_keep(SEXP columns, SEXP objective);
-RcppExport SEXP _unimodal_core_edges_to_keep(SEXP columnsSEXP, SEXP objectiveSEXP) {
+SEXP core_edges_to_keep(SEXP source, SEXP columns, SEXP options);
+RcppExport SEXP _unimodal_core_edges_to_keep(SEXP sourceSEXP, SEXP columnsSEXP, SEXP optionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type source(sourceSEXP);
     Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type objective(objectiveSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_edges_to_keep(columns, objective));
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_edges_to_keep(source, columns, options));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_path
-SEXP core_path(SEXP columns, int shape, int threads);
-RcppExport SEXP _unimodal_core_path(SEXP columnsSEXP, SEXP shapeSEXP, SEXP threadsSEXP) {
+SEXP core_path(SEXP input, SEXP options, int threads);
+RcppExport SEXP _unimodal_core_path(SEXP inputSEXP, SEXP optionsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< int >::type shape(shapeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_path(columns, shape, threads));
+    rcpp_result_gen = Rcpp::wrap(core_path(input, options, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_cutpoints
-SEXP core_cutpoints(SEXP columns, SEXP goal, int threads);
-RcppExport SEXP _unimodal_core_cutpoints(SEXP columnsSEXP, SEXP goalSEXP, SEXP threadsSEXP) {
+SEXP core_cutpoints(SEXP input, SEXP goal, int threads);
+RcppExport SEXP _unimodal_core_cutpoints(SEXP inputSEXP, SEXP goalSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
     Rcpp::traits::input_parameter< SEXP >::type goal(goalSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_cutpoints(columns, goal, threads));
+    rcpp_result_gen = Rcpp::wrap(core_cutpoints(input, goal, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_criterion
-SEXP core_criterion(int criterion, double tp, double fp, double fn, double tn);
-RcppExport SEXP _unimodal_core_criterion(SEXP criterionSEXP, SEXP tpSEXP, SEXP fpSEXP, SEXP fnSEXP, SEXP tnSEXP) {
+SEXP core_criterion(SEXP criterion, SEXP counts);
+RcppExport SEXP _unimodal_core_criterion(SEXP criterionSEXP, SEXP countsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< int >::type criterion(criterionSEXP);
-    Rcpp::traits::input_parameter< double >::type tp(tpSEXP);
-    Rcpp::traits::input_parameter< double >::type fp(fpSEXP);
-    Rcpp::traits::input_parameter< double >::type fn(fnSEXP);
-    Rcpp::traits::input_parameter< double >::type tn(tnSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_criterion(criterion, tp, fp, fn, tn));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_bootstrap
-SEXP core_bootstrap(SEXP columns, SEXP goal, int times, double seed, int threads, SEXP report);
-RcppExport SEXP _unimodal_core_bootstrap(SEXP columnsSEXP, SEXP goalSEXP, SEXP timesSEXP, SEXP seedSEXP, SEXP threadsSEXP, SEXP reportSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type goal(goalSEXP);
-    Rcpp::traits::input_parameter< int >::type times(timesSEXP);
-    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type report(reportSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_bootstrap(columns, goal, times, seed, threads, report));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_cv
-SEXP core_cv(SEXP columns, SEXP goals, SEXP placement, int folds, double seed, SEXP report);
-RcppExport SEXP _unimodal_core_cv(SEXP columnsSEXP, SEXP goalsSEXP, SEXP placementSEXP, SEXP foldsSEXP, SEXP seedSEXP, SEXP reportSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type goals(goalsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type placement(placementSEXP);
-    Rcpp::traits::input_parameter< int >::type folds(foldsSEXP);
-    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type report(reportSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_cv(columns, goals, placement, folds, seed, report));
+    Rcpp::traits::input_parameter< SEXP >::type criterion(criterionSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_criterion(criterion, counts));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_calibrate
-SEXP core_calibrate(SEXP columns, int shape, int loss, double low, double high, int threads);
-RcppExport SEXP _unimodal_core_calibrate(SEXP columnsSEXP, SEXP shapeSEXP, SEXP lossSEXP, SEXP lowSEXP, SEXP highSEXP, SEXP threadsSEXP) {
+SEXP core_calibrate(SEXP input, SEXP options, int threads);
+RcppExport SEXP _unimodal_core_calibrate(SEXP inputSEXP, SEXP optionsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< int >::type shape(shapeSEXP);
-    Rcpp::traits::input_parameter< int >::type loss(lossSEXP);
-    Rcpp::traits::input_parameter< double >::type low(lowSEXP);
-    Rcpp::traits::input_parameter< double >::type high(highSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_calibrate(columns, shape, loss, low, high, threads));
+    rcpp_result_gen = Rcpp::wrap(core_calibrate(input, options, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_regress
-SEXP core_regress(SEXP columns, int shape, int threads);
-RcppExport SEXP _unimodal_core_regress(SEXP columnsSEXP, SEXP shapeSEXP, SEXP threadsSEXP) {
+SEXP core_regress(SEXP input, SEXP options, int threads);
+RcppExport SEXP _unimodal_core_regress(SEXP inputSEXP, SEXP optionsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< int >::type shape(shapeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_regress(columns, shape, threads));
+    rcpp_result_gen = Rcpp::wrap(core_regress(input, options, threads));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_interpolate
-SEXP core_interpolate(SEXP knots, SEXP values, SEXP scores);
-RcppExport SEXP _unimodal_core_interpolate(SEXP knotsSEXP, SEXP valuesSEXP, SEXP scoresSEXP) {
+// core_predict_curve
+SEXP core_predict_curve(SEXP curve, SEXP scores);
+RcppExport SEXP _unimodal_core_predict_curve(SEXP curveSEXP, SEXP scoresSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type knots(knotsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type curve(curveSEXP);
     Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_interpolate(knots, values, scores));
+    rcpp_result_gen = Rcpp::wrap(core_predict_curve(curve, scores));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_fitter_new
-SEXP core_fitter_new(int shape, int engine, double class_weight, double window, double half_life);
-RcppExport SEXP _unimodal_core_fitter_new(SEXP shapeSEXP, SEXP engineSEXP, SEXP class_weightSEXP, SEXP windowSEXP, SEXP half_lifeSEXP) {
+SEXP core_fitter_new(SEXP options);
+RcppExport SEXP _unimodal_core_fitter_new(SEXP optionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< int >::type shape(shapeSEXP);
-    Rcpp::traits::input_parameter< int >::type engine(engineSEXP);
-    Rcpp::traits::input_parameter< double >::type class_weight(class_weightSEXP);
-    Rcpp::traits::input_parameter< double >::type window(windowSEXP);
-    Rcpp::traits::input_parameter< double >::type half_life(half_lifeSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fitter_new(shape, engine, class_weight, window, half_life));
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fitter_new(options));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -247,51 +193,49 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_fitter_check
-SEXP core_fitter_check(SEXP handle, SEXP columns);
-RcppExport SEXP _unimodal_core_fitter_check(SEXP handleSEXP, SEXP columnsSEXP) {
+SEXP core_fitter_check(SEXP handle, SEXP input);
+RcppExport SEXP _unimodal_core_fitter_check(SEXP handleSEXP, SEXP inputSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fitter_check(handle, columns));
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fitter_check(handle, input));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_fitter_add
-SEXP core_fitter_add(SEXP handle, SEXP columns, SEXP report);
-RcppExport SEXP _unimodal_core_fitter_add(SEXP handleSEXP, SEXP columnsSEXP, SEXP reportSEXP) {
+SEXP core_fitter_add(SEXP handle, SEXP input, SEXP report);
+RcppExport SEXP _unimodal_core_fitter_add(SEXP handleSEXP, SEXP inputSEXP, SEXP reportSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
     Rcpp::traits::input_parameter< SEXP >::type report(reportSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fitter_add(handle, columns, report));
+    rcpp_result_gen = Rcpp::wrap(core_fitter_add(handle, input, report));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_fitter_remove
-SEXP core_fitter_remove(SEXP handle, SEXP columns);
-RcppExport SEXP _unimodal_core_fitter_remove(SEXP handleSEXP, SEXP columnsSEXP) {
+SEXP core_fitter_remove(SEXP handle, SEXP input);
+RcppExport SEXP _unimodal_core_fitter_remove(SEXP handleSEXP, SEXP inputSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fitter_remove(handle, columns));
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fitter_remove(handle, input));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_fitter_trace
-SEXP core_fitter_trace(SEXP handle, SEXP columns, SEXP placement, double low, double high, SEXP report);
-RcppExport SEXP _unimodal_core_fitter_trace(SEXP handleSEXP, SEXP columnsSEXP, SEXP placementSEXP, SEXP lowSEXP, SEXP highSEXP, SEXP reportSEXP) {
+SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP options, SEXP report);
+RcppExport SEXP _unimodal_core_fitter_trace(SEXP handleSEXP, SEXP inputSEXP, SEXP optionsSEXP, SEXP reportSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type placement(placementSEXP);
-    Rcpp::traits::input_parameter< double >::type low(lowSEXP);
-    Rcpp::traits::input_parameter< double >::type high(highSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type report(reportSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fitter_trace(handle, columns, placement, low, high, report));
+    rcpp_result_gen = Rcpp::wrap(core_fitter_trace(handle, input, options, report));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -352,16 +296,78 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_plain_data
-SEXP core_plain_data(SEXP x, SEXP y, SEXP data, SEXP written);
-RcppExport SEXP _unimodal_core_plain_data(SEXP xSEXP, SEXP ySEXP, SEXP dataSEXP, SEXP writtenSEXP) {
+// core_bootstrap
+SEXP core_bootstrap(SEXP input, SEXP goal, int times, double seed, int threads, SEXP report);
+RcppExport SEXP _unimodal_core_bootstrap(SEXP inputSEXP, SEXP goalSEXP, SEXP timesSEXP, SEXP seedSEXP, SEXP threadsSEXP, SEXP reportSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
-    Rcpp::traits::input_parameter< SEXP >::type data(dataSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type written(writtenSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_plain_data(x, y, data, written));
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type goal(goalSEXP);
+    Rcpp::traits::input_parameter< int >::type times(timesSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type report(reportSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_bootstrap(input, goal, times, seed, threads, report));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_cv
+SEXP core_cv(SEXP input, SEXP goals, SEXP placement, int folds, double seed, SEXP report);
+RcppExport SEXP _unimodal_core_cv(SEXP inputSEXP, SEXP goalsSEXP, SEXP placementSEXP, SEXP foldsSEXP, SEXP seedSEXP, SEXP reportSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type goals(goalsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type placement(placementSEXP);
+    Rcpp::traits::input_parameter< int >::type folds(foldsSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type report(reportSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_cv(input, goals, placement, folds, seed, report));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_place
+SEXP core_place(SEXP cuts, SEXP options);
+RcppExport SEXP _unimodal_core_place(SEXP cutsSEXP, SEXP optionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type cuts(cutsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_place(cuts, options));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rule
+SEXP core_rule(SEXP cuts, SEXP options, bool has_samples);
+RcppExport SEXP _unimodal_core_rule(SEXP cutsSEXP, SEXP optionsSEXP, SEXP has_samplesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type cuts(cutsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< bool >::type has_samples(has_samplesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rule(cuts, options, has_samples));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_confusion
+SEXP core_confusion(SEXP solutions, SEXP options);
+RcppExport SEXP _unimodal_core_confusion(SEXP solutionsSEXP, SEXP optionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type solutions(solutionsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_confusion(solutions, options));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_predict_rule
+SEXP core_predict_rule(SEXP rule, SEXP scores);
+RcppExport SEXP _unimodal_core_predict_rule(SEXP ruleSEXP, SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rule(ruleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_predict_rule(rule, scores));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -377,35 +383,37 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_unimodal_core_fit", (DL_FUNC) &_unimodal_core_fit, 5},
+    {"_unimodal_core_fit", (DL_FUNC) &_unimodal_core_fit, 3},
     {"_unimodal_core_audit", (DL_FUNC) &_unimodal_core_audit, 1},
     {"_unimodal_core_measure", (DL_FUNC) &_unimodal_core_measure, 4},
-    {"_unimodal_core_first_labels", (DL_FUNC) &_unimodal_core_first_labels, 4},
-    {"_unimodal_core_place", (DL_FUNC) &_unimodal_core_place, 2},
-    {"_unimodal_core_prune", (DL_FUNC) &_unimodal_core_prune, 3},
-    {"_unimodal_core_edges_to_keep", (DL_FUNC) &_unimodal_core_edges_to_keep, 2},
+    {"_unimodal_core_first_labels", (DL_FUNC) &_unimodal_core_first_labels, 2},
+    {"_unimodal_core_prune", (DL_FUNC) &_unimodal_core_prune, 4},
+    {"_unimodal_core_edges_to_keep", (DL_FUNC) &_unimodal_core_edges_to_keep, 3},
     {"_unimodal_core_path", (DL_FUNC) &_unimodal_core_path, 3},
     {"_unimodal_core_cutpoints", (DL_FUNC) &_unimodal_core_cutpoints, 3},
-    {"_unimodal_core_criterion", (DL_FUNC) &_unimodal_core_criterion, 5},
-    {"_unimodal_core_bootstrap", (DL_FUNC) &_unimodal_core_bootstrap, 6},
-    {"_unimodal_core_cv", (DL_FUNC) &_unimodal_core_cv, 6},
-    {"_unimodal_core_calibrate", (DL_FUNC) &_unimodal_core_calibrate, 6},
+    {"_unimodal_core_criterion", (DL_FUNC) &_unimodal_core_criterion, 2},
+    {"_unimodal_core_calibrate", (DL_FUNC) &_unimodal_core_calibrate, 3},
     {"_unimodal_core_regress", (DL_FUNC) &_unimodal_core_regress, 3},
-    {"_unimodal_core_interpolate", (DL_FUNC) &_unimodal_core_interpolate, 3},
-    {"_unimodal_core_fitter_new", (DL_FUNC) &_unimodal_core_fitter_new, 5},
+    {"_unimodal_core_predict_curve", (DL_FUNC) &_unimodal_core_predict_curve, 2},
+    {"_unimodal_core_fitter_new", (DL_FUNC) &_unimodal_core_fitter_new, 1},
     {"_unimodal_core_fitter_revive", (DL_FUNC) &_unimodal_core_fitter_revive, 1},
     {"_unimodal_core_fitter_copy", (DL_FUNC) &_unimodal_core_fitter_copy, 1},
     {"_unimodal_core_fitter_merge", (DL_FUNC) &_unimodal_core_fitter_merge, 2},
     {"_unimodal_core_fitter_check", (DL_FUNC) &_unimodal_core_fitter_check, 2},
     {"_unimodal_core_fitter_add", (DL_FUNC) &_unimodal_core_fitter_add, 3},
     {"_unimodal_core_fitter_remove", (DL_FUNC) &_unimodal_core_fitter_remove, 2},
-    {"_unimodal_core_fitter_trace", (DL_FUNC) &_unimodal_core_fitter_trace, 6},
+    {"_unimodal_core_fitter_trace", (DL_FUNC) &_unimodal_core_fitter_trace, 4},
     {"_unimodal_core_fitter_status", (DL_FUNC) &_unimodal_core_fitter_status, 1},
     {"_unimodal_core_fitter_rows", (DL_FUNC) &_unimodal_core_fitter_rows, 1},
     {"_unimodal_core_fitter_inspect", (DL_FUNC) &_unimodal_core_fitter_inspect, 1},
     {"_unimodal_core_expect_labels", (DL_FUNC) &_unimodal_core_expect_labels, 2},
     {"_unimodal_core_quick_update", (DL_FUNC) &_unimodal_core_quick_update, 7},
-    {"_unimodal_core_plain_data", (DL_FUNC) &_unimodal_core_plain_data, 4},
+    {"_unimodal_core_bootstrap", (DL_FUNC) &_unimodal_core_bootstrap, 6},
+    {"_unimodal_core_cv", (DL_FUNC) &_unimodal_core_cv, 6},
+    {"_unimodal_core_place", (DL_FUNC) &_unimodal_core_place, 2},
+    {"_unimodal_core_rule", (DL_FUNC) &_unimodal_core_rule, 3},
+    {"_unimodal_core_confusion", (DL_FUNC) &_unimodal_core_confusion, 2},
+    {"_unimodal_core_predict_rule", (DL_FUNC) &_unimodal_core_predict_rule, 2},
     {"_unimodal_core_seal", (DL_FUNC) &_unimodal_core_seal, 1},
     {NULL, NULL, 0}
 };

@@ -9,25 +9,27 @@ using namespace unimodal;
 
 namespace {
 
-// A list that starts with lowest, highest, negative and positive.
 Buckets as_buckets(SEXP columns) {
-  require(TYPEOF(columns) == VECSXP && length_of(columns) >= 4);
-  const std::size_t size = length_of(VECTOR_ELT(columns, 0));
-  const auto column = [&](R_xlen_t i) {
-    return as_reals(VECTOR_ELT(columns, i), size);
+  Buckets buckets(length_of(field(columns, "lowest")));
+  const auto column = [&](const char* name) {
+    return as_reals(field(columns, name), buckets.size());
   };
-  const std::array values{column(0), column(1), column(2), column(3)};
-  Buckets buckets(size);
-  for (std::size_t i = 0; i < size; ++i) {
-    buckets[i] = {values[0][i], values[1][i], {values[2][i], values[3][i]}};
+  const double* lowest = column("lowest");
+  const double* highest = column("highest");
+  const double* negative = column("negative");
+  const double* positive = column("positive");
+  for (std::size_t i = 0; i < buckets.size(); ++i) {
+    buckets[i] = {lowest[i], highest[i], {negative[i], positive[i]}};
   }
   return buckets;
 }
 
-// Shape, class weight, and the total negative and positive mass.
-Objective as_objective(SEXP numbers) {
-  const double* at = as_reals(numbers, 4);
-  return Objective::weighted(as_shape(at[0]), at[1], {at[2], at[3]});
+// The source's survey has the total mass of each class.
+Objective as_objective(SEXP source, SEXP options) {
+  SEXP survey = field(source, "survey");
+  return Objective::weighted(
+      shape_in(options), class_weight_in(options),
+      {number_in(survey, "negative"), number_in(survey, "positive")});
 }
 
 }  // namespace
@@ -35,29 +37,30 @@ Objective as_objective(SEXP numbers) {
 // The first and last bucket of each zone, counted from 1; and the solution,
 // which is the optimum if there is no zone.
 // [[Rcpp::export(rng = false)]]
-SEXP core_prune(SEXP columns, SEXP objective, int most_zones) {
-  return guarded([&] {
+SEXP core_prune(SEXP source, SEXP columns, SEXP options, int most_zones) {
+  return guarded(source, [&] {
     require(most_zones > 0);
     const Buckets buckets = as_buckets(columns);
     std::vector<double> first;
     std::vector<double> last;
     for (const Span& zone :
-         find_zones(buckets, as_objective(objective), most_zones)) {
+         find_zones(buckets, as_objective(source, options), most_zones)) {
       first.push_back(static_cast<double>(zone.begin + 1));
       last.push_back(static_cast<double>(zone.end));
     }
     return record(
         {{"first", reals(first)},
          {"last", reals(last)},
-         {"solution", to_r({solve_runs(buckets, as_objective(objective))})}});
+         {"solution", to_r(std::vector{solve_runs(
+                          buckets, as_objective(source, options))})}});
   });
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_edges_to_keep(SEXP columns, SEXP objective) {
-  return guarded([&] {
+SEXP core_edges_to_keep(SEXP source, SEXP columns, SEXP options) {
+  return guarded(source, [&] {
     const auto edges =
-        edges_to_keep(as_buckets(columns), as_objective(objective));
+        edges_to_keep(as_buckets(columns), as_objective(source, options));
     return reals(std::vector<double>(edges.begin(), edges.end()));
   });
 }

@@ -22,38 +22,33 @@ SEXP curve_to_r(const Curve& curve) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_calibrate(SEXP columns, int shape, int loss, double low, double high,
-                    int threads) {
-  return guarded([&] {
-    const Samples samples = as_samples(columns);
-    require(low <= high && samples.positive.has_value());
-    const CurveOptions options{as_shape(shape), as_enum(loss, CurveLoss::kLog),
-                               low, high};
-    return curve_to_r(calibrate(samples, options, as_execution(threads)));
+SEXP core_calibrate(SEXP input, SEXP options, int threads) {
+  return guarded(input, [&] {
+    const Samples samples = as_samples(input);
+    require(samples.positive.has_value());
+    const auto loss =
+        as_enum<CurveLoss>(field(options, "loss"), std::array{"brier", "log"});
+    const auto [low, high] = range_in(options);
+    return curve_to_r(calibrate(samples, {shape_in(options), loss, low, high},
+                                as_execution(threads)));
   });
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_regress(SEXP columns, int shape, int threads) {
-  return guarded([&] {
+SEXP core_regress(SEXP input, SEXP options, int threads) {
+  return guarded(input, [&] {
     return curve_to_r(
-        regress(as_samples(columns), as_shape(shape), as_execution(threads)));
+        regress(as_samples(input), shape_in(options), as_execution(threads)));
   });
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_interpolate(SEXP knots, SEXP values, SEXP scores) {
+SEXP core_predict_curve(SEXP curve, SEXP scores) {
   return guarded([&] {
-    const std::size_t size = length_of(knots);
+    const std::size_t size = length_of(field(curve, "x"));
     require(size > 0);
-    const Polyline polyline{as_reals(knots, size), as_reals(values, size),
-                            size};
-    const std::size_t rows = length_of(scores);
-    const double* from = as_reals(scores, rows);
-    SEXP result = Rf_allocVector(REALSXP, Rf_xlength(scores));
-    std::transform(from, from + rows, REAL(result), [&](double score) {
-      return std::isnan(score) ? NA_REAL : polyline(score);
-    });
-    return result;
+    return map_scores(scores,
+                      Polyline{as_reals(field(curve, "x"), size),
+                               as_reals(field(curve, "y"), size), size});
   });
 }

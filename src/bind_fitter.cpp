@@ -6,13 +6,20 @@
 
 using namespace unimodal;
 
+namespace {
+
+constexpr std::array kEngineNames{"btree", "levels"};
+
+}  // namespace
+
 // [[Rcpp::export(rng = false)]]
-SEXP core_fitter_new(int shape, int engine, double class_weight, double window,
-                     double half_life) {
+SEXP core_fitter_new(SEXP options) {
   return guarded([&] {
     FitterState state;
-    state.options = {as_shape(shape), as_enum(engine, Engine::kLevels),
-                     class_weight, window, half_life};
+    state.options = {shape_in(options),
+                     as_enum<Engine>(field(options, "engine"), kEngineNames),
+                     class_weight_in(options), number_in(options, "window"),
+                     number_in(options, "half_life")};
     return make_handle(std::move(state));
   });
 }
@@ -41,16 +48,16 @@ SEXP core_fitter_merge(SEXP handle, SEXP other) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_fitter_check(SEXP handle, SEXP columns) {
+SEXP core_fitter_check(SEXP handle, SEXP input) {
   return guarded([&] {
-    return to_r(fitter_of(handle).check(as_samples(columns), poll_interrupt));
+    return to_r(fitter_of(handle).check(as_samples(input), poll_interrupt));
   });
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_fitter_add(SEXP handle, SEXP columns, SEXP report) {
+SEXP core_fitter_add(SEXP handle, SEXP input, SEXP report) {
   return guarded([&] {
-    const Samples samples = as_samples(columns);
+    const Samples samples = as_samples(input);
     collect_if_due();
     const Change change(handle);
     change.fitter().add(samples, change.progress(report));
@@ -59,35 +66,37 @@ SEXP core_fitter_add(SEXP handle, SEXP columns, SEXP report) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_fitter_remove(SEXP handle, SEXP columns) {
+SEXP core_fitter_remove(SEXP handle, SEXP input) {
   return guarded([&] {
-    const Samples samples = as_samples(columns);
+    const Samples samples = as_samples(input);
     Change(handle).fitter().remove(samples, poll_interrupt);
     return R_NilValue;
   });
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_fitter_trace(SEXP handle, SEXP columns, SEXP placement, double low,
-                       double high, SEXP report) {
+SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP options, SEXP report) {
   return guarded([&] {
-    const Samples samples = as_samples(columns);
-    const auto rows = static_cast<R_xlen_t>(samples.rows);
-    const auto column = [rows] { return Rf_allocVector(REALSXP, rows); };
+    const Samples samples = as_samples(input);
+    const auto column = [&] { return new_reals(samples.rows); };
     const Rcpp::Shield<SEXP> result(record({{"prediction", column()},
                                             {"lower", column()},
                                             {"upper", column()},
                                             {"loss", column()},
                                             {"regret", column()}}));
-    const auto out = [&](R_xlen_t i) { return REAL(VECTOR_ELT(result, i)); };
+    const auto out = [&](const char* name) {
+      return REAL(field(result, name));
+    };
     collect_if_due();
     const Change change(handle);
-    trace(change.fitter(), samples, as_placement(placement), {low, high},
-          {out(0), out(1), out(2), out(3), out(4)}, change.progress(report));
-    for (R_xlen_t i = 0; i < 3; ++i) {
+    trace(change.fitter(), samples, placement_in(options), range_in(options),
+          {out("prediction"), out("lower"), out("upper"), out("loss"),
+           out("regret")},
+          change.progress(report));
+    for (const char* name : {"prediction", "lower", "upper"}) {
       std::replace_if(
-          out(i), out(i) + rows, [](double value) { return std::isnan(value); },
-          NA_REAL);
+          out(name), out(name) + samples.rows,
+          [](double value) { return std::isnan(value); }, NA_REAL);
     }
     return static_cast<SEXP>(result);
   });
@@ -98,20 +107,21 @@ SEXP core_fitter_status(SEXP handle) {
   return guarded([&] {
     const Fitter& fitter = fitter_of(handle);
     const FitterOptions& options = fitter.options();
-    std::vector<double> cuts;
-    append(cuts, fitter.cuts());
     const Sums sums = fitter.sums();
     const auto seen = static_cast<double>(fitter.seen());
-    const auto held = static_cast<double>(fitter.window().size());
-    return record({{"cuts", reals(cuts)},
+    const auto in_window = static_cast<double>(fitter.window().size());
+    return record({{"cuts", to_r(std::vector{fitter.cuts()})},
                    {"inside", number(sums.inside)},
                    {"outside", number(sums.total - sums.inside)},
                    {"seen", number(seen)},
-                   {"nobs", number(options.windowed() ? held : seen)},
-                   {"options", reals({static_cast<double>(options.shape) + 1,
-                                      static_cast<double>(options.engine) + 1,
-                                      options.class_weight, options.window,
-                                      options.half_life})}});
+                   {"nobs", number(options.windowed() ? in_window : seen)},
+                   {"class_weight", number(options.class_weight)},
+                   {"shape", Rf_mkString(kShapeNames.at(
+                                 static_cast<std::size_t>(options.shape)))},
+                   {"window", number(options.window)},
+                   {"half_life", number(options.half_life)},
+                   {"engine", Rf_mkString(kEngineNames.at(
+                                  static_cast<std::size_t>(options.engine)))}});
   });
 }
 

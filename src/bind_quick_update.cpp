@@ -1,6 +1,6 @@
-// The short way through update(), for bare vectors whose labels the fitter has
-// met before. It never explains: it declines, having changed nothing, and the
-// R code then takes the long way.
+// The quick update(), for bare vectors whose labels the fitter has met before.
+// Given anything else it declines, having changed nothing, and the R code then
+// reads the arguments in full.
 
 #include <vector>
 
@@ -10,7 +10,7 @@ using namespace unimodal;
 
 namespace {
 
-// Longer chunks take the long way, for its progress bar.
+// Longer chunks are declined, so that they get a progress bar.
 constexpr std::size_t kMostRows = 1U << 14;
 
 // Text is compared by address, as R keeps one copy of each string.
@@ -59,13 +59,14 @@ bool read_targets(SEXP y, SEXP z, SEXP known, Samples& samples,
                                  : read_numbers(y, known, samples);
 }
 
-SEXP field(SEXP fitter, SEXP name) {
+SEXP binding(SEXP fitter, SEXP name) {
   const bool exists =
       TYPEOF(fitter) == ENVSXP && R_existsVarInFrame(fitter, name) == TRUE;
   return exists ? Rf_eval(name, fitter) : R_NilValue;
 }
 
-// Whether the call had no arguments but those seen here.
+// Whether these, the fitter and `x` add up to the number of arguments in the
+// call. If not, it had `data` or something in its dots.
 bool accounts_for(int arguments, SEXP y, SEXP z, SEXP weights, SEXP na_rm) {
   if (TYPEOF(na_rm) != LGLSXP || Rf_xlength(na_rm) != 1) return false;
   const int flag = LOGICAL_ELT(na_rm, 0);
@@ -88,12 +89,12 @@ SEXP core_expect_labels(SEXP handle, SEXP known) {
   });
 }
 
-// Returns NULL when done, FALSE to decline, or a refusal.
+// Returns whether it has added the samples.
 // [[Rcpp::export(rng = false)]]
 SEXP core_quick_update(SEXP fitter, SEXP arguments, SEXP x, SEXP y, SEXP z,
                        SEXP weights, SEXP na_rm) {
   static SEXP handle_name = Rf_install("handle");
-  SEXP handle = field(fitter, handle_name);
+  SEXP handle = binding(fitter, handle_name);
   SEXP known = is_handle(handle) ? R_ExternalPtrProtected(pointer_of(handle))
                                  : R_NilValue;
   return guarded([&] {
@@ -114,6 +115,6 @@ SEXP core_quick_update(SEXP fitter, SEXP arguments, SEXP x, SEXP y, SEXP z,
     }
     collect_if_due();
     Change(handle).fitter().add(samples, [](std::size_t /*done*/) {});
-    return R_NilValue;
+    return Rf_ScalarLogical(1);
   });
 }

@@ -43,7 +43,7 @@ class Digest {
     }
   }
 
-  // Reading in another locale can change any text but ASCII.
+  // Text that is not ASCII is skipped, as reading in another locale changes it.
   void add_text(SEXP text) {
     const std::string_view bytes = CHAR(text);
     for (const unsigned char byte : bytes) {
@@ -53,7 +53,7 @@ class Digest {
     add(0);
   }
 
-  // Short enough to survive being written as text.
+  // Only 48 bits, so that the number survives being written as text.
   double result() const { return static_cast<double>(state_ >> 16); }
 
  private:
@@ -62,7 +62,7 @@ class Digest {
     state_ ^= state_ >> 29;
   }
 
-  // Saving as text can change the last bits.
+  // Rounded, as saving as text can change the last bits.
   void add_number(double number) {
     add(std::isnan(number) ? 1 : (to_bits(number + 0.0) + (1U << 15)) >> 16);
   }
@@ -72,7 +72,7 @@ class Digest {
 
 }  // namespace
 
-// Of the elements of a list that come before the one named "seal".
+// The digest of the elements of a list that come before the one named "seal".
 // [[Rcpp::export(rng = false)]]
 SEXP core_seal(SEXP fields) {
   SEXP names = Rf_getAttrib(fields, R_NamesSymbol);

@@ -8,9 +8,7 @@ namespace unimodal {
 namespace {
 
 SEXP reals(const double* begin, std::size_t size) {
-  // R reports a lack of memory by a jump, which must not skip destructors.
-  SEXP result = Rcpp::unwindProtect(
-      [size] { return Rf_allocVector(REALSXP, static_cast<R_xlen_t>(size)); });
+  SEXP result = new_reals(size);
   std::transform(begin, begin + size, REAL(result), [](double value) {
     return std::isnan(value) ? NA_REAL : value;
   });
@@ -19,12 +17,11 @@ SEXP reals(const double* begin, std::size_t size) {
 
 }  // namespace
 
-SEXP refusal(const Error& error) {
-  Rcpp::RObject result = record({{"kind", Rf_mkString(error.what())},
-                                 {"figure", number(error.figure())},
-                                 {"value", number(error.value())}});
-  result.attr("class") = "core_refusal";
-  return result;
+void refuse(const Error& error, SEXP input) {
+  const Rcpp::Function relay =
+      Rcpp::Environment::namespace_env("unimodal")["relay_refusal"];
+  relay(error.what(), error.figure(), error.value(), input);
+  Rcpp::stop(error.what());  // not reached
 }
 
 void poll_interrupt() {
@@ -59,24 +56,35 @@ Column as_column(SEXP values, std::size_t rows) {
   return {nullptr, type == INTSXP ? INTEGER_RO(values) : LOGICAL_RO(values)};
 }
 
-Samples as_samples(std::size_t rows, SEXP scores, SEXP targets, SEXP weights) {
-  Samples samples;
-  samples.rows = rows;
-  samples.scores = as_column(scores, rows);
-  samples.targets = as_column(targets, rows);
-  samples.weights = as_column(weights, rows);
-  return samples;
+SEXP field(SEXP list, const char* name) {
+  require(TYPEOF(list) == VECSXP);
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t i = 0; i < Rf_xlength(names); ++i) {
+    if (std::string_view(CHAR(STRING_ELT(names, i))) == name) {
+      return VECTOR_ELT(list, i);
+    }
+  }
+  return R_NilValue;
 }
 
-Samples as_samples(SEXP columns) {
-  require(TYPEOF(columns) == VECSXP && Rf_xlength(columns) == 5);
-  SEXP scores = VECTOR_ELT(columns, 0);
-  Samples samples = as_samples(length_of(scores), scores,
-                               VECTOR_ELT(columns, 1), VECTOR_ELT(columns, 2));
-  samples.counts = as_column(VECTOR_ELT(columns, 3), samples.rows);
+double number_in(SEXP list, const char* name) {
+  const Column value = as_column(field(list, name), 1);
+  require(value.given());
+  return value[0];
+}
+
+Samples as_samples(SEXP input) {
+  SEXP columns = field(input, "columns");
+  Samples samples;
+  samples.rows = length_of(field(columns, "x"));
+  samples.scores = as_column(field(columns, "x"), samples.rows);
+  samples.targets = as_column(field(columns, "target"), samples.rows);
+  samples.weights = as_column(field(columns, "weights"), samples.rows);
+  samples.counts = as_column(field(columns, "counts"), samples.rows);
   require(samples.rows == 0 || samples.targets.given());
-  SEXP positive = VECTOR_ELT(columns, 4);
-  if (positive != R_NilValue) samples.positive = *as_reals(positive, 1);
+  if (field(columns, "positive") != R_NilValue) {
+    samples.positive = number_in(columns, "positive");
+  }
   return samples;
 }
 
@@ -85,11 +93,31 @@ const double* as_reals(SEXP values, std::size_t size) {
   return as_column(values, size).reals;
 }
 
-Placement as_placement(SEXP placement) {
-  require(TYPEOF(placement) == INTSXP);
-  const Column codes = as_column(placement, 3);
-  return {as_shape(codes[0]), as_enum(codes[1], Boundary::kHalfOpen),
-          codes[2] != 0};
+Shape shape_in(SEXP options) {
+  return as_enum<Shape>(field(options, "shape"), kShapeNames);
+}
+
+double class_weight_in(SEXP options) {
+  const bool balanced = TYPEOF(field(options, "class_weight")) == STRSXP;
+  return balanced ? kNaN : number_in(options, "class_weight");
+}
+
+Range range_in(SEXP options) {
+  const double* range = as_reals(field(options, "range"), 2);
+  require(range[0] <= range[1]);
+  return {range[0], range[1]};
+}
+
+Placement placement_in(SEXP options) {
+  constexpr std::array kNames{"midpoint", "observed", "half_open"};
+  return {shape_in(options),
+          as_enum<Boundary>(field(options, "boundary"), kNames),
+          number_in(options, "whole") != 0};
+}
+
+SEXP new_reals(std::size_t size) {
+  return Rcpp::unwindProtect(
+      [size] { return Rf_allocVector(REALSXP, static_cast<R_xlen_t>(size)); });
 }
 
 SEXP record(std::initializer_list<Field> fields) {
@@ -119,9 +147,11 @@ SEXP number(double value) {
 
 SEXP count(std::size_t value) { return number(static_cast<double>(value)); }
 
-void append(std::vector<double>& numbers, const Cuts& cuts) {
-  numbers.insert(numbers.end(),
-                 {cuts.below, cuts.first, cuts.last, cuts.above});
+SEXP to_r(const std::vector<Cuts>& cuts) {
+  return record({{"below", column_of(cuts, &Cuts::below)},
+                 {"first", column_of(cuts, &Cuts::first)},
+                 {"last", column_of(cuts, &Cuts::last)},
+                 {"above", column_of(cuts, &Cuts::above)}});
 }
 
 SEXP to_r(const std::vector<Solution>& solutions) {
@@ -129,7 +159,8 @@ SEXP to_r(const std::vector<Solution>& solutions) {
   std::vector<double> negative;
   std::vector<double> positive;
   for (const auto& [cuts, before, inside, after] : solutions) {
-    append(all_cuts, cuts);
+    all_cuts.insert(all_cuts.end(),
+                    {cuts.below, cuts.first, cuts.last, cuts.above});
     negative.insert(negative.end(),
                     {before.negative, inside.negative, after.negative});
     positive.insert(positive.end(),
@@ -138,6 +169,31 @@ SEXP to_r(const std::vector<Solution>& solutions) {
   return record({{"cuts", reals(all_cuts)},
                  {"negative", reals(negative)},
                  {"positive", reals(positive)}});
+}
+
+std::vector<Solution> as_solutions(SEXP packed) {
+  const std::size_t size = length_of(field(packed, "negative")) / 3 * 3;
+  const double* negative = as_reals(field(packed, "negative"), size);
+  const double* positive = as_reals(field(packed, "positive"), size);
+  const auto mass = [&](std::size_t i) {
+    return Mass{negative[i], positive[i]};
+  };
+  std::vector<Solution> solutions;
+  for (std::size_t i = 0; i < size; i += 3)
+    solutions.push_back({{}, mass(i), mass(i + 1), mass(i + 2)});
+  return solutions;
+}
+
+SEXP to_r(const std::vector<Confusion>& confusions) {
+  const auto part = [&](Mass Confusion::*predicted, double Mass::*observed) {
+    return column_of(confusions, [=](const Confusion& one) {
+      return one.*predicted.*observed;
+    });
+  };
+  return record({{"tp", part(&Confusion::high, &Mass::positive)},
+                 {"fp", part(&Confusion::high, &Mass::negative)},
+                 {"fn", part(&Confusion::low, &Mass::positive)},
+                 {"tn", part(&Confusion::low, &Mass::negative)}});
 }
 
 SEXP to_r(const Audit& audit) {

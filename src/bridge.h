@@ -6,9 +6,13 @@
 
 #include <Rcpp.h>
 
+#include <algorithm>
+#include <array>
+#include <functional>
 #include <initializer_list>
 #include <new>
 #include <stdexcept>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -19,23 +23,31 @@
 
 namespace unimodal {
 
-// An Error as an R value, for checked() in R/conditions.R to put into words.
-SEXP refusal(const Error& error);
+// Has R word the error, in R/refusals.R, and signal it. R's jump travels as a
+// C++ exception, so destructors run.
+[[noreturn]] void refuse(const Error& error, SEXP input);
 
-// Returns the result of `body`, or a refusal if it throws.
+// Every binding runs inside this, so no caller in R has a result to check.
+// `input` is what the refusal may be about, and lends it the user's names.
 template <class Body>
-SEXP guarded(const Body& body) {
+SEXP guarded(SEXP input, const Body& body) {
   try {
     return body();
   } catch (const Error& error) {
-    return refusal(error);
+    refuse(error, input);
   } catch (const std::bad_alloc&) {
-    return refusal(Error("memory"));
+    refuse(Error("memory"), input);
   } catch (const std::length_error&) {
-    return refusal(Error("memory"));
+    refuse(Error("memory"), input);
   }
 }
 
+template <class Body>
+SEXP guarded(const Body& body) {
+  return guarded(R_NilValue, body);
+}
+
+// For what the package's own R code guarantees.
 inline void require(bool condition) {
   if (!condition) throw Error("invalid");
 }
@@ -65,38 +77,77 @@ Execution as_execution(int threads);
 // Polls, and passes the work done to `report` unless that is NULL.
 Progress as_progress(SEXP report);
 
+// The element of a list with this name, or NULL.
+SEXP field(SEXP list, const char* name);
+// A field that is one number.
+double number_in(SEXP list, const char* name);
+
 // A logical, integer or double vector of this length; or NULL, for all ones.
 Column as_column(SEXP values, std::size_t rows);
-// Three such columns.
-Samples as_samples(std::size_t rows, SEXP scores, SEXP targets, SEXP weights);
-// A list of scores, targets, weights, counts and the positive label.
-Samples as_samples(SEXP columns);
 // A double vector of this length.
 const double* as_reals(SEXP values, std::size_t size);
+// The `columns` of an input; see R/input.R.
+Samples as_samples(SEXP input);
 
-// From R's 1-based position in a list of choices.
-template <class Enum>
-Enum as_enum(double position, Enum last) {
-  require(position >= 1 && position <= static_cast<int>(last) + 1);
-  return static_cast<Enum>(static_cast<int>(position) - 1);
+// The enumerator that a string names, given the names in their order.
+template <class Enum, std::size_t Count>
+Enum as_enum(SEXP name, const std::array<const char*, Count>& names) {
+  require(TYPEOF(name) == STRSXP && length_of(name) == 1);
+  const auto found = std::find(names.begin(), names.end(),
+                               std::string_view(CHAR(STRING_ELT(name, 0))));
+  require(found != names.end());
+  return static_cast<Enum>(found - names.begin());
 }
-inline Shape as_shape(double shape) {
-  return as_enum(shape, Shape::kDecreasing);
-}
-// An integer vector of shape, boundary and whether scores are whole days.
-Placement as_placement(SEXP placement);
+
+inline constexpr std::array kShapeNames{"peak", "valley", "increasing",
+                                        "decreasing"};
+
+// These read the options of the same names from a list.
+Shape shape_in(SEXP options);
+double class_weight_in(SEXP options);  // NaN for "balanced"
+Range range_in(SEXP options);
+Placement placement_in(SEXP options);  // shape, boundary and whole
 
 using Field = std::pair<const char*, Rcpp::RObject>;
 SEXP record(std::initializer_list<Field> fields);
 // These turn NaN into NA.
 SEXP reals(std::initializer_list<double> values);
 SEXP reals(const std::vector<double>& values);
+// Uninitialised. A lack of memory is thrown, so that destructors run.
+SEXP new_reals(std::size_t size);
 SEXP number(double value);
 SEXP count(std::size_t value);
 
-void append(std::vector<double>& numbers, const Cuts& cuts);
-// Four cuts and three masses of each class for each solution, end to end.
+// A column of one number from each item.
+template <class Item, class Get>
+SEXP column_of(const std::vector<Item>& items, const Get& get) {
+  std::vector<double> numbers;
+  numbers.reserve(items.size());
+  for (const Item& item : items) numbers.push_back(std::invoke(get, item));
+  return reals(numbers);
+}
+
+// predict(score) for each of a double vector of scores, and NA where it is
+// missing.
+template <class Predict>
+SEXP map_scores(SEXP scores, const Predict& predict) {
+  const std::size_t rows = length_of(scores);
+  const double* from = as_reals(scores, rows);
+  SEXP result = new_reals(rows);
+  std::transform(from, from + rows, REAL(result), [&](double score) {
+    return std::isnan(score) ? NA_REAL : predict(score);
+  });
+  return result;
+}
+
+// The columns below, first, last and above.
+SEXP to_r(const std::vector<Cuts>& cuts);
+// Packed as in a saved fit; R/solution.R gives the parts their names.
 SEXP to_r(const std::vector<Solution>& solutions);
+// The masses of such solutions, without their cuts.
+std::vector<Solution> as_solutions(SEXP packed);
+// The columns tp, fp, fn and tn.
+SEXP to_r(const std::vector<Confusion>& confusions);
 SEXP to_r(const Audit& audit);
 
 }  // namespace unimodal

@@ -55,19 +55,13 @@ void release(SEXP pointer) {
 // are raised only after every destructor has run.
 template <class Body>
 SEXP called_from_r(const Body& body) {
-  SEXP result = R_NilValue;
   SEXP jump = nullptr;
   try {
-    result = guarded(body);
+    return guarded(body);
   } catch (const Rcpp::LongjumpException& exception) {
     jump = exception.token;
   }
-  if (jump != nullptr) Rcpp::internal::resumeJump(jump);
-  if (TYPEOF(result) == RAWSXP) return result;
-  SEXP call = PROTECT(Rf_lang2(Rf_install("checked"), PROTECT(result)));
-  SEXP package = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("unimodal"))));
-  Rf_eval(call, package);
-  UNPROTECT(4);
+  Rcpp::internal::resumeJump(jump);
   return R_NilValue;
 }
 
@@ -82,7 +76,7 @@ SEXP encoded(SEXP handle) {
   });
 }
 
-// Kept until the next change.
+// The encoded state, which is kept until the fitter next changes.
 SEXP contents(SEXP handle) {
   if (R_altrep_data2(handle) == R_NilValue) {
     R_set_altrep_data2(handle, encoded(handle));

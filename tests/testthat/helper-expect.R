@@ -44,3 +44,6 @@ drawn <- function(code) {
   }, "")
   lapply(calls, function(call) unname(call[-1]))
 }
+
+# An input of labels, as the bindings take it.
+bare_input <- function(x, y) list(columns = list(x = x, target = y, positive = 1))

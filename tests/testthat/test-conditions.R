@@ -28,7 +28,7 @@ test_that("every message is in the snapshot", {
   fit <- unimodal_fit(am ~ wt, mtcars)
   fitter <- unimodal_online(fit)
   edited <- function(...) utils::modifyList(fit, list(...))
-  refusal <- function(kind) checked(structure(list(kind = kind), class = "core_refusal"))
+  refusal <- stop_refusal
   table <- store(db, data.frame(x = 1:1001, y = 1:1001 > 9))
   local_internal("most_pooled_scores", 10)
   cases <- readLines(test_path("fixtures", "messages.txt"))

@@ -130,25 +130,14 @@ test_that("predict() never takes the score from the workspace", {
   expect_identical(predict(unimodal_fit(wt, mtcars$am), mtcars), fitted(fit))
 })
 
-test_that("a call gives the same result whatever call came before it", {
-  withr::local_seed(3)
-  labels <- list(0:1, c(0, 1), c(-1, 1), c(FALSE, TRUE), 1, 0, 1:2, c(0, 1, NA))
-  arguments <- list(
-    list(), list(positive = 1), list(shape = "valley"), list(class_weight = 3), list(range = 2:3),
-    list(boundary = "observed"), list(method = "tree"), list(keep_data = FALSE),
-    list(weights = 1:8), list(shape = "hill")
-  )
-  outcome <- function(x, y, ...) tryCatch(unimodal_fit(x, y, ...), condition = class)
-  for (case in 1:400) {
-    if (case %% 4 == 1) values <- sample(labels, 1)[[1]]
-    if (case %% 4 == 3) extra <- sample(arguments, 1)[[1]]
-    call <- c(
-      list(runif(8), values[sample(length(values), 8, replace = TRUE)]), if (case > 2) extra
-    )
-    found <- do.call(outcome, call)
-    assign("key", NULL, last_call)
-    expect_identical(do.call(outcome, call), found)
+test_that("a fit made while an argument is evaluated does not disturb the call", {
+  x <- 1:6
+  y <- c(0, 0, 1, 1, 0, 0)
+  cost <- function() {
+    unimodal_fit(1:2, c(TRUE, FALSE), positive = FALSE)
+    1
   }
+  for (i in 1:2) expect_identical(coef(unimodal_fit(x, y, class_weight = cost())), ends(2.5, 4.5))
 })
 
 test_that("vectors with `data` are refused before the labels are looked up", {
@@ -156,33 +145,17 @@ test_that("vectors with `data` are refused before the labels are looked up", {
   expect_refusal(unimodal_fit(.Date(1:32), am, data = mtcars), "arguments")
 })
 
-test_that("a call with a formula, or with attributes, does not depend on the last", {
-  withr::local_seed(4)
-  data <- data.frame(x = c(3, 1, 2, 4), y = c(1, 0, 1, 0), w = c(0, 1, 1, 1))
-  changed <- function(...) replace(data, ...names(), list(...))
-  bare <- function(x, y) unimodal_fit(x, y)
-  calls <- alist(
-    unimodal_fit(y ~ x, data), unimodal_fit(y ~ x, data = data[4:1, ]),
-    unimodal_fit(w ~ x, data), unimodal_fit(y ~ w, data), unimodal_fit(y ~ ., data),
-    unimodal_fit(y ~ x, data, weights = w), unimodal_fit(y ~ x, data, z = w),
-    unimodal_fit(y ~ x, data, positive = 0), unimodal_fit(y ~ x, data, data = data),
-    unimodal_fit(y ~ x, cbind(data, x = 1)), unimodal_fit(y ~ x, data["y"]),
-    unimodal_fit(quote(y ~ x), data), unimodal_fit(~x, data), unimodal_fit(y ~ x, as.list(data)),
-    unimodal_fit(y ~ x, changed(x = .Date(1:4))), unimodal_fit(y ~ x, changed(x = c(1, NA, 3, 4))),
-    unimodal_fit(y ~ x, changed(x = data$x > 2)), unimodal_fit(y ~ x, changed(x = diag(4))),
-    unimodal_fit(y ~ x, changed(y = data$y == 1)), unimodal_fit(y ~ x, changed(y = factor(data$y))),
-    bare(data$x, data$y), bare(c(a = 1, b = 2), c(a = 0, b = 1)), bare(diag(2), data$y)
-  )
-  if (requireNamespace("dplyr", quietly = TRUE)) {
-    calls <- c(calls, quote(unimodal_fit(y ~ x, dplyr::group_by(data, w))))
-  }
-  outcome <- function(call) tryCatch(eval(call), condition = class)
-  for (call in calls) {
-    assign("key", NULL, last_call)
-    expected <- outcome(call)
-    for (before in c(calls[[1]], quote(bare(data$x, data$y)), sample(calls, 3))) {
-      outcome(before)
-      expect_identical(outcome(call), expected)
-    }
-  }
+test_that("a slice of an input keeps the label coding of the whole", {
+  y <- c("b", "a", "b", "c", NA, "a")
+  whole <- unimodal_fit(1:6, y, weights = 6:1, positive = "a", na.rm = TRUE)
+  slice <- function(rows) fit_interval(slice_input(stored_input(whole), rows), whole$options)
+  expect_identical(coef(slice(c(1, 3, 4))), no_interval)
+  expect_identical(slice(c(1, 3))$schema, whole$schema)
+  expect_identical(fitted(slice(3:6)), c(0, 0, 1, 1))
+  expect_identical(summary(slice(3:6))$tp, 1)
+})
+
+test_that("an option that a wrapper leaves out is inherited", {
+  again <- function(fit, shape) unimodal_fit(fit, shape = shape)
+  expect_identical(glance(again(unimodal_fit(1:3, c(1, 0, 1), shape = "valley")))$shape, "valley")
 })

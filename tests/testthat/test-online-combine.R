@@ -115,6 +115,27 @@ test_that("merge() refuses differing options and codings", {
   expect_refusal(merge(plain, unimodal_online(mpg > 20 ~ wt, mtcars, weights = cyl)), "merge")
 })
 
+test_that("merge() compares formulas by what they compute", {
+  fitter <- function(formula, data = data.frame(x = 1:2, y = 0:1)) unimodal_online(formula, data)
+  with_function <- function(h) fitter(y ~ h(x))
+  times <- function(k) function(v) k * v
+  expect_refusal(merge(with_function(function(v) v + 1), with_function(function(v) -v)), "merge")
+  expect_refusal(merge(with_function(times(2)), with_function(times(3))), "merge")
+  expect_refusal(merge(with_function(sqrt), with_function(exp)), "merge")
+  expect_identical(nobs(merge(with_function(times(2)), round_trip(with_function(times(2))))), 4L)
+  again <- function(v, n = 2) if (n == 0) v else again(v + 1, n - 1)
+  expect_identical(nobs(merge(with_function(again), round_trip(with_function(again)))), 4L)
+
+  lines <- rep("y ~ sapply(x, function(v) { v })", 2)
+  twice <- lapply(parse(text = lines, keep.source = TRUE), eval)
+  expect_identical(nobs(merge(fitter(twice[[1]]), fitter(twice[[2]]))), 4L)
+
+  skip_if_not(l10n_info()$`UTF-8`)
+  data <- setNames(data.frame(1:2, 1:2, 0:1), c("gr\u00f6\u00dfe", "h\u00f6he", "y"))
+  both <- lapply(names(data)[1:2], function(name) fitter(reformulate(name, "y"), data))
+  expect_refusal(merge(both[[1]], both[[2]]), "merge")
+})
+
 test_that("merging a formula's fitter with one of vectors prints the score it applies", {
   formula <- unimodal_online(am ~ log(hp), mtcars[1:16, ])
   rest <- mtcars[17:32, ]

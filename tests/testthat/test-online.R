@@ -73,6 +73,23 @@ test_that("one sample at a time works for every kind of label", {
   }
 })
 
+test_that("the quick update takes plain samples, and declines the rest", {
+  long_way <- 0
+  feed <- local_internal("feed", function(...) {
+    long_way <<- long_way + 1
+    feed(...)
+  })
+  for (y in list(0:1, c(FALSE, TRUE), c("no", "yes"), factor(c("no", "yes")))) {
+    fitter <- unimodal_online(1:2, y)
+    long_way <- 0
+    update(fitter, 3, y[2])
+    update(fitter, 4:5, y, weights = 2:1)
+    expect_identical(c(long_way, nobs(fitter)), c(0, 5))
+    expect_warning(update(fitter, c(6, NA), y), class = "unimodal_warning_missing")
+    expect_identical(c(long_way, nobs(fitter)), c(1, 6))
+  }
+})
+
 test_that("the coding is fixed for the life of a fitter", {
   fitter <- suppressMessages(unimodal_online(1:2, factor(c("a", "b"))))
   update(fitter, 3, factor("b", c("b", "a")))
@@ -165,10 +182,10 @@ test_that("an interrupt leaves a prefix of the chunk", {
   withr::local_seed(7)
   data <- peaked(60000)
   fitter <- unimodal_online(0, 1)
-  columns <- list(data$x, data$y, NULL, NULL, 1)
+  input <- bare_input(data$x, data$y)
   interrupt <- function(done) if (done > 30000) rlang::interrupt()
   outcome <- tryCatch(
-    core_fitter_add(fitter$handle, columns, interrupt), interrupt = function(i) "stopped"
+    core_fitter_add(fitter$handle, input, interrupt), interrupt = function(i) "stopped"
   )
   expect_identical(outcome, "stopped")
   held <- seq_len(nobs(fitter) - 1)
@@ -181,11 +198,14 @@ test_that("an interrupt leaves a prefix of the chunk", {
 
 test_that("code run during an update may read the fitter but not change it", {
   fitter <- unimodal_online(0, 1)
+  calls <- 0
   meddle <- function(done) {
+    calls <<- calls + 1
     expect_equal(nobs(round_trip(fitter, version = 2)), done + 1)
     expect_refusal(update(fitter, 1, 1), "busy")
   }
-  core_fitter_add(fitter$handle, list(runif(40000), rep(1, 40000), NULL, NULL, 1), meddle)
+  core_fitter_add(fitter$handle, bare_input(runif(40000), rep(1, 40000)), meddle)
+  expect_gt(calls, 0)
   expect_identical(nobs(fitter), 40001L)
 })
 

@@ -58,9 +58,10 @@ test_that("empty and unbounded replicates are counted", {
 })
 
 test_that("the bootstrap can be interrupted", {
-  columns <- list(runif(5000), rep(0:1, 2500), NULL, NULL, 1)
+  input <- bare_input(runif(5000), rep(0:1, 2500))
+  goal <- goal_of(list(shape = "peak", class_weight = 1))
   stopped <- tryCatch(
-    core_bootstrap(columns, c(1, 1, 1), 1e7, 1, 2, function(done) rlang::interrupt()),
+    core_bootstrap(input, goal, 1e7, 1, 2, function(done) rlang::interrupt()),
     interrupt = function(i) TRUE
   )
   expect_true(stopped)

@@ -105,8 +105,11 @@ test_that("the encoding is the documented one, lowest byte first", {
 })
 
 test_that("truncated or altered bytes give an error", {
+  skip_on_cran()
   bytes <- state_of(unimodal_online(c(1, 1, 2), z = c(0.1, 0.2, -1), window = 3))
-  refused <- function(bytes) core_fitter_revive(bytes)$kind
+  refused <- function(bytes) {
+    sub("unimodal_error_", "", class(rlang::catch_cnd(core_fitter_revive(bytes)))[[1]])
+  }
   cut <- vapply(seq_along(bytes) - 1, function(size) refused(head(bytes, size)), "")
   flipped <- vapply(
     seq_along(bytes), function(i) refused(replace(bytes, i, xor(bytes[i], as.raw(4)))), ""

@@ -8,6 +8,8 @@ every_solver <- function(x, z, shape) {
   unique(lapply(c(fits, fitters), optimum))
 }
 
+effort <- function(fit) core_fit(stored_input(fit), fit$options, 2L)
+
 test_that("every solver equals exhaustive search on all +-1 sequences to 10", {
   for (n in seq_len(if (identical(Sys.getenv("NOT_CRAN"), "true")) 10 else 6)) {
     signs <- unname(as.matrix(expand.grid(rep(list(c(-1, 1)), n))))
@@ -82,7 +84,7 @@ test_that("auto sorts only a small share of the rows", {
   n <- 3e5
   for (x in awkward_scores(n)[c("normal", "skewed", "heavy", "piled")]) {
     y <- rbinom(n, 1, 0.9 * exp(-20 * (rank(x) / n - 0.4)^2))
-    sorted <- core_fit(list(x, y, NULL, NULL, 1), 1L, 1, 1L, 2L)$sorted
+    sorted <- effort(unimodal_fit(x, y))$sorted
     expect_gt(sorted, 0)
     expect_lt(sorted, 0.08 * n)
   }
@@ -110,6 +112,7 @@ test_that("a second, finer histogram is exact too", {
   z[sample(n, 2e4)] <- 0
   x <- sample(n)
   fit <- unimodal_fit(x, z = z[x])
+  expect_identical(effort(fit)$histograms, 2)
   expect_identical(summary(fit), summary(update(fit, method = "linear")))
 })
 

@@ -10,7 +10,8 @@ constexpr std::size_t kCacheLine = 64;
 // Asks for memory that will be read soon.
 inline void prefetch_line(const void* address) {
   __builtin_prefetch(address);
-  // Without an effect, GCC drops calls to any function that only prefetches.
+  // GCC drops calls to a function that only prefetches, unless it has a side
+  // effect such as this.
   __asm__ volatile("");
 }
 

@@ -41,7 +41,7 @@ BatchFit fit_batch(const Samples& samples, Shape shape, double class_weight,
   BatchFit fit;
   if (method == Method::kAuto && samples.rows >= kWorthPruning) {
     fit.solution = solve_buckets(samples, shape, class_weight, execution,
-                                 fit.audit, fit.sorted);
+                                 fit.audit, fit.effort);
     return fit;
   }
 
@@ -49,7 +49,7 @@ BatchFit fit_batch(const Samples& samples, Shape shape, double class_weight,
   if (method == Method::kIterative) check_distinct(samples, kIterativeLimit);
   const Tallies tallies = tally_samples(samples, execution, fit.audit);
   if (tallies.empty()) return fit;
-  fit.sorted = fit.audit.used;
+  fit.effort.sorted = fit.audit.used;
   const Losses losses = losses_of(
       tallies, Objective::weighted(shape, class_weight, mass_of(tallies)));
   fit.solution =

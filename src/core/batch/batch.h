@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "core/batch/solve_buckets.h"
 #include "core/model/solution.h"
 #include "core/scan/samples.h"
 
@@ -18,7 +19,7 @@ constexpr std::size_t kIterativeLimit = 50000;
 struct BatchFit {
   Solution solution;
   Audit audit;
-  std::size_t sorted = 0;  // how many samples had to be sorted
+  Effort effort;
 };
 
 // A class weight of NaN means balanced. With no samples the interval is empty.

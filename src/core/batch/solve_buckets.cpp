@@ -86,11 +86,12 @@ std::size_t width_of(const std::vector<Span>& zones) {
 
 Solution solve_buckets(const Samples& samples, Shape shape, double class_weight,
                        const Execution& execution, Audit& audit,
-                       std::size_t& sorted) {
+                       Effort& effort) {
   constexpr std::size_t kMostZones = 8;
   const std::size_t count =
       std::clamp<std::size_t>(samples.rows / 64, 1, 1U << 16);
   Buckets coarse = fill_buckets(samples, count, execution, audit);
+  ++effort.histograms;
   if (coarse.empty()) return {};
   const Objective objective =
       Objective::weighted(shape, class_weight, mass_of(coarse));
@@ -99,6 +100,7 @@ Solution solve_buckets(const Samples& samples, Shape shape, double class_weight,
   const std::size_t finer = std::min<std::size_t>(samples.rows / 48, 1U << 19);
   if (width_of(zones) > coarse.size() / 8 && finer > 2 * count) {
     coarse = fill_buckets(samples, finer, execution, audit);
+    ++effort.histograms;
     zones = find_zones(coarse, objective, kMostZones);
   }
   if (zones.empty()) return solve_runs(coarse, objective);
@@ -114,7 +116,7 @@ Solution solve_buckets(const Samples& samples, Shape shape, double class_weight,
       gather(samples, ranges, samples.rows / coarse.size() * open, execution)
           .view(),
       execution, kept);
-  sorted = kept.used;
+  effort.sorted = kept.used;
 
   // The tallies take the place of the buckets that they came from.
   Buckets fine;

@@ -8,12 +8,18 @@
 
 namespace unimodal {
 
+// What a fit cost, for tests and benchmarks.
+struct Effort {
+  std::size_t histograms = 0;  // passes that filled buckets
+  std::size_t sorted = 0;      // samples
+};
+
 // The exact optimum without a full sort. One pass fills ordered buckets,
 // prune.h rules most of them out, and a second pass collects the samples of
-// the rest. Only those are sorted, and `sorted` says how many they were.
+// the rest. Only those are sorted.
 Solution solve_buckets(const Samples& samples, Shape shape, double class_weight,
                        const Execution& execution, Audit& audit,
-                       std::size_t& sorted);
+                       Effort& effort);
 
 }  // namespace unimodal
 

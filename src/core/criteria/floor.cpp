@@ -65,7 +65,7 @@ Span solve_floor(const Tallies& tallies, Shape shape, bool on_sensitivity,
   constexpr double kSlack = 0x1p-44;
   const Sweep sweep(tallies, shape);
   const double share = floor == 1 ? 1 : floor * (1 - kSlack);
-  const bool on_gain = on_sensitivity != (shape == Shape::kValley);
+  const bool on_gain = on_sensitivity == positive_inside(shape);
   const double budget =
       on_gain ? sweep.cost(sweep.cheapest(share * sweep.total().gain))
               : (1 - share) * sweep.total().cost;

@@ -13,14 +13,11 @@ Span solve_on_hull(const Tallies& tallies, const Goal& goal, const Poll& poll) {
   const Hull hull = find_hull(tallies, goal.shape, poll);
   const std::vector<Solution> solutions =
       solutions_of(tallies, hull, goal.shape);
-  const bool valley = goal.shape == Shape::kValley;
   BestSpan best{{}, kInfinity};
   std::vector<double> values;
   for (std::size_t i = 0; i < hull.size(); ++i) {
-    const Mass inside = solutions[i].inside;
-    const Mass outside = solutions[i].before + solutions[i].after;
-    values.push_back(criterion_value(goal.criterion, valley ? outside : inside,
-                                     valley ? inside : outside));
+    values.push_back(
+        criterion_value(goal.criterion, solutions[i].confusion(goal.shape)));
     best.offer(hull[i].span, -values[i]);
   }
 
@@ -42,7 +39,8 @@ Span solve_on_hull(const Tallies& tallies, const Goal& goal, const Poll& poll) {
 
 }  // namespace
 
-double criterion_value(Criterion criterion, Mass high, Mass low) {
+double criterion_value(Criterion criterion, const Confusion& confusion) {
+  const auto& [high, low] = confusion;
   // Each is one division of whole numbers, so that equal values compare equal.
   const int exponent = -std::ilogb((high + low).total());
   const double tp = std::ldexp(high.positive, exponent);

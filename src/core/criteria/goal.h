@@ -3,6 +3,7 @@
 
 #include <cstdint>
 
+#include "core/model/rule.h"
 #include "core/model/solvers.h"
 
 namespace unimodal {
@@ -31,9 +32,8 @@ inline void check_both_classes(const Mass& total) {
   Objective::weighted(Shape::kPeak, kNaN, total);
 }
 
-// The value of F1, MCC or kappa, given the mass predicted in each class. An
-// undefined value counts as 0.
-double criterion_value(Criterion criterion, Mass high, Mass low);
+// The value of F1, MCC or kappa. An undefined value counts as 0.
+double criterion_value(Criterion criterion, const Confusion& confusion);
 
 }  // namespace unimodal
 

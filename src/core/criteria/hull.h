@@ -14,7 +14,7 @@ struct Catch {
   double gain = 0;
 
   static Catch of(const Mass& mass, Shape shape) {
-    if (shape == Shape::kValley) return {mass.positive, mass.negative};
+    if (!positive_inside(shape)) return {mass.positive, mass.negative};
     return {mass.negative, mass.positive};
   }
 };

@@ -97,11 +97,11 @@ std::vector<Cuts> bootstrap(const Population& population, const Goal& goal,
   return cuts;
 }
 
-std::vector<HeldOut> cross_validate(const Population& population,
-                                    const std::vector<Goal>& goals,
-                                    Placement placement, std::size_t folds,
-                                    std::uint64_t seed,
-                                    const Progress& progress) {
+std::vector<Confusion> cross_validate(const Population& population,
+                                      const std::vector<Goal>& goals,
+                                      Placement placement, std::size_t folds,
+                                      std::uint64_t seed,
+                                      const Progress& progress) {
   double copies = 0;
   for (const Stratum& stratum : population.strata()) {
     if (stratum.copies < 2) throw Error("too_few_in_class");
@@ -111,7 +111,7 @@ std::vector<HeldOut> cross_validate(const Population& population,
     throw Error("too_many_folds", copies);
 
   Dealer dealer(population, folds, seed);
-  std::vector<HeldOut> results;
+  std::vector<Confusion> results;
   Tallies training;
   Tallies testing;
   for (std::size_t fold = 0; fold < folds; ++fold) {
@@ -122,11 +122,11 @@ std::vector<HeldOut> cross_validate(const Population& population,
     population.tally(dealt, training);
     for (const Goal& goal : goals) {
       placement.shape = goal.shape;
-      const Interval interval =
-          placement.place(cuts_of(training, goal.solve(training, [] {})));
-      HeldOut& result = results.emplace_back();
+      const Rule rule = Rule::of(cuts_of(training, goal.solve(training, [] {})),
+                                 placement, {});
+      Confusion& result = results.emplace_back();
       for (const auto& [score, mass] : testing) {
-        (interval.contains(score) ? result.inside : result.outside) += mass;
+        (rule.predict(score) == 1 ? result.high : result.low) += mass;
       }
     }
     progress(fold + 1);

@@ -18,18 +18,13 @@ std::vector<Cuts> bootstrap(const Population& population, const Goal& goal,
                             const Progress& progress);
 
 // Stratified cross-validation of several goals on the same folds. For each fold
-// and then each goal: the held-out mass inside and outside the interval that is
-// best on the other folds. `placement` is used with each goal's own shape.
-struct HeldOut {
-  Mass inside;
-  Mass outside;
-};
-
-std::vector<HeldOut> cross_validate(const Population& population,
-                                    const std::vector<Goal>& goals,
-                                    Placement placement, std::size_t folds,
-                                    std::uint64_t seed,
-                                    const Progress& progress);
+// and then each goal: how the rule that is best on the other folds sorts the
+// held-out mass. `placement` is used with each goal's own shape.
+std::vector<Confusion> cross_validate(const Population& population,
+                                      const std::vector<Goal>& goals,
+                                      Placement placement, std::size_t folds,
+                                      std::uint64_t seed,
+                                      const Progress& progress);
 
 }  // namespace unimodal
 

@@ -37,7 +37,8 @@ struct Polyline {
   }
 
  private:
-  // A finite score is infinitely nearer to a finite knot than an infinite one.
+  // How far the score is from `start` to `end`. Next to an infinite knot, a
+  // finite score takes the value of the finite knot.
   static double fraction(double start, double score, double end) {
     if (score == start || end == kInfinity) return 0;
     if (start == -kInfinity) return 1;

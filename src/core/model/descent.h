@@ -67,7 +67,7 @@ class Descent {
       double least = kInfinity;
       Summary passed = before;
       for (std::size_t i = 0; i < node_.arity(); ++i) {
-        // Forget the intervals that stop before this child.
+        // Only intervals that stop in this child compete, so drop the others.
         const Summary open{passed.total, kInfinity, passed.suffix, kInfinity};
         passed = join(open, node_.child(i).summary());
         if (passed.optimum(shape) < least) {

@@ -1,7 +1,7 @@
 #ifndef UNIMODAL_CORE_MODEL_SOLUTION_H_
 #define UNIMODAL_CORE_MODEL_SOLUTION_H_
 
-#include "core/model/interval.h"
+#include "core/model/rule.h"
 #include "core/model/solvers.h"
 #include "core/model/tally.h"
 
@@ -14,6 +14,10 @@ struct Solution {
   Mass before;
   Mass inside;
   Mass after;
+
+  Confusion confusion(Shape shape) const {
+    return Confusion::of(inside, before + after, shape);
+  }
 };
 
 template <class Run>

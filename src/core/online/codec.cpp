@@ -113,7 +113,8 @@ Ledger read_ledger(Reader& reader, const std::vector<Entry>& entries) {
     const Pool& pool = entries[index_of(entries, score)].pool;
     require(side < 2 && pool.counts[side] > 0);
     require(std::max(sum.value(), 0.0) == pool.masses[side]);
-    // Parts that dwarf their sum add no precision, and could overflow.
+    // Parts far larger than their sum add no precision and could overflow, so
+    // such a sum is dropped in favour of the mass in its pool.
     if (magnitude / 4 > pool.masses[side] + ledger.slack) continue;
     ledger.sums[{score, side}] = std::move(sum);
   }
@@ -161,7 +162,7 @@ std::uint32_t checksum(const std::uint8_t* bytes, std::size_t size) {
 
 Bytes encode(const FitterState& state) {
   Writer out;
-  // A byte more for each entry covers the grouping.
+  // The grouping takes less than one byte for each entry.
   out.bytes.reserve(state.layout.entries.size() * (kEntryBytes + 1) +
                     state.window.size() * kSampleBytes + 256);
   out.integer(kMagic, 4);

@@ -9,29 +9,16 @@ namespace unimodal {
 namespace {
 
 // A fitter's optimum at one moment.
-class Leader {
- public:
+struct Leader {
   Leader(const Fitter& fitter, const Placement& placement, const Range& range)
-      : interval(placement.place(fitter.cuts())) {
-    // An empty fitter predicts Q0 whatever its shape.
-    const bool valley = placement.shape == Shape::kValley && fitter.seen() > 0;
-    inside_ = valley ? range.low : range.high;
-    outside_ = valley ? range.high : range.low;
+      : rule(Rule::of(fitter.cuts(), placement, range, fitter.seen() > 0)) {
     const Sums sums = fitter.sums();
-    loss = inside_ * sums.inside + outside_ * (sums.total - sums.inside);
+    loss =
+        rule.inside * sums.inside + rule.outside * (sums.total - sums.inside);
   }
 
-  double predict(double score) const {
-    if (std::isnan(score)) return kNaN;
-    return interval.contains(score) ? inside_ : outside_;
-  }
-
-  Interval interval;
+  Rule rule;
   double loss;
-
- private:
-  double inside_;
-  double outside_;
 };
 
 // The total charged to the samples that a fitter holds.
@@ -68,7 +55,7 @@ class Charges {
  private:
   double cost(const Sample& sample, const Leader& leader) const {
     const Objective objective(Shape::kPeak, 1, options_.class_weight);
-    return objective.loss(Mass::of(sample)) * leader.predict(sample.score);
+    return objective.loss(Mass::of(sample)) * leader.rule.predict(sample.score);
   }
 
   FitterOptions options_;
@@ -88,14 +75,14 @@ void trace(Fitter& fitter, const Samples& samples, const Placement& placement,
   Charges charges(fitter, leader);
   for (std::size_t row = 0; row < samples.rows; ++row) {
     if (row > 0 && row % kRowsPerReport == 0) progress(row);
-    out.prediction[row] = leader.predict(samples.scores[row]);
+    out.prediction[row] = leader.rule.predict(samples.scores[row]);
     if (const std::optional<Sample> sample = samples.at(row)) {
       charges.charge(fitter, *sample, leader);
       fitter.add(*sample);
       leader = Leader(fitter, placement, range);
     }
-    out.lower[row] = leader.interval.lower;
-    out.upper[row] = leader.interval.upper;
+    out.lower[row] = leader.rule.interval.lower;
+    out.upper[row] = leader.rule.interval.upper;
     out.loss[row] = leader.loss;
     out.regret[row] = charges.total() - leader.loss;
   }

@@ -1,16 +1,10 @@
 #ifndef UNIMODAL_CORE_ONLINE_TRACE_H_
 #define UNIMODAL_CORE_ONLINE_TRACE_H_
 
-#include "core/model/interval.h"
+#include "core/model/rule.h"
 #include "core/online/fitter.h"
 
 namespace unimodal {
-
-// The paper's Q0 and Q1.
-struct Range {
-  double low;
-  double high;
-};
 
 // Arrays with one element for each row of the samples.
 struct TraceColumns {

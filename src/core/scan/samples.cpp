@@ -29,7 +29,8 @@ class QuickReader {
     ahead_ = begin + kAhead + Strip::kRows <= samples.rows ? kAhead : 0;
     const bool labelled = samples.positive.has_value();
     const double positive = samples.positive.value_or(0);
-    // Running sums of sums stand in for the fingerprint's multiplications.
+    // The fingerprint weights each word by its row. A running sum of running
+    // sums gives that weighting without a multiplication for each row.
     Words sum{};
     Words sum_of_sums{};
     for (std::size_t i = 0; i < Strip::kRows; i += L::kCount) {

@@ -88,7 +88,7 @@ class BTree final : public TallyTree {
   }
 
   void expect(const double* scores, std::size_t size) override {
-    // The last twigs are refreshed while they are still in cache.
+    // Refresh the twigs of the previous plan now, while they are in cache.
     routes_.for_each_twig([this](Child& twig) {
       if (twig.stale()) refresh(twig, 1);
     });

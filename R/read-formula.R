@@ -4,11 +4,11 @@
 #' The data of a call whose first argument is a formula
 #' @inheritParams read_input
 #' @noRd
-formula_data <- function(frame) {
-  if (!is.null(frame$y) && !is.null(frame$data)) {
+formula_data <- function(given) {
+  if (!is.null(given$y) && !is.null(given$data)) {
     stop_unimodal("arguments", "With a formula, give the data once.")
   }
-  frame$data %||% frame$y
+  given$data %||% given$y
 }
 
 #' Is this a table of named columns, rather than a column of scores?
@@ -57,50 +57,6 @@ mention_groups <- function(data) {
 
 groups_hint <- "For one fit for each group, see {.code help('unimodal-data')}."
 
-#' @param needed,present Character: names of columns.
-#' @param arg String: the data's name in messages.
-#' @noRd
-check_columns <- function(needed, present, arg) {
-  absent <- needed[!needed %in% present]
-  if (length(absent) > 0L) {
-    stop_unimodal(
-      "columns", "{.arg {arg}} has no column {.val {absent[[1L]]}}.",
-      i = "Its columns are {list_values(present, 10L)}."
-    )
-  }
-}
-
-#' @param data List or data frame.
-#' @param name String: one of its columns.
-#' @noRd
-data_column <- function(data, name) {
-  if (sum(names(data) == name, na.rm = TRUE) > 1L) {
-    stop_unimodal("columns", "The data has several columns named {.val {name}}.")
-  }
-  .subset2(data, name)
-}
-
-#' Evaluate an expression, with a classed error if that fails
-#' @param expr An expression.
-#' @param data List, data frame or `NULL`.
-#' @param env Environment.
-#' @noRd
-eval_input <- function(expr, data, env) {
-  if (is.symbol(expr) && as.character(expr) %in% names(data)) {
-    return(data_column(data, as.character(expr)))
-  }
-  tryCatch(
-    rlang::eval_tidy(expr, unclass(data), env),
-    error = function(error) {
-      stop_unimodal(
-        "formula", "{.code {rlang::as_label(expr)}} could not be evaluated.",
-        x = "{conditionMessage(error)}",
-        i = if (length(data) > 0L) "The columns are {list_values(names(data), 10L)}."
-      )
-    }
-  )
-}
-
 #' @param formula A formula.
 #' @inheritParams eval_input
 #' @noRd
@@ -131,13 +87,11 @@ score_expression <- function(formula, data) {
 #' @noRd
 new_part <- function(expr, env) list(expr = resolve_names(expr, env), env = env)
 
-#' The `z` and `weights` that a call was given, unevaluated
-#' @inheritParams read_input
+#' The `z`, `weights` and the like that a call was given, unevaluated
+#' @param given List: a captured call.
 #' @noRd
-argument_parts <- function(frame) {
-  names <- Filter(function(name) supplied(name, frame), c(z = "z", weights = "weights"))
-  lapply(names, function(name) {
-    quosure <- eval(as.call(list(rlang::enquo, as.name(name))), frame)
+argument_parts <- function(given) {
+  lapply(given$columns, function(quosure) {
     env <- rlang::quo_get_env(quosure)
     new_part(rlang::quo_squash(quosure), if (identical(env, emptyenv())) baseenv() else env)
   })
@@ -146,7 +100,7 @@ argument_parts <- function(frame) {
 #' The expressions for `x`, `y`, `z` and `weights` in a call with a formula
 #' @inheritParams formula_vectors
 #' @noRd
-formula_parts <- function(formula, data, frame) {
+formula_parts <- function(formula, data, given) {
   env <- environment(formula) %||% globalenv()
   parts <- list(x = new_part(score_expression(formula, data), env))
   if (length(formula) == 3L) parts$y <- new_part(formula[[2L]], env)
@@ -155,7 +109,7 @@ formula_parts <- function(formula, data, frame) {
     is.null(part$expr) ||
       nzchar(name) && !name %in% names(data) && is.null(get0(name, part$env, ifnotfound = NA))
   }
-  c(parts, Filter(Negate(is_null), argument_parts(frame)))
+  c(parts, Filter(Negate(is_null), argument_parts(given)))
 }
 
 #' @param parts List, from `formula_parts()`.
@@ -173,11 +127,11 @@ formula_schema <- function(schema, parts, terms) {
 #' @param data Data frame, list or `NULL`.
 #' @inheritParams read_more
 #' @noRd
-formula_vectors <- function(formula, data, frame, schema) {
+formula_vectors <- function(formula, data, given, schema) {
   if (!is.null(data)) data <- as_table(data)
   mention_groups(data)
-  parts <- formula_parts(formula, data, frame)
-  given <- lapply(parts, function(part) eval_input(part$expr, data, part$env))
+  parts <- formula_parts(formula, data, given)
+  vectors <- lapply(parts, function(part) eval_input(part$expr, data, part$env))
   terms <- Map(function(name, part, value) {
     # Weights or losses from elsewhere cannot be found in later data.
     if (name %in% c("x", "y") || any(variables_in(part$expr) %in% names(data))) {
@@ -185,16 +139,16 @@ formula_vectors <- function(formula, data, frame, schema) {
     } else {
       stuck_term(part$expr)
     }
-  }, names(parts), parts, given)
-  c(given, list(schema = formula_schema(schema, parts, terms[!vapply(given, is.null, NA)])))
+  }, names(parts), parts, vectors)
+  c(vectors, list(schema = formula_schema(schema, parts, terms[!vapply(vectors, is.null, NA)])))
 }
 
 #' The schema of a formula whose data is not at hand
 #' @param template Data frame with the columns, if they are known; or `NULL`.
 #' @inheritParams formula_vectors
 #' @noRd
-unread_schema <- function(formula, frame, schema, template = NULL) {
-  parts <- formula_parts(formula, template, frame)
+unread_schema <- function(formula, given, schema, template = NULL) {
+  parts <- formula_parts(formula, template, given)
   formula_schema(schema, parts, lapply(parts, function(part) {
     is_data <- function(name) name %in% names(template) || !exists(name, part$env)
     new_term(part$expr, part$env, Filter(is_data, variables_in(part$expr)), "untrained")
@@ -203,11 +157,11 @@ unread_schema <- function(formula, frame, schema, template = NULL) {
 
 #' @inheritParams formula_vectors
 #' @noRd
-term_vectors <- function(data, frame, schema) {
+term_vectors <- function(data, given, schema) {
   mention_groups(data)
-  given <- lapply(argument_parts(frame), function(part) eval_input(part$expr, data, part$env))
-  given$y <- frame$y
-  for (name in setdiff(names(schema$terms), names(given))) {
+  vectors <- lapply(argument_parts(given), function(part) eval_input(part$expr, data, part$env))
+  vectors$y <- given$y
+  for (name in setdiff(names(schema$terms), names(vectors))) {
     term <- schema$terms[[name]]
     if (name == "weights" && term$state == "stuck") {
       warn_unimodal(
@@ -221,9 +175,9 @@ term_vectors <- function(data, frame, schema) {
       term <- meet_data(term, data)
       schema$terms[[name]] <- term
     }
-    given[[name]] <- eval_term(term, data, "data")
+    vectors[[name]] <- eval_term(term, data, "data")
   }
-  c(given, list(schema = schema))
+  c(vectors, list(schema = schema))
 }
 
 #' An untrained term, trained on this data
@@ -244,6 +198,12 @@ table_scores <- function(data, schema) {
   eval_term(term, data, "newdata")
 }
 
-#' @inheritParams read_more
+#' The scores in `newdata`, as bare numbers
+#' @param newdata A vector of scores, or a data frame.
+#' @param schema List: how the object reads data.
 #' @noRd
-score_term <- function(schema) schema$terms$x %||% column_term(schema$score_name %||% "score")
+new_scores <- function(newdata, schema) {
+  if (is_table(newdata, schema)) newdata <- table_scores(as_table(newdata), schema)
+  scores <- as_column(newdata, "newdata")
+  as.double(as_scores(scores, schema$type %||% score_type(scores), "newdata"))
+}

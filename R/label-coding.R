@@ -227,3 +227,20 @@ merge_codings <- function(a, b) {
     unimodal_error = function(error) FALSE
   )
 }
+
+#' @param text Character vector.
+#' @noRd
+drop_blank <- function(text) text[!is.na(text) & nzchar(trim_text(text))]
+
+#' The negative and the positive label, as plain values
+#' @param coding List.
+#' @noRd
+class_labels <- function(coding) {
+  negative <- coding$negative
+  if (length(negative) == 0L) negative <- coding$partner
+  if (length(negative) == 1L) {
+    c(negative, coding$positive)
+  } else {
+    c(paste("not", coding$positive), as.character(coding$positive))
+  }
+}

@@ -1,4 +1,4 @@
-# Turns labels into the core's two classes under a coding; see input-coding.R.
+# Turns labels into the core's two classes under a coding; see label-coding.R.
 
 #' @param labels Any R value.
 #' @noRd
@@ -17,9 +17,6 @@ as_labels <- function(labels) {
   if (is.object(labels)) as.double(labels) else labels
 }
 
-swap_hint <- "Are {.arg x} and {.arg y} swapped? Scores come first, or on the
-              right of a formula."
-
 #' The labels that occur, as a plain vector; a factor's in level order
 #'
 #' A row with a missing score or no weight is absent, whatever its label.
@@ -28,7 +25,8 @@ swap_hint <- "Are {.arg x} and {.arg y} swapped? Scores come first, or on the
 distinct_labels <- function(samples) {
   labels <- samples$y
   values <- if (!is.character(labels)) {
-    checked(core_first_labels(samples$x, labels, samples$weights, thread_count()))
+    columns <- list(x = samples$x, target = labels, weights = samples$weights)
+    core_first_labels(list(columns = columns), thread_count())
   }
   if (is.null(values) || length(values) > 2L) {
     values <- as.vector(unclass(labels))
@@ -45,10 +43,6 @@ distinct_labels <- function(samples) {
     as.vector(values[!is.na(values)], typeof(labels))
   }
 }
-
-#' @param text Character vector.
-#' @noRd
-drop_blank <- function(text) text[!is.na(text) & nzchar(trim_text(text))]
 
 #' Read labels under a coding, making the coding if there is none yet
 #' @inheritParams distinct_labels
@@ -79,19 +73,6 @@ code_labels <- function(samples, coding, positive, complete) {
   }
   codes <- if (is.factor(labels)) unclass(labels) else match(labels, texts)
   list(coding = coding, target = sides[codes], positive = 1)
-}
-
-#' The negative and the positive label, as plain values
-#' @param coding List.
-#' @noRd
-class_labels <- function(coding) {
-  negative <- coding$negative
-  if (length(negative) == 0L) negative <- coding$partner
-  if (length(negative) == 1L) {
-    c(negative, coding$positive)
-  } else {
-    c(paste("not", coding$positive), as.character(coding$positive))
-  }
 }
 
 #' Classes as the user's own labels
@@ -127,4 +108,11 @@ format_coding <- function(schema) {
     "Positive class: ", quote_values(coding$positive), " in ", schema$label_name,
     if (!coding$seen) " (not seen)", others
   )
+}
+
+#' @param columns List: the columns of an input of labels.
+#' @noRd
+is_positive <- function(columns) {
+  target <- as.vector(unclass(columns$target))
+  replace(target %in% columns$positive, is.na(target), NA)
 }

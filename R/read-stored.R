@@ -1,0 +1,136 @@
+# The samples that a fit or a fitter keeps, as the input of another function.
+
+#' @param x Any R value.
+#' @noRd
+keeps_samples <- function(x) {
+  is.object(x) && inherits(x, c("unimodal_model", "unimodal_online"))
+}
+
+#' The options that a call takes over from the object it is given
+#' @param x Any R value.
+#' @param family String: the class whose options all carry over. From any other
+#'   object, only those that mean the same everywhere do.
+#' @noRd
+inherited_options <- function(x, family) {
+  if (!keeps_samples(x)) {
+    return(NULL)
+  }
+  options <- options_of(x)
+  if (inherits(x, family)) options else options[c("shape", "boundary")]
+}
+
+#' @param object A fitter, or an object that keeps its samples.
+#' @noRd
+options_of <- function(object) {
+  if (is.environment(object)) fitter_status(object)$options else check_model(object)$options
+}
+
+#' The input of a call whose first argument is a fit or a fitter
+#' @inheritParams read_input
+#' @noRd
+reread_input <- function(given, targets, unpooled) {
+  others <- c(given[c("y", "data")], column_values(given))
+  for (name in names(Filter(Negate(is.null), others))) {
+    stop_unimodal(
+      "arguments", "{.arg {name}} cannot be given with a fit or a fitter.",
+      i = "Use {.fn update} to add samples."
+    )
+  }
+  whole <- inherits(given$x, as.character(unpooled))
+  input <- if (whole) fitter_status(given$x) else stored_input(given$x)
+  if (identical(targets, "responses") && identical(input$schema$target, "labels")) {
+    return(labels_as_responses(input))
+  }
+  if (!is.null(input$schema$target)) check_target(input$schema$target, targets)
+  input <- with_positive(input, given$positive)
+  if (whole) given$x else input
+}
+
+#' An input with its labels coded again, if another class is to be positive
+#' @param input An input.
+#' @param positive One label, or `NULL` to keep the coding.
+#' @noRd
+with_positive <- function(input, positive) {
+  schema <- input$schema
+  if (is.null(positive) || identical(label_keys(positive), schema$coding$key)) {
+    return(input)
+  }
+  if (!identical(schema$target, "labels") || is.null(input$samples$y)) {
+    stop_unimodal(
+      "labels", "{.arg positive} cannot be changed: this object does not hold
+       the original labels."
+    )
+  }
+  schema$coding <- NULL
+  schema$positive <- positive
+  code_input(input$samples, schema, complete = TRUE)
+}
+
+#' @param input List: an input of labels.
+#' @noRd
+labels_as_responses <- function(input) {
+  samples <- input$samples
+  samples$y <- responses_of(input)
+  samples$is_positive <- NULL
+  schema <- input$schema
+  schema[c("target", "coding", "positive")] <- list("responses", NULL, NULL)
+  code_input(samples, schema, complete = TRUE, input$pooling)
+}
+
+#' @inheritParams options_of
+#' @noRd
+stored_input <- function(object) {
+  if (is.environment(object)) {
+    return(fitter_input(object))
+  }
+  samples <- check_model(object)$samples
+  if (is.null(samples)) {
+    stop_unimodal(
+      "no_data", "This needs the samples, which the object did not keep.",
+      i = "Fit it in memory, with {.code keep_data = TRUE}."
+    )
+  }
+  # R never changes a shared vector, but data.table and C code can.
+  input <- tryCatch(
+    {
+      input <- code_input(samples, object$schema, complete = FALSE, object$pooling)
+      audit <- core_audit(input)
+      if (identical(audit$fingerprint, object$fingerprint)) input
+    },
+    error = function(error) NULL
+  )
+  if (is.null(input)) {
+    stop_unimodal(
+      "changed", "The vectors that this object keeps have changed since it was fitted.",
+      i = "{.fn coef} and {.fn predict} on new data are not affected. For the
+           rest, fit again; to change a data.table later, fit on a copy."
+    )
+  }
+  input
+}
+
+#' The scores of the rows that a model was fitted to
+#' @param object A model.
+#' @noRd
+training_input <- function(object) {
+  input <- stored_input(object)
+  if (!is.null(input$pooling)) {
+    stop_unimodal(
+      "no_data", "This object holds samples pooled by score, not the original rows.",
+      i = "Give the scores to {.fn predict}."
+    )
+  }
+  input
+}
+
+#' The scores to predict: those given, or else those of the training rows
+#' @param object A model or a fitter.
+#' @param newdata Scores, a data frame, or missing.
+#' @noRd
+scores_to_predict <- function(object, newdata) {
+  if (missing(newdata)) {
+    as.double(training_input(object)$samples$x)
+  } else {
+    new_scores(newdata, object$schema)
+  }
+}

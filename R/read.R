@@ -1,0 +1,71 @@
+# From a captured call to an input, whichever way the data was given.
+
+#' Read the data arguments of a fitting function
+#' @param given List: a captured call.
+#' @param targets Character: the kinds of target that the function takes.
+#' @param complete Flag: is this all the data there will be?
+#' @param unpooled Character: "unimodal_source" or "unimodal_online", to get a lazy
+#'   table's source or a fitter as it is, not as an input of its pooled samples.
+#' @noRd
+read_input <- function(given, targets = "labels", complete = TRUE, unpooled = NULL) {
+  if (!any(given$stated == "x") && complete) {
+    stop_unimodal("arguments", "{.arg x} is missing: give scores or a formula.")
+  }
+  x <- given$x
+  if (keeps_samples(x)) {
+    return(reread_input(given, targets, unpooled))
+  }
+  schema <- list(positive = given$positive)
+  piped <- is.list(x) && inherits(given$y, "formula")
+  if (!piped && !inherits(x, "formula")) {
+    return(new_input(plain_vectors(given, schema), targets, complete, given$na.rm))
+  }
+  formula <- if (piped) given$y else x
+  data <- if (piped) x else formula_data(given)
+  if (inherits(data, "tbl_lazy")) {
+    source <- open_source(formula, data, given, schema, targets, complete)
+    return(if (inherits(source, as.character(unpooled))) source else pool_source(source))
+  }
+  new_input(formula_vectors(formula, data, given, schema), targets, complete, given$na.rm)
+}
+
+#' Read further data for an existing object, as vectors or a data frame
+#' @param schema List: the object's.
+#' @inheritParams read_input
+#' @noRd
+read_more <- function(given, schema, targets = schema$target) {
+  data <- given$data
+  if (is.null(data %||% given$x)) {
+    stop_unimodal(
+      "arguments", "Give the new samples as {.arg x} or {.arg data}.",
+      i = "Labels, losses and weights go with new samples, not with earlier ones."
+    )
+  }
+  if (is.null(data) && !is.null(schema$terms) && is_table(given$x, schema)) {
+    data <- given$x
+  } else if (!is.null(data) && !is.null(given$x)) {
+    stop_unimodal("arguments", "Give {.arg x} or {.arg data}, not both.")
+  }
+  vectors <- if (is.null(data) || is.null(schema$terms)) {
+    plain_vectors(given, schema)
+  } else {
+    term_vectors(as_table(data), given, schema)
+  }
+  new_input(vectors, targets %||% c("labels", "losses"), complete = FALSE, given$na.rm)
+}
+
+#' @inheritParams read_more
+#' @noRd
+plain_vectors <- function(given, schema) {
+  if (!is.null(given$data)) {
+    stop_unimodal(
+      "arguments", "{.arg data} goes with a formula, such as {.code y ~ score}."
+    )
+  }
+  if (is.null(schema$score_name)) {
+    header <- function(values) if (is.data.frame(values) && length(values) == 1L) names(values)
+    schema$score_name <- header(given$x) %||% variable_name(given$written$x, "score")
+    schema$label_name <- header(given$y) %||% variable_name(given$written$y, "y")
+  }
+  c(list(x = given$x, y = given$y, schema = schema), column_values(given))
+}

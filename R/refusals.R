@@ -1,0 +1,81 @@
+# Words for what the core refuses. guarded() in src/bridge.h is the only caller.
+
+#' Signal a refusal as if from the R function that called the binding
+#'
+#' A call from C++ has no parent, so the error could not name the user's call.
+#' @param ... For `stop_refusal()`.
+#' @noRd
+relay_refusal <- function(...) do.call(stop_refusal, list(...), envir = sys.frame(-1L))
+
+#' @param kind String.
+#' @param figure,value Numbers: a row, limit or version, and the value at fault.
+#' @param input An input or a source that the refusal is about, or `NULL`.
+#' @noRd
+stop_refusal <- function(kind, figure = 0, value = 0, input = NULL) {
+  schema <- input$schema
+  switch(kind,
+    weight = stop_unimodal(
+      "weights", "{.arg weights} must be finite and not negative.",
+      x = "Row {format_count(figure)} is {value}."
+    ),
+    loss = stop_unimodal(
+      "losses", "{.arg {if (identical(schema$target, 'responses')) 'y' else 'z'}} must be finite.",
+      x = "Row {format_count(figure)} is {value}."
+    ),
+    overflow = stop_unimodal(
+      "overflow", "The losses are too large: their sum would overflow.",
+      i = "Divide {.arg z} or {.arg weights} by a constant. The interval stays
+           the same."
+    ),
+    no_positives = stop_one_class("positive", schema$coding),
+    no_negatives = stop_one_class("negative", schema$coding),
+    too_many_scores = stop_unimodal(
+      "limit",
+      "This {.arg method} takes at most {format_count(figure)} distinct
+       scores.",
+      i = "{.code method = \"auto\"} finds the same interval at any size."
+    ),
+    too_many_copies = stop_unimodal(
+      "limit", "Whole weights are resampled as copies, of which a class can have at most 1e15."
+    ),
+    too_many_folds = stop_unimodal(
+      "option", "{.arg folds} must be at most the number of samples, {format_count(figure)}."
+    ),
+    too_few_in_class = stop_unimodal(
+      "one_class", "Cross-validation needs at least two samples in each class."
+    ),
+    absent = stop_unimodal(
+      "absent", "Row {format_count(figure)} is not in the fitter, so
+       nothing was removed.",
+      x = "No sample with the score {value} has that label or loss and
+           that weight."
+    ),
+    busy = stop_unimodal(
+      "busy", "A fitter cannot be changed in the middle of another change."
+    ),
+    memory = stop_unimodal(
+      "memory", "There is not enough memory.",
+      i = "A fitter stays valid, and {.fn nobs} says how much it holds."
+    ),
+    newer_format = stop_newer_format(figure),
+    corrupt = stop_unimodal(
+      "corrupt", "The fitter's state is damaged, or is not a fitter's.",
+      i = "Restore it from another copy."
+    ),
+    stop_unimodal(
+      "internal", "A check inside the unimodal package has failed.",
+      i = "This is a fault in the package, not in your data. Please report it."
+    )
+  )
+}
+
+#' @param side String: "positive" or "negative".
+#' @param coding List: the label coding.
+#' @noRd
+stop_one_class <- function(side, coding) {
+  stop_unimodal(
+    "one_class", "Both classes are needed to balance or compare them.",
+    x = "No sample is in the {side} class,
+         {quote_values(class_labels(coding)[[1L + (side == 'positive')]])}."
+  )
+}

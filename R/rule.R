@@ -1,0 +1,45 @@
+# A rule is all that it takes to predict: the `lower` and `upper` end of a closed
+# interval, or two NA, and the value `inside` and `outside` it. predict(), the
+# printed words, the plots and the SQL all read this one value.
+
+#' The optimum that a fit or a fitter holds
+#' @param object A fit or a fitter.
+#' @return A list of `cuts`; `inside` and `outside`, the sums of the losses;
+#'   `class_weight`, as a number; `nobs`, `options` and `schema`.
+#' @noRd
+optimum_of <- function(object) {
+  if (inherits(object, "unimodal_online")) {
+    return(fitter_status(object))
+  }
+  check_model(object)
+  class_weight <- numeric_class_weight(object$options$class_weight, object)
+  c(
+    list(cuts = cuts_of(object)), object[c("nobs", "options", "schema")],
+    loss_sums(object, class_weight),
+    class_weight = class_weight
+  )
+}
+
+#' @param optimum List, from `optimum_of()`.
+#' @noRd
+rule_of <- function(optimum) {
+  core_rule(optimum$cuts, placement_of(optimum$options, optimum$schema), optimum$nobs > 0)
+}
+
+#' The same rule with two other outcomes, such as the words for the classes
+#' @param rule List: a rule.
+#' @param outcomes Vector: what stands for the low value, and for the high one.
+#' @noRd
+with_outcomes <- function(rule, outcomes) {
+  high <- c(inside = rule$inside, outside = rule$outside) == max(rule$inside, rule$outside)
+  replace(rule, names(high), as.list(outcomes[high + 1L]))
+}
+
+#' @param rule List: a rule.
+#' @noRd
+ends_of <- function(rule) c(lower = rule$lower, upper = rule$upper)
+
+#' @param rule List: a rule.
+#' @param sums List of the loss `inside` and `outside` its interval.
+#' @noRd
+total_loss <- function(rule, sums) rule$outside * sums$outside + rule$inside * sums$inside

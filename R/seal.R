@@ -1,0 +1,34 @@
+# Saved objects carry a format version and a seal; see docs/saved-objects.md.
+
+format_version <- 1L
+
+#' Refuse an object whose fields are not as the package left them
+#' @param object Any R value with the class of a model; or a fitter's fields.
+#' @return The object.
+#' @noRd
+check_model <- function(object) {
+  if (!is.list(object)) stop_edited()
+  version <- .subset2(object, "format")
+  if (is_numbers(version) && version > format_version) stop_newer_format(version)
+  seal <- .subset2(object, "seal")
+  if (is.null(seal) || !identical(seal, core_seal(object))) stop_edited()
+  object
+}
+
+#' @param version Number.
+#' @noRd
+stop_newer_format <- function(version) {
+  stop_unimodal(
+    "format", "This object was saved in format version {version}, which this
+     release cannot read.",
+    i = "Upgrade the unimodal package."
+  )
+}
+
+#' @noRd
+stop_edited <- function() {
+  stop_unimodal(
+    "corrupt", "This object has been edited or damaged.",
+    i = "Make it again, or use {.fn update} to change it."
+  )
+}

@@ -1,0 +1,52 @@
+# A solution is an interval with the mass of each class around it. A saved object
+# packs one or more into three vectors, `cuts`, `negative` and `positive`, and
+# only this file and src/bridge.cpp know the order of their parts.
+
+#' The last score `below` each interval, its `first` and `last`, and the next `above`
+#' @param solution List.
+#' @noRd
+cuts_of <- function(solution) {
+  cuts <- matrix(solution$cuts, 4L)
+  list(below = cuts[1L, ], first = cuts[2L, ], last = cuts[3L, ], above = cuts[4L, ])
+}
+
+#' The sums of the losses `before`, `inside`, `after` and `outside` one interval
+#' @param solution List.
+#' @param class_weight Number.
+#' @noRd
+loss_sums <- function(solution, class_weight) {
+  sums <- as.list(solution$negative - class_weight * solution$positive)
+  names(sums) <- c("before", "inside", "after")
+  c(sums, outside = sums$before + sums$after)
+}
+
+#' The confusion table of each interval, and its rates
+#' @param solution List.
+#' @param options List with a `shape`.
+#' @noRd
+confusion_of <- function(solution, options) {
+  counts <- core_confusion(solution, options)
+  c(counts, list(
+    errors = counts$fp + counts$fn, sensitivity = counts$tp / (counts$tp + counts$fn),
+    specificity = counts$tn / (counts$tn + counts$fp)
+  ))
+}
+
+#' Options with all that the core needs to place the ends of an interval
+#' @param options List with `shape` and `boundary`.
+#' @param schema List.
+#' @noRd
+placement_of <- function(options, schema) c(options, whole = inherits(schema$type, "Date"))
+
+#' The `lower` and `upper` ends of intervals
+#' @param cuts List, as from `cuts_of()`.
+#' @inheritParams placement_of
+#' @noRd
+place_cuts <- function(cuts, options, schema) core_place(cuts, placement_of(options, schema))
+
+#' @param class_weight Number, or "balanced".
+#' @inheritParams loss_sums
+#' @noRd
+numeric_class_weight <- function(class_weight, solution) {
+  if (is.character(class_weight)) sum(solution$negative) / sum(solution$positive) else class_weight
+}
