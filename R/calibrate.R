@@ -60,9 +60,7 @@ calibration_kind <- function() {
 #' @export
 kind_of.unimodal_calibration <- function(object) calibration_kind()
 
-#' @param input An input.
-#' @param options List.
-#' @noRd
+# input: an input; options: list.
 fit_calibration <- function(input, options) {
   result <- accept(core_calibrate(input, options, thread_count()), input)
   errors <- c(brier = result$squared_error, log_loss = result$log_loss)
@@ -102,9 +100,7 @@ regression_kind <- function() {
 #' @export
 kind_of.unimodal_regression <- function(object) regression_kind()
 
-#' @param input An input.
-#' @param options List.
-#' @noRd
+# input: an input; options: list.
 fit_regression <- function(input, options) {
   result <- accept(core_regress(input, options, thread_count()), input)
   fields <- list(blocks = result$blocks, errors = c(mse = result$squared_error))

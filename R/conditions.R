@@ -15,8 +15,7 @@ stop_unimodal <- function(kind, ..., .envir = parent.frame()) {
   )
 }
 
-#' @inheritParams stop_unimodal
-#' @noRd
+# Arguments as for stop_unimodal().
 warn_unimodal <- function(kind, ..., .envir = parent.frame()) {
   cli::cli_warn(
     c(...),
@@ -25,8 +24,7 @@ warn_unimodal <- function(kind, ..., .envir = parent.frame()) {
   )
 }
 
-#' @inheritParams stop_unimodal
-#' @noRd
+# Arguments as for stop_unimodal().
 inform_unimodal <- function(kind, ..., .envir = parent.frame()) {
   cli::cli_inform(
     c(...),
@@ -35,8 +33,7 @@ inform_unimodal <- function(kind, ..., .envir = parent.frame()) {
   )
 }
 
-#' The frame through which the user entered the package
-#' @noRd
+# The frame through which the user entered the package.
 entry_frame <- function() {
   parents <- sys.parents()
   entry <- frame <- sys.nframe()
@@ -47,9 +44,7 @@ entry_frame <- function() {
   sys.frame(entry)
 }
 
-#' A value in a few words, for a message
-#' @param value Any R value.
-#' @noRd
+# A value in a few words, for a message. value: any R value.
 describe <- function(value) {
   plain <- is.atomic(value) && !is.object(value) && is.null(dim(value))
   if (plain && length(value) %in% 1:4) {
@@ -60,8 +55,7 @@ describe <- function(value) {
   }
 }
 
-#' @param values Atomic vector.
-#' @noRd
+# values: atomic vector.
 quote_values <- function(values) {
   if (!is.character(values)) {
     return(as.character(values))
@@ -70,31 +64,24 @@ quote_values <- function(values) {
   ifelse(nchar(quoted) > 60L, paste0(strtrim(quoted, 56L), "...\""), quoted)
 }
 
-#' @param values Atomic vector.
-#' @param most Integer: how many to show.
-#' @noRd
+# values: atomic vector; most: integer, how many to show.
 list_values <- function(values, most = 5L) {
   shown <- quote_values(utils::head(values, most))
   paste(c(shown, if (length(values) > most) "..."), collapse = ", ")
 }
 
-#' @param n Numeric vector of counts.
-#' @noRd
+# n: numeric vector of counts.
 format_count <- function(n) {
   mark <- if (getOption("OutDec") == ",") " " else ","
   format(n, big.mark = mark, scientific = 12L, trim = TRUE)
 }
 
-#' @param n Number.
-#' @param noun String, in the singular.
-#' @noRd
+# n: number; noun: string, in the singular.
 count_of <- function(n, noun) {
   paste0(format_count(n), " ", noun, if (n != 1) "s")
 }
 
-#' Refuse whatever arrived in `...`
-#' @param ... What the calling function was given.
-#' @noRd
+# Refuse whatever arrived in `...`. ...: what the calling function was given.
 check_dots <- function(...) {
   if (...length() == 0L) {
     return(invisible())
@@ -102,8 +89,7 @@ check_dots <- function(...) {
   stop_unknown_arguments(...names(), setdiff(names(formals(sys.function(sys.parent()))), "..."))
 }
 
-#' @param names,known Character: the names that were given, and those allowed.
-#' @noRd
+# names, known: character, the names that were given, and those allowed.
 stop_unknown_arguments <- function(names, known) {
   unknown <- setdiff(names, c("", NA))
   if (length(unknown) == 0L) {
@@ -134,9 +120,7 @@ check_class <- function(object, class, arg, wanted) {
   }
 }
 
-#' @param package String.
-#' @param purpose String, completing "is needed to".
-#' @noRd
+# package: string; purpose: string, completing "is needed to".
 need_package <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     stop_unimodal(
@@ -145,14 +129,10 @@ need_package <- function(package, purpose) {
   }
 }
 
-#' Escape text so that a cli template shows it as it is
-#' @param text Character vector.
-#' @noRd
+# Escape text so that a cli template shows it as it is. text: character vector.
 as_template <- function(text) gsub("([{}])", "\\1\\1", text)
 
-#' The value of a trial evaluation, or `NULL` if it fails
-#' @param work An expression.
-#' @noRd
+# The value of a trial evaluation, or `NULL` if it fails. work: an expression.
 try_value <- function(work) tryCatch(suppressWarnings(work), error = function(error) NULL)
 
 swap_hint <- "Are {.arg x} and {.arg y} swapped? Scores come first, or on the

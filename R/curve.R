@@ -1,7 +1,6 @@
 # What a calibration and a regression share: both are of class "unimodal_curve".
 
-#' @param object A curve.
-#' @noRd
+# object: a curve.
 is_calibration <- function(object) inherits(object, "unimodal_calibration")
 
 #' The line that `predict()`, the plots and the SQL follow
@@ -81,8 +80,7 @@ residuals.unimodal_curve <- function(object, ...) {
   responses_of(training_input(object)) - predict(object)
 }
 
-#' @param object A curve or a reliability diagram.
-#' @noRd
+# object: a curve or a reliability diagram.
 blocks_frame <- function(object) {
   blocks <- check_model(object)$blocks
   scores <- c("lower", "upper", "centre")
@@ -96,8 +94,7 @@ as.data.frame.unimodal_curve <- function(x, row.names = NULL, optional = FALSE, 
   blocks_frame(x)
 }
 
-#' @param object A curve.
-#' @noRd
+# object: a curve.
 modal_block <- function(object) {
   blocks <- blocks_frame(object)
   pick <- if (object$options$shape == "valley") which.min else which.max

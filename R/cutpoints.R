@@ -46,10 +46,8 @@ cutpoints_kind <- function() {
 #' @export
 kind_of.unimodal_cutpoints <- function(object) cutpoints_kind()
 
-#' Keep one of the criterion and the floors: that stated, else that inherited
-#' @param options List.
-#' @param stated Character: the arguments that the call gave.
-#' @noRd
+# Keep one of the criterion and the floors: that stated, else that inherited.
+# options: list; stated: character, the arguments that the call gave.
 settle_aim <- function(options, stated) {
   aims <- intersect(c("criterion", floors), names(options))
   aim <- intersect(aims, stated)
@@ -63,9 +61,7 @@ settle_aim <- function(options, stated) {
   options
 }
 
-#' @param input An input.
-#' @param options List.
-#' @noRd
+# input: an input; options: list.
 fit_cutpoints <- function(input, options) {
   goal <- goal_of(options)
   solve <- if (goal$criterion == "loss") core_fit else core_cutpoints
@@ -73,9 +69,7 @@ fit_cutpoints <- function(input, options) {
   new_fit(result$solution, input, result$audit, options, "unimodal_cutpoints")
 }
 
-#' The name of the quantity that cutpoints maximise, and its value
-#' @param object Cutpoints.
-#' @noRd
+# The name of the quantity that cutpoints maximise, and its value. object: cutpoints.
 criterion_of <- function(object) {
   options <- check_model(object)$options
   counts <- confusion_of(object, options)

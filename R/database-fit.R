@@ -51,10 +51,8 @@ solve_source <- function(source, options, tuning = database_tuning) {
   prune(stream_buckets(source, options, tuning$chunk))$solution
 }
 
-#' The scores that some buckets span, on each side of 0
-#' @param members Integer vector: consecutive buckets, none of which spans 0.
-#' @param buckets List.
-#' @noRd
+# The scores that some buckets span, on each side of 0.
+# members: integer vector, consecutive buckets, none of which spans 0; buckets: list.
 ranges_of <- function(members, buckets) {
   ends <- c(buckets$lowest[members], buckets$highest[members])
   unname(lapply(split(ends[ends != 0], ends[ends != 0] > 0), range))
@@ -85,9 +83,7 @@ refine_plan <- function(plan, range, cells) {
   )
 }
 
-#' @inheritParams solve_source
-#' @inheritParams refine_plan
-#' @noRd
+# Arguments as for solve_source() and refine_plan().
 sql_buckets <- function(source, plan) {
   con <- source$con
   cells <- ifelse(plan$width == 0, "x", "0")
@@ -108,9 +104,7 @@ sql_buckets <- function(source, plan) {
   sql_totals(source, bucket_aggregates(source), c("piece", "cell"), from = from)
 }
 
-#' @inheritParams solve_source
-#' @inheritParams refine_plan
-#' @noRd
+# Arguments as for solve_source() and refine_plan().
 query_buckets <- function(source, plan) {
   found <- as_doubles(run_query(source$con, sql_buckets(source, plan)))
   check_unchanged(found, source)
@@ -130,16 +124,13 @@ merge_buckets <- function(buckets, groups = integer()) {
   )
 }
 
-#' @param buckets List.
-#' @noRd
+# buckets: list.
 running_totals <- function(buckets) {
   c(buckets["highest"], lapply(buckets[c("negative", "positive", "n_rows")], cumsum))
 }
 
-#' Stop unless the buckets that were not refined have come back the same
-#' @param buckets List.
-#' @param settled List or `NULL`: their running totals in the last round.
-#' @noRd
+# Stop unless the buckets that were not refined have come back the same.
+# buckets: list; settled: list or `NULL`: their running totals in the last round.
 check_settled <- function(buckets, settled) {
   now <- lapply(running_totals(buckets), `[`, match(settled$highest, buckets$highest))
   if (!same_sums(unlist(now[-1L]), as.double(unlist(settled[-1L])))) stop_table_changed()

@@ -2,9 +2,7 @@
 
 most_pooled_scores <- 1e6
 
-#' The aggregates that make a bucket
-#' @param source List: a source.
-#' @noRd
+# The aggregates that make a bucket. source: list, a source.
 bucket_aggregates <- function(source) {
   c(
     lowest = "MIN(x)", highest = "MAX(x)",
@@ -13,14 +11,11 @@ bucket_aggregates <- function(source) {
   )
 }
 
-#' @param a,b Numeric vectors: sums that may have been added in other orders.
-#' @noRd
+# a, b: numeric vectors, sums that may have been added in other orders.
 same_sums <- function(a, b) isTRUE(all(abs(a - b) <= 2^-30 * pmax(a, b)))
 
-#' Stop unless these buckets hold the rows that the survey found
-#' @param buckets List.
-#' @inheritParams bucket_aggregates
-#' @noRd
+# Stop unless these buckets hold the rows that the survey found.
+# buckets: list; others as for bucket_aggregates().
 check_unchanged <- function(buckets, source) {
   survey <- source$survey
   masses <- c(sum(buckets$negative), sum(buckets$positive))
@@ -28,7 +23,6 @@ check_unchanged <- function(buckets, source) {
   if (!same || sum(buckets$n_rows) != survey$used) stop_table_changed()
 }
 
-#' @noRd
 stop_table_changed <- function() {
   stop_unimodal(
     "changed", "The table changed while it was being read.",
@@ -36,9 +30,8 @@ stop_table_changed <- function() {
   )
 }
 
-#' An input of the table's samples, pooled by score in the engine
-#' @inheritParams bucket_aggregates
-#' @noRd
+# An input of the table's samples, pooled by score in the engine.
+# Arguments as for bucket_aggregates().
 pool_source <- function(source) {
   aggregates <- c(
     bucket_aggregates(source), n_positive = sql_over_rows("SUM", 1, source$sides[["is_positive"]])

@@ -1,8 +1,6 @@
 # Builds and runs queries of aggregates.
 
-#' @param con A connection.
-#' @param query String.
-#' @noRd
+# con: a connection; query: string.
 run_query <- function(con, query) with_database(DBI::dbGetQuery(con, query))
 
 #' A query of aggregates, by name
@@ -42,18 +40,15 @@ sql_totals <- function(source, aggregates, key, where = NULL, most = NULL, from 
   sql_aggregate(from, c(keys, aggregates), key, where, most)
 }
 
-#' @param fn String: an aggregate.
-#' @param value,condition Strings of SQL.
-#' @noRd
+# fn: string, an aggregate; value, condition: strings of SQL.
 sql_over_rows <- function(fn, value, condition) {
   sprintf(
     "%s(CASE WHEN %s THEN %s%s END)", fn, condition, value, if (fn == "SUM") " ELSE 0" else ""
   )
 }
 
-#' A query's result as doubles, with names in lower case
-#' @param result Data frame. Counts may be integer64, and names in upper case.
-#' @noRd
+# A query's result as doubles, with names in lower case.
+# result: data frame. Counts may be integer64, and names in upper case.
 as_doubles <- function(result) {
   names(result) <- tolower(names(result))
   lapply(result, function(column) as.double(as_column(column, "data")))

@@ -13,11 +13,7 @@
 most_database_labels <- 1000
 digits_probe <- 0.1 + 0.2 # needs all 17 digits
 
-#' @param formula A formula.
-#' @param table A lazy table.
-#' @inheritParams read_more
-#' @inheritParams read_input
-#' @noRd
+# formula: a formula; table: a lazy table; others as for read_more() and read_input().
 open_source <- function(formula, table, given, schema, targets, complete) {
   need_package("dbplyr", "read a lazy table")
   if (identical(targets, "responses")) {
@@ -97,10 +93,8 @@ check_first_row <- function(first, numeric) {
   }
 }
 
-#' The first scan: check the rows, and read the labels
-#' @param source List: a source, without its `used`, `sides` and `survey`.
-#' @inheritParams read_input
-#' @noRd
+# The first scan: check the rows, and read the labels.
+# source: list, a source, without its `used`, `sides` and `survey`; others as for read_input().
 survey_source <- function(source, complete) {
   sqlite <- is_sqlite(source$con)
   labelled <- source$schema$target == "labels"
@@ -161,8 +155,7 @@ loss_sides <- c(
   is_positive = "y < 0"
 )
 
-#' @param is_positive String: a condition in SQL.
-#' @noRd
+# is_positive: string, a condition in SQL.
 label_sides <- function(is_positive) {
   c(
     negative = sprintf("CASE WHEN %s THEN 0 ELSE w END", is_positive),
@@ -171,9 +164,7 @@ label_sides <- function(is_positive) {
   )
 }
 
-#' @param labels Vector of labels, as the database gave them.
-#' @param con A connection.
-#' @noRd
+# labels: vector of labels, as the database gave them; con: a connection.
 sql_label_in <- function(labels, con) {
   if (length(labels) == 0L) {
     return("1 = 0")
@@ -187,8 +178,7 @@ sql_label_in <- function(labels, con) {
   sprintf("y IN (%s)", paste(as.character(literals), collapse = ", "))
 }
 
-#' @param found List: the survey's counts, for each label.
-#' @noRd
+# found: list, the survey's counts, for each label.
 check_survey <- function(found) {
   words <- sum(found$n_words)
   found$bad_labels <- min(words, sum(found$n_labels) - words)

@@ -76,9 +76,7 @@ fit_kind <- function() {
 #' @export
 kind_of.unimodal_fit <- function(object) fit_kind()
 
-#' @param input An input, or the source of a lazy table.
-#' @param options List.
-#' @noRd
+# input: an input, or the source of a lazy table; options: list.
 fit_interval <- function(input, options) {
   check_class_weight(options$class_weight, input$schema)
   if (inherits(input, "unimodal_source")) {

@@ -3,8 +3,7 @@
 
 online_options <- c("class_weight", "shape", "range", "boundary", "window", "half_life", "engine")
 
-#' @param options List of a fitter's options.
-#' @noRd
+# options: list of a fitter's options.
 forgets <- function(options) options$window < Inf || options$half_life < Inf
 
 #' @inheritParams forgets
@@ -23,16 +22,13 @@ new_fitter <- function(options, schema, handle = NULL) {
   fitter
 }
 
-#' @param fitter A fitter.
-#' @noRd
+# fitter: a fitter.
 sealed_fields <- function(fitter) {
   mget(c("format", "range", "boundary", "schema", "seal"), fitter, ifnotfound = list(NULL))
 }
 
-#' Set a fitter's schema, and tell the quick `update()` what it may take
-#' @param fitter A fitter with a live handle.
-#' @param schema List.
-#' @noRd
+# Set a fitter's schema, and tell the quick `update()` what it may take.
+# fitter: a fitter with a live handle; schema: list.
 set_schema <- function(fitter, schema) {
   fitter$schema <- schema
   fitter$seal <- core_seal(sealed_fields(fitter))
@@ -47,9 +43,8 @@ set_schema <- function(fitter, schema) {
   core_expect_labels(fitter$handle, known)
 }
 
-#' Check a fitter, and read its optimum as `optimum_of()` describes it
-#' @param fitter Any R value with the class of a fitter.
-#' @noRd
+# Check a fitter, and read its optimum as `optimum_of()` describes it.
+# fitter: any R value with the class of a fitter.
 fitter_status <- function(fitter) {
   check_model(if (is.environment(fitter)) sealed_fields(fitter))
   fitter$handle <- core_fitter_revive(fitter$handle)
@@ -58,10 +53,8 @@ fitter_status <- function(fitter) {
   c(status, list(options = status[online_options]))
 }
 
-#' Check a whole chunk, and only then let the fitter learn its coding
-#' @param fitter A checked fitter.
-#' @param input List: the chunk.
-#' @noRd
+# Check a whole chunk, and only then let the fitter learn its coding.
+# fitter: a checked fitter; input: list, the chunk.
 admit_chunk <- function(fitter, input) {
   check_class_weight(fitter_status(fitter)$class_weight, input$schema)
   audit <- core_fitter_check(fitter$handle, input)
@@ -69,8 +62,7 @@ admit_chunk <- function(fitter, input) {
   if (audit$used > 0) set_schema(fitter, input$schema)
 }
 
-#' @inheritParams admit_chunk
-#' @noRd
+# Arguments as for admit_chunk().
 feed <- function(fitter, input) {
   admit_chunk(fitter, input)
   report <- progress_reporter("Adding samples", length(input$samples$x))
@@ -78,27 +70,21 @@ feed <- function(fitter, input) {
   fitter
 }
 
-#' Check that an argument is a fitter, and read its status
-#' @param fitter Any R value.
-#' @param arg String: its name in messages.
-#' @noRd
+# Check that an argument is a fitter, and read its status.
+# fitter: any R value; arg: string, its name in messages.
 check_fitter <- function(fitter, arg = "fitter") {
   check_class(fitter, "unimodal_online", arg, "a fitter from `unimodal_online()`")
   fitter_status(fitter)
 }
 
-#' A fitter's samples, as an input with one row for each score and class
-#' @param fitter A fitter.
-#' @noRd
+# A fitter's samples, as an input with one row for each score and class. fitter: a fitter.
 fitter_input <- function(fitter) {
   status <- fitter_status(fitter)
   rows <- core_fitter_rows(fitter$handle)
   pooled_input(rows, status$nobs, status$schema, status$options$half_life < Inf)
 }
 
-#' The mass of each class before, inside and after a fitter's interval
-#' @param fitter A fitter.
-#' @noRd
+# The mass of each class before, inside and after a fitter's interval. fitter: a fitter.
 fitter_solution <- function(fitter) {
   cuts <- fitter_status(fitter)$cuts
   core_measure(fitter_input(fitter), cuts$first, cuts$last, 1)$solution

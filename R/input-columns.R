@@ -1,10 +1,8 @@
 # From the vectors that users hold to the bare numbers that the core reads.
 # Plain numbers pass through without a copy.
 
-#' Unwrap one column: no container, and no class that hides its values
-#' @param values Any R value.
-#' @param arg String: its name in messages.
-#' @noRd
+# Unwrap one column: no container, and no class that hides its values.
+# values: any R value; arg: string, its name in messages.
 as_column <- function(values, arg) {
   if (is.atomic(values) && is.null(attributes(values))) {
     return(values)
@@ -33,9 +31,7 @@ as_column <- function(values, arg) {
   }
 }
 
-#' haven's values, with those declared missing as `NA`
-#' @param values A `haven_labelled` vector.
-#' @noRd
+# haven's values, with those declared missing as `NA`. values: a `haven_labelled` vector.
 from_labelled <- function(values) {
   bare <- as.vector(unclass(values))
   missing <- bare %in% attr(values, "na_values")
@@ -46,9 +42,7 @@ from_labelled <- function(values) {
   replace(bare, which(missing), NA)
 }
 
-#' @param values An `integer64` vector.
-#' @param arg String: its name in messages.
-#' @noRd
+# values: an `integer64` vector; arg: string, its name in messages.
 from_integer64 <- function(values, arg) {
   need_package("bit64", "read integer64 values")
   inexact <- which(abs(values) > bit64::as.integer64(2^53))
@@ -79,9 +73,8 @@ as_numbers <- function(values, arg, logical = TRUE) {
   )
 }
 
-#' Lines of a message that say why text did not arrive as numbers
-#' @param values Character vector or factor.
-#' @noRd
+# Lines of a message that say why text did not arrive as numbers.
+# values: character vector or factor.
 explain_text <- function(values) {
   text <- trim_text(as.character(values))
   unread <- is.na(suppressWarnings(as.double(text))) & !is.na(text)
@@ -105,18 +98,13 @@ explain_text <- function(values) {
   c(x = as_template(shown), i = cause)
 }
 
-#' Valid UTF-8, without surrounding spaces of any kind
-#' @param text Character vector.
-#' @noRd
+# Valid UTF-8, without surrounding spaces of any kind. text: character vector.
 trim_text <- function(text) {
   text <- iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
   gsub("^[\\h\\v]+|[\\h\\v]+$", "", text, perl = TRUE)
 }
 
-#' @param values A column.
-#' @param rows Number: the number of scores.
-#' @param arg String: its name in messages.
-#' @noRd
+# values: a column; rows: number, the number of scores; arg: string, its name in messages.
 check_length <- function(values, rows, arg) {
   if (length(values) != rows) {
     stop_unimodal(

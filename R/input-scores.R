@@ -1,8 +1,7 @@
 # A score's type is held as an empty vector of that type: a plain double, a
 # Date, a POSIXct or a difftime. The core sees only the numbers underneath.
 
-#' @param scores A column.
-#' @noRd
+# scores: a column.
 score_type <- function(scores) {
   if (!is.object(scores)) {
     double()
@@ -42,19 +41,15 @@ as_scores <- function(scores, type, arg) {
   }
 }
 
-#' Numbers as scores of the user's type
-#' @param values Double vector or matrix.
-#' @param type Empty vector, or `NULL` if no score has been seen.
-#' @noRd
+# Numbers as scores of the user's type.
+# values: double vector or matrix; type: empty vector, or `NULL` if no score has been seen.
 restore_scores <- function(values, type) {
   attributes(values) <- c(attributes(values), attributes(type))
   values
 }
 
-#' A name for the user's variable
-#' @param expr The expression that gave it.
-#' @param default String: for when that is no use as a name.
-#' @noRd
+# A name for the user's variable.
+# expr: the expression that gave it; default: string, for when that is no use as a name.
 variable_name <- function(expr, default) {
   if (is.symbol(expr)) {
     return(as.character(expr))
@@ -69,11 +64,8 @@ variable_name <- function(expr, default) {
   if (length(text) == 1L && !literal) text else default
 }
 
-#' Scores as text
-#' @param values Double vector.
-#' @param type Empty vector: the scores' type.
-#' @param digits Integer: significant digits.
-#' @noRd
+# Scores as text.
+# values: double vector; type: empty vector, the scores' type; digits: integer, significant digits.
 format_scores <- function(values, type, digits = 7L) {
   vapply(values, function(value) {
     score <- restore_scores(value, type)
@@ -87,9 +79,7 @@ format_scores <- function(values, type, digits = 7L) {
   }, "", USE.NAMES = FALSE)
 }
 
-#' A time to the microsecond, without trailing zeros
-#' @param time One `POSIXct` value.
-#' @noRd
+# A time to the microsecond, without trailing zeros. time: one `POSIXct` value.
 format_time <- function(time) {
   # format() truncates fractions of a second, so add half of the last place.
   text <- format(time + 5e-7, "%Y-%m-%d %H:%M:%OS6", usetz = TRUE)

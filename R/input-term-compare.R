@@ -9,10 +9,8 @@ same_term <- function(a, b) {
   same_meaning(meaning(a), meaning(b))
 }
 
-#' A value as nested plain lists, without source references or environments
-#' @param value Any R value.
-#' @param open List of the functions being described, which may call themselves.
-#' @noRd
+# A value as nested plain lists, without source references or environments.
+# value: any R value; open: list of the functions being described, which may call themselves.
 meaning_of <- function(value, open = NULL) {
   if (rlang::is_closure(value) && !isNamespace(environment(value))) {
     if (any(vapply(open, identical, NA, value))) {
@@ -33,10 +31,8 @@ meaning_of <- function(value, open = NULL) {
   value
 }
 
-#' The values that a function finds in the frames around it, short of the top level
-#' @param names Character: the names in its code.
-#' @param env Environment: the function's.
-#' @noRd
+# The values that a function finds in the frames around it, short of the top level.
+# names: character, the names in its code; env: environment, the function's.
 enclosed_values <- function(names, env) {
   values <- list()
   while (!identical(env, topenv(env)) && !identical(env, emptyenv())) {
@@ -48,9 +44,8 @@ enclosed_values <- function(names, env) {
   values
 }
 
-#' Equal but for the last bits of a number, which saving as text can change
-#' @param a,b Values from `meaning_of()`.
-#' @noRd
+# Equal but for the last bits of a number, which saving as text can change.
+# a, b: values from `meaning_of()`.
 same_meaning <- function(a, b) {
   if (is.list(a) && is.list(b)) {
     length(a) == length(b) && identical(names(a), names(b)) && all(unlist(Map(same_meaning, a, b)))

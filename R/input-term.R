@@ -7,14 +7,12 @@
 #              cannot be computed for new rows, and then expr is only its text
 # It holds no frame of the caller's, so saving it saves no unrelated data.
 
-#' @param name String: a column.
-#' @noRd
+# name: string, a column.
 column_term <- function(name) {
   list(expr = as.name(name), columns = name, constants = list(), home = baseenv(), state = "ready")
 }
 
-#' @param expr An expression.
-#' @noRd
+# expr: an expression.
 stuck_term <- function(expr) list(expr = rlang::as_label(expr), state = "stuck")
 
 #' @param expr An expression.
@@ -41,13 +39,10 @@ new_term <- function(expr, env, columns, state = "ready") {
   list(expr = expr, columns = columns, constants = constants, home = home, state = state)
 }
 
-#' @param term List: a term.
-#' @noRd
+# term: list, a term.
 term_env <- function(term) list2env(term$constants, parent = term$home)
 
-#' The variables that an expression reads
-#' @param expr An expression.
-#' @noRd
+# The variables that an expression reads. expr: an expression.
 variables_in <- function(expr) {
   if (is.symbol(expr)) {
     return(setdiff(as.character(expr), ""))
@@ -63,9 +58,8 @@ variables_in <- function(expr) {
   unique(as.character(unlist(lapply(parts, variables_in))))
 }
 
-#' Write `.data$a`, `.data[[name]]` and `get(name)` as the variables they name
-#' @inheritParams new_term
-#' @noRd
+# Write `.data$a`, `.data[[name]]` and `get(name)` as the variables they name.
+# Arguments as for new_term().
 resolve_names <- function(expr, env) {
   if (!is.call(expr)) {
     return(expr)
@@ -81,11 +75,8 @@ resolve_names <- function(expr, env) {
   map_calls(expr, resolve_names, env)
 }
 
-#' Apply a function to each argument of a call that is a call itself
-#' @param expr A call.
-#' @param fn Function.
-#' @param ... Its other arguments.
-#' @noRd
+# Apply a function to each argument of a call that is a call itself.
+# expr: a call; fn: function; ...: its other arguments.
 map_calls <- function(expr, fn, ...) {
   for (i in seq_along(expr)[-1L]) {
     if (is.call(expr[[i]])) expr[[i]] <- fn(expr[[i]], ...)
@@ -93,10 +84,7 @@ map_calls <- function(expr, fn, ...) {
   expr
 }
 
-#' @param term List: a term.
-#' @param data List or data frame.
-#' @inheritParams check_columns
-#' @noRd
+# term: list, a term; data: list or data frame; others as for check_columns().
 eval_term <- function(term, data, arg) {
   check_not_stuck(term)
   check_columns(term$columns, names(data), arg)
@@ -104,8 +92,7 @@ eval_term <- function(term, data, arg) {
   eval_input(term$expr, columns, term_env(term))
 }
 
-#' @inheritParams eval_term
-#' @noRd
+# Arguments as for eval_term().
 check_not_stuck <- function(term) {
   if (term$state == "stuck") {
     stop_unimodal(
@@ -142,18 +129,13 @@ learn_parameters <- function(expr, data, env, rows) {
   stats::makepredictcall(value, expr)
 }
 
-#' @param values Vector, matrix or data frame.
-#' @param rows Integer vector.
-#' @noRd
+# values: vector, matrix or data frame; rows: integer vector.
 take_rows <- function(values, rows) {
   if (length(dim(values)) == 2L) values[rows, , drop = FALSE] else values[rows]
 }
 
-#' Make a term of an expression, given its value in the training data
-#' @param value That value.
-#' @param data List, data frame or `NULL`.
-#' @inheritParams new_term
-#' @noRd
+# Make a term of an expression, given its value in the training data.
+# value: that value; data: list, data frame or `NULL`; others as for new_term().
 train_term <- function(expr, value, env, data) {
   if (is.symbol(expr)) {
     return(column_term(as.character(expr)))
@@ -189,9 +171,7 @@ train_term <- function(expr, value, env, data) {
   if (isTRUE(all.equal(bare(again), bare(take_rows(value, few))))) term else stuck_term(expr)
 }
 
-#' @param needed,present Character: names of columns.
-#' @param arg String: the data's name in messages.
-#' @noRd
+# needed, present: character, names of columns; arg: string, the data's name in messages.
 check_columns <- function(needed, present, arg) {
   absent <- needed[!needed %in% present]
   if (length(absent) > 0L) {
@@ -202,9 +182,7 @@ check_columns <- function(needed, present, arg) {
   }
 }
 
-#' @param data List or data frame.
-#' @param name String: one of its columns.
-#' @noRd
+# data: list or data frame; name: string, one of its columns.
 data_column <- function(data, name) {
   if (sum(names(data) == name, na.rm = TRUE) > 1L) {
     stop_unimodal("columns", "The data has several columns named {.val {name}}.")
@@ -212,11 +190,8 @@ data_column <- function(data, name) {
   .subset2(data, name)
 }
 
-#' Evaluate an expression, with a classed error if that fails
-#' @param expr An expression.
-#' @param data List, data frame or `NULL`.
-#' @param env Environment.
-#' @noRd
+# Evaluate an expression, with a classed error if that fails.
+# expr: an expression; data: list, data frame or `NULL`; env: environment.
 eval_input <- function(expr, data, env) {
   if (is.symbol(expr) && as.character(expr) %in% names(data)) {
     return(data_column(data, as.character(expr)))
@@ -233,6 +208,5 @@ eval_input <- function(expr, data, env) {
   )
 }
 
-#' @inheritParams read_more
-#' @noRd
+# Arguments as for read_more().
 score_term <- function(schema) schema$terms$x %||% column_term(schema$score_name %||% "score")

@@ -48,9 +48,7 @@ new_input <- function(given, targets, complete, na.rm) {
   input
 }
 
-#' @param samples,schema,pooling Lists, as described above.
-#' @inheritParams new_input
-#' @noRd
+# samples, schema, pooling: lists, as described above; others as for new_input().
 code_input <- function(samples, schema, complete, pooling = NULL, na.rm = TRUE) {
   target <- samples$y %||% samples$z %||% samples$is_positive
   positive <- NULL
@@ -73,10 +71,8 @@ code_input <- function(samples, schema, complete, pooling = NULL, na.rm = TRUE) 
   input
 }
 
-#' Some rows of an input, whose labels keep the coding of the whole
-#' @param input An input.
-#' @param rows Integer vector.
-#' @noRd
+# Some rows of an input, whose labels keep the coding of the whole.
+# input: an input; rows: integer vector.
 slice_input <- function(input, rows) {
   vectors <- names(input$columns) != "positive"
   input$columns[vectors] <- lapply(input$columns[vectors], `[`, rows)
@@ -89,8 +85,7 @@ slice_input <- function(input, rows) {
   input
 }
 
-#' @inheritParams new_input
-#' @noRd
+# Arguments as for new_input().
 target_of <- function(given, targets) {
   if (is.null(given$y) == is.null(given$z)) {
     stop_unimodal(
@@ -106,9 +101,7 @@ target_of <- function(given, targets) {
   check_target(target, targets)
 }
 
-#' @param target String.
-#' @inheritParams new_input
-#' @noRd
+# target: string; others as for new_input().
 check_target <- function(target, targets) {
   if (!any(target == targets)) {
     stop_unimodal(
@@ -118,15 +111,13 @@ check_target <- function(target, targets) {
   target
 }
 
-#' @inheritParams new_input
-#' @noRd
+# Arguments as for new_input().
 target_words <- function(targets) {
   words <- c(labels = "labels `y`", losses = "raw losses `z`", responses = "responses `y`")
   paste(words[targets], collapse = " or ")
 }
 
-#' @param x,y Any R values.
-#' @noRd
+# x, y: any R values.
 check_not_swapped <- function(x, y) {
   if ((is.character(x) || is.factor(x)) && is.numeric(y) &&
         length(unique(unclass(y))) > max(2L, length(unique(x)))) {
@@ -137,11 +128,8 @@ check_not_swapped <- function(x, y) {
   }
 }
 
-#' Report what the core found in the rows
-#' @param audit List, from the core.
-#' @param na.rm Flag.
-#' @param empty Flag: may there be no samples at all?
-#' @noRd
+# Report what the core found in the rows.
+# audit: list, from the core; na.rm: flag; empty: flag, may there be no samples at all?.
 report_audit <- function(audit, na.rm, empty = FALSE) {
   if (audit$used == 0 && !empty) {
     stop_unimodal(
@@ -204,17 +192,13 @@ combine_inputs <- function(old, new, added) {
   code_input(samples, new$schema, complete = FALSE, pooling)
 }
 
-#' Labels as 0 and 1, or responses as they are
-#' @param input List: an input.
-#' @noRd
+# Labels as 0 and 1, or responses as they are. input: list, an input.
 responses_of <- function(input) {
   labelled <- !is.null(input$columns$positive)
   as.double(if (labelled) is_positive(input$columns) else input$columns$target)
 }
 
-#' @param class_weight Number, or "balanced".
-#' @param schema List.
-#' @noRd
+# class_weight: number, or "balanced"; schema: list.
 check_class_weight <- function(class_weight, schema) {
   if (identical(schema$target, "losses") && !identical(class_weight, 1)) {
     stop_unimodal(

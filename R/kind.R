@@ -27,14 +27,11 @@ kind_options <- function(kind, given, object) {
   kind$settle(read_options(given, kind$options, inherited, kind$rules), given$stated)
 }
 
-#' @inheritParams kind_options
-#' @noRd
+# Arguments as for kind_options().
 make_model <- function(kind, given) {
   options <- kind_options(kind, given, given$x)
   kind$fit(read_input(given, kind$targets, unpooled = kind$unpooled), options)
 }
 
-#' The kind that made a model
-#' @param object A model.
-#' @noRd
+# The kind that made a model. object: a model.
 kind_of <- function(object) UseMethod("kind_of")

@@ -13,8 +13,7 @@ positive_words <- c("1", "1", "true", "yes", "pos", "positive")
 
 most_negatives <- 5L
 
-#' @param values Atomic vector of labels.
-#' @noRd
+# values: atomic vector of labels.
 label_keys <- function(values) {
   if (is.character(values)) {
     tolower(trim_text(values))
@@ -23,9 +22,7 @@ label_keys <- function(values) {
   }
 }
 
-#' The pairs of words that all these keys belong to
-#' @param keys Character vector.
-#' @noRd
+# The pairs of words that all these keys belong to. keys: character vector.
 pairs_holding <- function(keys) {
   holds <- TRUE
   for (key in keys[seq_len(min(length(keys), 50L))]) {
@@ -34,10 +31,8 @@ pairs_holding <- function(keys) {
   if (all(keys %in% c(negative_words[holds], positive_words[holds]))) which(holds)
 }
 
-#' A label for a key, spelt as the user's labels or levels spell it
-#' @param key String.
-#' @param known Atomic vector of labels.
-#' @noRd
+# A label for a key, spelt as the user's labels or levels spell it.
+# key: string; known: atomic vector of labels.
 spell_key <- function(key, known) {
   if (!is.character(known)) {
     return(as.vector(as.double(key), typeof(known)))
@@ -82,8 +77,7 @@ new_coding <- function(labels, values, keys, positive, complete) {
   )
 }
 
-#' @inheritParams looks_like_scores
-#' @noRd
+# Arguments as for looks_like_scores().
 stop_unreadable_labels <- function(values, rows) {
   stop_unimodal(
     "labels", "The positive class of {.arg y} cannot be told from its values.",
@@ -96,16 +90,13 @@ stop_unreadable_labels <- function(values, rows) {
   )
 }
 
-#' @param values Atomic vector: the labels that occur.
-#' @param rows Number: how many rows they are from.
-#' @noRd
+# values: atomic vector, the labels that occur; rows: number, how many rows they are from.
 looks_like_scores <- function(values, rows = Inf) {
   is.numeric(values) && length(values) > 2L &&
     (any(values != round(values)) || length(values) > max(0.9 * rows, 15))
 }
 
-#' @param positive Any R value.
-#' @noRd
+# positive: any R value.
 check_positive <- function(positive) {
   if (is.null(positive)) {
     return(NULL)
@@ -118,10 +109,8 @@ check_positive <- function(positive) {
   }))
 }
 
-#' The coding in which the user names the positive class
-#' @param known Atomic vector: the labels that occur, and any other levels.
-#' @inheritParams new_coding
-#' @noRd
+# The coding in which the user names the positive class.
+# known: atomic vector, the labels that occur, and any other levels; others as for new_coding().
 named_coding <- function(positive, known, keys, complete) {
   if (is.character(known) && is.numeric(positive)) {
     positive <- c(known[suppressWarnings(as.double(known)) %in% positive], positive)[[1L]]
@@ -151,10 +140,8 @@ named_coding <- function(positive, known, keys, complete) {
   list(positive = label, partner = if (length(others) == 1L) spell_key(others, known))
 }
 
-#' Check labels against a coding, and note those seen for the first time
-#' @param coding List.
-#' @inheritParams new_coding
-#' @noRd
+# Check labels against a coding, and note those seen for the first time.
+# coding: list; others as for new_coding().
 admit_labels <- function(coding, values, keys, labels) {
   if (looks_like_scores(values, length(labels))) stop_unreadable_labels(values, length(labels))
   is_positive <- keys == coding$key
@@ -191,10 +178,8 @@ admit_labels <- function(coding, values, keys, labels) {
   coding
 }
 
-#' Letter case is ignored only in the words that are read by meaning
-#' @param coding List.
-#' @param spellings Character: labels with the positive label's key.
-#' @noRd
+# Letter case is ignored only in the words that are read by meaning.
+# coding: list; spellings: character, labels with the positive label's key.
 check_spelling <- function(coding, spellings) {
   if (coding$key %in% c(negative_words, positive_words)) {
     return(invisible())
@@ -228,13 +213,10 @@ merge_codings <- function(a, b) {
   )
 }
 
-#' @param text Character vector.
-#' @noRd
+# text: character vector.
 drop_blank <- function(text) text[!is.na(text) & nzchar(trim_text(text))]
 
-#' The negative and the positive label, as plain values
-#' @param coding List.
-#' @noRd
+# The negative and the positive label, as plain values. coding: list.
 class_labels <- function(coding) {
   negative <- coding$negative
   if (length(negative) == 0L) negative <- coding$partner

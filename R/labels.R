@@ -1,7 +1,6 @@
 # Turns labels into the core's two classes under a coding; see label-coding.R.
 
-#' @param labels Any R value.
-#' @noRd
+# labels: any R value.
 as_labels <- function(labels) {
   labels <- as_column(labels, "y")
   if (is.factor(labels) || is.character(labels)) {
@@ -75,10 +74,7 @@ code_labels <- function(samples, coding, positive, complete) {
   list(coding = coding, target = sides[codes], positive = 1)
 }
 
-#' Classes as the user's own labels
-#' @param is_positive Logical vector.
-#' @param coding List or `NULL`.
-#' @noRd
+# Classes as the user's own labels. is_positive: logical vector; coding: list or `NULL`.
 restore_labels <- function(is_positive, coding) {
   if (is.null(coding)) {
     stop_unimodal(
@@ -93,9 +89,7 @@ restore_labels <- function(is_positive, coding) {
   labels[is_positive + 1L]
 }
 
-#' The coding in words
-#' @param schema List: how an object reads data.
-#' @noRd
+# The coding in words. schema: list, how an object reads data.
 format_coding <- function(schema) {
   coding <- schema$coding
   if (is.null(coding)) {
@@ -110,8 +104,7 @@ format_coding <- function(schema) {
   )
 }
 
-#' @param columns List: the columns of an input of labels.
-#' @noRd
+# columns: list, the columns of an input of labels.
 is_positive <- function(columns) {
   target <- as.vector(unclass(columns$target))
   replace(target %in% columns$positive, is.na(target), NA)

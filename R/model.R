@@ -19,18 +19,14 @@ new_model <- function(class, fields, input, audit, options) {
   model
 }
 
-#' Report on the rows that the core read, and pass its result on
-#' @param result List with an `audit`.
-#' @param input The input that it was given.
-#' @noRd
+# Report on the rows that the core read, and pass its result on.
+# result: list with an `audit`; input: the input that it was given.
 accept <- function(result, input) {
   report_audit(result$audit, input$na.rm)
   result
 }
 
-#' A count as an integer, if it fits in one
-#' @param n Number.
-#' @noRd
+# A count as an integer, if it fits in one. n: number.
 as_count <- function(n) if (n <= .Machine$integer.max) as.integer(n) else n
 
 #' @export
@@ -42,20 +38,14 @@ print.unimodal_model <- function(x, ...) {
   invisible(x)
 }
 
-#' The first line that an object prints
-#' @param kind String.
-#' @param object List with `options` and `nobs`.
-#' @noRd
+# The first line that an object prints. kind: string; object: list with `options` and `nobs`.
 format_title <- function(kind, object) {
   details <- c(object$options$shape, count_of(object$nobs, "sample"))
   sprintf("<unimodal %s: %s>", kind, toString(details))
 }
 
-#' A summary that prints as its object does, and then as a table
-#' @param fields List.
-#' @param object A model.
-#' @param table String: the field that is a data frame.
-#' @noRd
+# A summary that prints as its object does, and then as a table.
+# fields: list; object: a model; table: string, the field that is a data frame.
 new_summary <- function(fields, object, table) {
   structure(fields, heading = format(object), table = table, class = "unimodal_summary")
 }

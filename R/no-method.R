@@ -1,10 +1,7 @@
 # Generics whose default methods would give a wrong answer or an obscure error.
 
-#' Refuse a generic whose default method would mislead
-#' @param object A model.
-#' @param generic String.
-#' @param makers Character: the functions whose results it applies to.
-#' @noRd
+# Refuse a generic whose default method would mislead.
+# object: a model; generic: string; makers: character, the functions whose results it applies to.
 stop_no_method <- function(object, generic, makers = c("unimodal_fit", "unimodal_online")) {
   stop_unimodal(
     "type", "{.fn {generic}} does not apply to a {.cls {class(object)[[1L]]}}.",

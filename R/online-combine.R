@@ -49,8 +49,7 @@ merge.unimodal_online <- function(x, y, ...) {
   new_fitter(a$options, schema, core_fitter_merge(x$handle, y$handle))
 }
 
-#' @param what,a,b Strings: what differs, and its two values.
-#' @noRd
+# what, a, b: strings, what differs, and its two values.
 stop_merge <- function(what, a, b) {
   stop_unimodal(
     "merge", "Fitters that differ in {what} cannot be merged.",
@@ -58,8 +57,7 @@ stop_merge <- function(what, a, b) {
   )
 }
 
-#' @param a,b Terms, or `NULL`.
-#' @noRd
+# a, b: terms, or `NULL`.
 check_same_term <- function(a, b) {
   if (all(c(a$state, b$state) == "ready") && !same_term(a, b)) {
     text <- function(term) if (is.null(term)) "none" else deparse1(term$expr)
@@ -67,8 +65,7 @@ check_same_term <- function(a, b) {
   }
 }
 
-#' @param a,b Lists: the schemas of two fitters.
-#' @noRd
+# a, b: lists, the schemas of two fitters.
 merge_schemas <- function(a, b) {
   # Each trait is compared only where both fitters have it.
   traits <- function(schema) {
@@ -147,9 +144,8 @@ unimodal_remove <- function(fitter, x = NULL, y = NULL, ..., data = NULL,
   invisible(fitter)
 }
 
-#' Negative labels are pooled, so the core cannot tell that one is a stranger
-#' @param asked,known Lists or `NULL`: the coding with and without the samples.
-#' @noRd
+# Negative labels are pooled, so the core cannot tell that one is a stranger.
+# asked, known: lists or `NULL`: the coding with and without the samples.
 check_negatives_seen <- function(asked, known) {
   unseen <- setdiff(asked$negative, known$negative)
   if (length(unseen) > 0L) {

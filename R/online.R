@@ -85,8 +85,7 @@ unimodal_online <- function(x = NULL, y = NULL, ..., data = NULL, z = NULL,
   feed(new_fitter(options, input$schema), input)
 }
 
-#' @inheritParams forgets
-#' @noRd
+# Arguments as for forgets().
 check_online_options <- function(options) {
   if (is.character(options$class_weight)) {
     stop_unimodal(
@@ -144,8 +143,7 @@ update.unimodal_online <- function(object, x = NULL, y = NULL, ..., data = NULL,
   invisible(object)
 }
 
-#' @param names Character: the names in the `...` of a fitter's `update()`.
-#' @noRd
+# names: character, the names in the `...` of a fitter's `update()`.
 check_no_options <- function(names) {
   option <- intersect(names, online_options)
   if (length(option) > 0L) {

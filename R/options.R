@@ -1,27 +1,20 @@
 shapes <- c("peak", "valley", "increasing", "decreasing")
 
-#' @param value Any R value.
-#' @param n Integer: the length required.
-#' @noRd
+# value: any R value; n: integer, the length required.
 is_numbers <- function(value, n = 1L) {
   is.numeric(value) && !is.object(value) && length(value) == n && !anyNA(value)
 }
 
-#' @param value Any R value.
-#' @param least,most Numbers.
-#' @noRd
+# value: any R value; least, most: numbers.
 is_whole <- function(value, least, most) {
   is_numbers(value) && value >= least && value <= most && value == floor(value)
 }
 
-#' A rule for an option: what it must be, in words and as a test
-#' @param wanted String.
-#' @param test Function of the value, giving `TRUE` or `FALSE`.
-#' @noRd
+# A rule for an option: what it must be, in words and as a test.
+# wanted: string; test: function of the value, giving `TRUE` or `FALSE`.
 rule <- function(wanted, test) list(wanted = wanted, test = test)
 
-#' @param choices Character vector.
-#' @noRd
+# choices: character vector.
 one_of <- function(choices) {
   rule(
     paste("one of", paste0("\"", choices, "\"", collapse = ", ")),
@@ -31,8 +24,7 @@ one_of <- function(choices) {
   )
 }
 
-#' @inheritParams one_of
-#' @noRd
+# Arguments as for one_of().
 some_of <- function(choices) {
   rule(
     sub("^one", "one or more", one_of(choices)$wanted),
@@ -42,8 +34,7 @@ some_of <- function(choices) {
   )
 }
 
-#' @param least,most Numbers.
-#' @noRd
+# least, most: numbers.
 whole_number <- function(least, most) {
   limits <- formatC(c(least, most), format = "d", big.mark = ",")
   rule(
@@ -106,11 +97,8 @@ option_rules <- list(
   unimodal.threads = whole_number(1, 1024)
 )
 
-#' Check an option, and return it without attributes
-#' @param value Any R value.
-#' @param name String: the argument's name.
-#' @param rule List, from `rule()`.
-#' @noRd
+# Check an option, and return it without attributes.
+# value: any R value; name: string, the argument's name; rule: list, from `rule()`.
 check_option <- function(value, name, rule = option_rules[[name]]) {
   if (!rule$test(value)) {
     stop_unimodal(
@@ -120,7 +108,6 @@ check_option <- function(value, name, rule = option_rules[[name]]) {
   if (is.numeric(value)) as.double(value) else as.vector(value)
 }
 
-#' @noRd
 thread_count <- function() {
   threads <- getOption("unimodal.threads")
   if (is.null(threads)) 2L else check_option(threads, "unimodal.threads")

@@ -43,9 +43,7 @@ path_kind <- function() new_kind(fit_path, c("shape", "boundary", "keep_data"), 
 #' @export
 kind_of.unimodal_path <- function(object) path_kind()
 
-#' @param input An input.
-#' @param options List.
-#' @noRd
+# input: an input; options: list.
 fit_path <- function(input, options) {
   result <- accept(core_path(input, options, thread_count()), input)
   hulls <- list(hulls = result[c("own", "increasing", "decreasing")])
@@ -83,8 +81,7 @@ roc_hulls <- function(path, always = FALSE) {
   c(own, if (always || shape %in% c("peak", "valley")) better)
 }
 
-#' @param points List of `x` and `y`, in order.
-#' @noRd
+# points: list of `x` and `y`, in order.
 area_under <- function(points) {
   sum(diff(points$x) * (points$y[-1L] + points$y[-length(points$y)])) / 2
 }

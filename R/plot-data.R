@@ -16,10 +16,8 @@ plot_rows <- function(object) {
   lapply(rows, as.double)
 }
 
-#' Quantiles of the scores, from a few thousand rows spread by weight
-#' @param rows List, from `plot_rows()`.
-#' @param probs Numeric vector.
-#' @noRd
+# Quantiles of the scores, from a few thousand rows spread by weight.
+# rows: list, from `plot_rows()`; probs: numeric vector.
 score_quantiles <- function(rows, probs) {
   if (length(rows$x) == 0L) {
     return(double())
@@ -29,9 +27,8 @@ score_quantiles <- function(rows, probs) {
   stats::quantile(rows$x[picked], probs, names = FALSE, type = 1L, na.rm = TRUE)
 }
 
-#' The scores that an axis should cover: all of them, but for far outliers
-#' @inheritParams score_quantiles
-#' @noRd
+# The scores that an axis should cover: all of them, but for far outliers.
+# Arguments as for score_quantiles().
 score_span <- function(rows) {
   bulk <- score_quantiles(rows, c(0.01, 0.99))
   if (length(bulk) == 0L) {
@@ -41,15 +38,11 @@ score_span <- function(rows) {
   c(max(min(rows$x), bulk[[1L]] - reach), min(max(rows$x), bulk[[2L]] + reach))
 }
 
-#' @param ... The user's graphical parameters.
-#' @noRd
+# ...: the user's graphical parameters.
 logarithmic <- function(...) isTRUE(grepl("x", list(...)[["log"]]))
 
-#' The least and greatest score on the axis
-#' @inheritParams score_quantiles
-#' @param marks Double vector: other scores to show.
-#' @inheritParams logarithmic
-#' @noRd
+# The least and greatest score on the axis.
+# marks: double vector, other scores to show; others as for score_quantiles() and logarithmic().
 axis_span <- function(rows, marks, ...) {
   if (logarithmic(...)) {
     rows <- lapply(rows, `[`, rows$x > 0)
@@ -71,11 +64,8 @@ bin_sums <- function(x, values, breaks) {
   sums[-c(1L, nrow(sums)), , drop = FALSE]
 }
 
-#' Breaks across the plotted scores; a few distinct scores each get their own bin
-#' @inheritParams score_quantiles
-#' @param span Two numbers.
-#' @param log Flag: is the axis logarithmic?
-#' @noRd
+# Breaks across the plotted scores; a few distinct scores each get their own bin.
+# span: two numbers; log: flag, is the axis logarithmic?; others as for score_quantiles().
 even_breaks <- function(rows, span, log = FALSE) {
   bins <- min(60, max(10, ceiling(2 * sqrt(length(rows$x)))))
   if (log) {
@@ -93,9 +83,7 @@ even_breaks <- function(rows, span, log = FALSE) {
   start + width * seq(floor((span[[1L]] - start) / width), ceiling((span[[2L]] - start) / width))
 }
 
-#' The mean score and response in groups of neighbouring scores
-#' @inheritParams score_quantiles
-#' @noRd
+# The mean score and response in groups of neighbouring scores. Arguments as for score_quantiles().
 observed_means <- function(rows) {
   groups <- min(20, 1 + ceiling(sqrt(sum(rows$weights, length(rows$x)))))
   span <- finite_span(score_span(rows))

@@ -8,14 +8,10 @@ colours <- c(
 
 light_shade <- "#E8E8E8"
 
-#' @param name String: one of `colours`.
-#' @param alpha Number from 0 to 1.
-#' @noRd
+# name: string, one of `colours`; alpha: number from 0 to 1.
 tint <- function(name, alpha) grDevices::adjustcolor(colours[name], alpha)
 
-#' The range of the finite values, or 0 to 1 if there is none
-#' @param values Vector of scores.
-#' @noRd
+# The range of the finite values, or 0 to 1 if there is none. values: vector of scores.
 finite_span <- function(values) {
   finite <- values[is.finite(values)]
   if (length(finite) > 0L) range(finite) else restore_scores(c(0, 1), score_type(values))
@@ -36,10 +32,8 @@ open_plot <- function(.x, .y, .defaults, ...) {
   do.call(graphics::plot.default, utils::modifyList(defaults, list(...)), quote = TRUE)
 }
 
-#' A legend in one row above the plot, where it covers no data
-#' @param legend Character vector.
-#' @param ... For [graphics::legend()].
-#' @noRd
+# A legend in one row above the plot, where it covers no data.
+# legend: character vector; ...: for [graphics::legend()].
 top_legend <- function(legend, ...) {
   # In the unit square, a reversed or logarithmic axis makes no difference.
   old <- graphics::par(c("xlog", "ylog", "usr"))
@@ -55,17 +49,13 @@ top_legend <- function(legend, ...) {
   draw(0.85 * min(1, 1 / draw(0.85, FALSE)$rect$w), TRUE)
 }
 
-#' Values held within the plot, so that an infinite one lies on its edge
-#' @param values Vector.
-#' @param axis String: "x" or "y".
-#' @noRd
+# Values held within the plot, so that an infinite one lies on its edge.
+# values: vector; axis: string, "x" or "y".
 within_plot <- function(values, axis) {
   convert <- if (axis == "x") graphics::grconvertX else graphics::grconvertY
   edges <- range(convert(0:1, "npc"))
   pmin(pmax(as.double(values), edges[[1L]]), edges[[2L]])
 }
 
-#' Evenly spread positions, few enough to draw quickly
-#' @param n Number of things.
-#' @noRd
+# Evenly spread positions, few enough to draw quickly. n: number of things.
 thinned <- function(n) unique(round(seq(1, max(n, 1), length.out = min(n, 4000L))))

@@ -80,10 +80,8 @@ plot.unimodal_rectangle <- function(x, ...) {
   invisible(x)
 }
 
-#' Draw a curve from one edge of the plot to the other
-#' @param knots List, from `curve_of()`.
-#' @param edges Two numbers.
-#' @noRd
+# Draw a curve from one edge of the plot to the other.
+# knots: list, from `curve_of()`; edges: two numbers.
 draw_curve <- function(knots, edges = within_plot(c(-Inf, Inf), "x")) {
   # The grid bends a straight piece, as it must on a logarithmic axis.
   grid <- if (graphics::par("xlog")) graphics::grconvertX(1:199 / 200, "npc")

@@ -11,8 +11,7 @@
 column_arguments <- c("z", "weights", "time")
 data_arguments <- c("x", "y", "data", column_arguments)
 
-#' Capture the arguments of the calling function, as described above
-#' @noRd
+# Capture the arguments of the calling function, as described above.
 capture_call <- function() {
   frame <- parent.frame()
   defaults <- formals(sys.function(sys.parent()))
@@ -37,9 +36,7 @@ capture_call <- function() {
   )
 }
 
-#' Was a call given any of the data arguments?
-#' @param given List: a captured call.
-#' @noRd
+# Was a call given any of the data arguments? given: list, a captured call.
 gives_data <- function(given) any(given$stated %in% data_arguments)
 
 #' The options of a call: those stated, else those inherited, else the defaults
@@ -60,9 +57,8 @@ read_options <- function(given, names, inherited = NULL, rules = NULL) {
   options
 }
 
-#' The values of a call's `z`, `weights` and the like, where there is no data to look in
-#' @inheritParams gives_data
-#' @noRd
+# The values of a call's `z`, `weights` and the like, where there is no data to look in.
+# Arguments as for gives_data().
 column_values <- function(given) {
   values <- list()
   for (name in names(given$columns)) values[[name]] <- rlang::eval_tidy(given$columns[[name]])

@@ -1,9 +1,7 @@
 # Takes the vectors out of a data frame, through a formula or through the terms
 # that an earlier formula left in the schema.
 
-#' The data of a call whose first argument is a formula
-#' @inheritParams read_input
-#' @noRd
+# The data of a call whose first argument is a formula. Arguments as for read_input().
 formula_data <- function(given) {
   if (!is.null(given$y) && !is.null(given$data)) {
     stop_unimodal("arguments", "With a formula, give the data once.")
@@ -11,10 +9,8 @@ formula_data <- function(given) {
   given$data %||% given$y
 }
 
-#' Is this a table of named columns, rather than a column of scores?
-#' @param x Any R value.
-#' @param schema List: how the object that is given it reads data.
-#' @noRd
+# Is this a table of named columns, rather than a column of scores?
+# x: any R value; schema: list, how the object that is given it reads data.
 is_table <- function(x, schema) {
   if (is.matrix(x)) {
     any(colnames(x) %in% schema$terms$x$columns)
@@ -23,8 +19,7 @@ is_table <- function(x, schema) {
   }
 }
 
-#' @param data Any R value.
-#' @noRd
+# data: any R value.
 as_table <- function(data) {
   if (is.matrix(data) && !is.null(colnames(data))) {
     return(as.data.frame(data))
@@ -44,8 +39,7 @@ as_table <- function(data) {
   data
 }
 
-#' @param data A data frame or a lazy table.
-#' @noRd
+# data: a data frame or a lazy table.
 mention_groups <- function(data) {
   if (inherits(data, c("grouped_df", "tbl_lazy")) && length(dplyr::group_vars(data)) > 0L) {
     inform_unimodal(
@@ -57,9 +51,7 @@ mention_groups <- function(data) {
 
 groups_hint <- "For one fit for each group, see {.code help('unimodal-data')}."
 
-#' @param formula A formula.
-#' @inheritParams eval_input
-#' @noRd
+# formula: a formula; others as for eval_input().
 score_expression <- function(formula, data) {
   score <- formula[[length(formula)]]
   if (is.symbol(score) && !identical(score, quote(.))) {
@@ -82,14 +74,10 @@ score_expression <- function(formula, data) {
   variables[[1L]]
 }
 
-#' @param expr An expression.
-#' @param env Environment: where it was written.
-#' @noRd
+# expr: an expression; env: environment, where it was written.
 new_part <- function(expr, env) list(expr = resolve_names(expr, env), env = env)
 
-#' The `z`, `weights` and the like that a call was given, unevaluated
-#' @param given List: a captured call.
-#' @noRd
+# The `z`, `weights` and the like that a call was given, unevaluated. given: list, a captured call.
 argument_parts <- function(given) {
   lapply(given$columns, function(quosure) {
     env <- rlang::quo_get_env(quosure)
@@ -97,9 +85,8 @@ argument_parts <- function(given) {
   })
 }
 
-#' The expressions for `x`, `y`, `z` and `weights` in a call with a formula
-#' @inheritParams formula_vectors
-#' @noRd
+# The expressions for `x`, `y`, `z` and `weights` in a call with a formula.
+# Arguments as for formula_vectors().
 formula_parts <- function(formula, data, given) {
   env <- environment(formula) %||% globalenv()
   parts <- list(x = new_part(score_expression(formula, data), env))
@@ -112,10 +99,7 @@ formula_parts <- function(formula, data, given) {
   c(parts, Filter(Negate(is_null), argument_parts(given)))
 }
 
-#' @param parts List, from `formula_parts()`.
-#' @param terms List of a term for each.
-#' @inheritParams read_more
-#' @noRd
+# parts: list, from `formula_parts()`; terms: list of a term for each; others as for read_more().
 formula_schema <- function(schema, parts, terms) {
   schema$score_name <- variable_name(parts$x$expr, "score")
   schema$label_name <- variable_name(parts$y$expr, "y")
@@ -123,10 +107,7 @@ formula_schema <- function(schema, parts, terms) {
   schema
 }
 
-#' @param formula A formula.
-#' @param data Data frame, list or `NULL`.
-#' @inheritParams read_more
-#' @noRd
+# formula: a formula; data: data frame, list or `NULL`; others as for read_more().
 formula_vectors <- function(formula, data, given, schema) {
   if (!is.null(data)) data <- as_table(data)
   mention_groups(data)
@@ -155,8 +136,7 @@ unread_schema <- function(formula, given, schema, template = NULL) {
   }))
 }
 
-#' @inheritParams formula_vectors
-#' @noRd
+# Arguments as for formula_vectors().
 term_vectors <- function(data, given, schema) {
   mention_groups(data)
   vectors <- lapply(argument_parts(given), function(part) eval_input(part$expr, data, part$env))
@@ -180,28 +160,21 @@ term_vectors <- function(data, given, schema) {
   c(vectors, list(schema = schema))
 }
 
-#' An untrained term, trained on this data
-#' @inheritParams eval_term
-#' @noRd
+# An untrained term, trained on this data. Arguments as for eval_term().
 meet_data <- function(term, data) {
   term$columns <- union(term$columns, intersect(variables_in(term$expr), names(data)))
   train_term(term$expr, eval_term(term, data, "data"), term_env(term), data)
 }
 
-#' The scores of a data frame
-#' @inheritParams eval_term
-#' @inheritParams read_more
-#' @noRd
+# The scores of a data frame. Arguments as for eval_term() and read_more().
 table_scores <- function(data, schema) {
   term <- score_term(schema)
   if (term$state == "untrained") term <- meet_data(term, data)
   eval_term(term, data, "newdata")
 }
 
-#' The scores in `newdata`, as bare numbers
-#' @param newdata A vector of scores, or a data frame.
-#' @param schema List: how the object reads data.
-#' @noRd
+# The scores in `newdata`, as bare numbers.
+# newdata: a vector of scores, or a data frame; schema: list, how the object reads data.
 new_scores <- function(newdata, schema) {
   if (is_table(newdata, schema)) newdata <- table_scores(as_table(newdata), schema)
   scores <- as_column(newdata, "newdata")

@@ -1,7 +1,6 @@
 # The samples that a fit or a fitter keeps, as the input of another function.
 
-#' @param x Any R value.
-#' @noRd
+# x: any R value.
 keeps_samples <- function(x) {
   is.object(x) && inherits(x, c("unimodal_model", "unimodal_online"))
 }
@@ -19,15 +18,12 @@ inherited_options <- function(x, family) {
   if (inherits(x, family)) options else options[c("shape", "boundary")]
 }
 
-#' @param object A fitter, or an object that keeps its samples.
-#' @noRd
+# object: a fitter, or an object that keeps its samples.
 options_of <- function(object) {
   if (is.environment(object)) fitter_status(object)$options else check_model(object)$options
 }
 
-#' The input of a call whose first argument is a fit or a fitter
-#' @inheritParams read_input
-#' @noRd
+# The input of a call whose first argument is a fit or a fitter. Arguments as for read_input().
 reread_input <- function(given, targets, unpooled) {
   others <- c(given[c("y", "data")], column_values(given))
   for (name in names(Filter(Negate(is.null), others))) {
@@ -46,10 +42,8 @@ reread_input <- function(given, targets, unpooled) {
   if (whole) given$x else input
 }
 
-#' An input with its labels coded again, if another class is to be positive
-#' @param input An input.
-#' @param positive One label, or `NULL` to keep the coding.
-#' @noRd
+# An input with its labels coded again, if another class is to be positive.
+# input: an input; positive: one label, or `NULL` to keep the coding.
 with_positive <- function(input, positive) {
   schema <- input$schema
   if (is.null(positive) || identical(label_keys(positive), schema$coding$key)) {
@@ -66,8 +60,7 @@ with_positive <- function(input, positive) {
   code_input(input$samples, schema, complete = TRUE)
 }
 
-#' @param input List: an input of labels.
-#' @noRd
+# input: list, an input of labels.
 labels_as_responses <- function(input) {
   samples <- input$samples
   samples$y <- responses_of(input)
@@ -77,8 +70,7 @@ labels_as_responses <- function(input) {
   code_input(samples, schema, complete = TRUE, input$pooling)
 }
 
-#' @inheritParams options_of
-#' @noRd
+# Arguments as for options_of().
 stored_input <- function(object) {
   if (is.environment(object)) {
     return(fitter_input(object))
@@ -109,9 +101,7 @@ stored_input <- function(object) {
   input
 }
 
-#' The scores of the rows that a model was fitted to
-#' @param object A model.
-#' @noRd
+# The scores of the rows that a model was fitted to. object: a model.
 training_input <- function(object) {
   input <- stored_input(object)
   if (!is.null(input$pooling)) {
@@ -123,10 +113,8 @@ training_input <- function(object) {
   input
 }
 
-#' The scores to predict: those given, or else those of the training rows
-#' @param object A model or a fitter.
-#' @param newdata Scores, a data frame, or missing.
-#' @noRd
+# The scores to predict: those given, or else those of the training rows.
+# object: a model or a fitter; newdata: scores, a data frame, or missing.
 scores_to_predict <- function(object, newdata) {
   if (missing(newdata)) {
     as.double(training_input(object)$samples$x)

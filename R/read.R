@@ -29,10 +29,8 @@ read_input <- function(given, targets = "labels", complete = TRUE, unpooled = NU
   new_input(formula_vectors(formula, data, given, schema), targets, complete, given$na.rm)
 }
 
-#' Read further data for an existing object, as vectors or a data frame
-#' @param schema List: the object's.
-#' @inheritParams read_input
-#' @noRd
+# Read further data for an existing object, as vectors or a data frame.
+# schema: list, the object's; others as for read_input().
 read_more <- function(given, schema, targets = schema$target) {
   data <- given$data
   if (is.null(data %||% given$x)) {
@@ -54,8 +52,7 @@ read_more <- function(given, schema, targets = schema$target) {
   new_input(vectors, targets %||% c("labels", "losses"), complete = FALSE, given$na.rm)
 }
 
-#' @inheritParams read_more
-#' @noRd
+# Arguments as for read_more().
 plain_vectors <- function(given, schema) {
   if (!is.null(given$data)) {
     stop_unimodal(

@@ -12,9 +12,8 @@ format_cut <- function(value, included, excluded, type) {
   format_scores(value, type, digits)
 }
 
-#' The interval as a condition on the score, and which ends it includes
-#' @param optimum List, from `optimum_of()`.
-#' @noRd
+# The interval as a condition on the score, and which ends it includes.
+# optimum: list, from `optimum_of()`.
 format_condition <- function(optimum) {
   ends <- ends_of(rule_of(optimum))
   cuts <- optimum$cuts
@@ -37,9 +36,7 @@ format_condition <- function(optimum) {
   }
 }
 
-#' The rule in words
-#' @inheritParams format_condition
-#' @noRd
+# The rule in words. Arguments as for format_condition().
 format_rule <- function(optimum) {
   outcomes <- vapply(optimum$options$range, format, "")
   if (!is.null(optimum$schema$coding)) {
@@ -60,10 +57,7 @@ format_rule <- function(optimum) {
   }
 }
 
-#' The lines that a fit and a fitter both print
-#' @param title String.
-#' @inheritParams format_condition
-#' @noRd
+# The lines that a fit and a fitter both print. title: string; others as for format_condition().
 format_optimum <- function(optimum, title) {
   class_weight <- optimum$options$class_weight
   c(

@@ -69,9 +69,7 @@ stop_refusal <- function(kind, figure = 0, value = 0, input = NULL) {
   )
 }
 
-#' @param side String: "positive" or "negative".
-#' @param coding List: the label coding.
-#' @noRd
+# side: string, "positive" or "negative"; coding: list, the label coding.
 stop_one_class <- function(side, coding) {
   stop_unimodal(
     "one_class", "Both classes are needed to balance or compare them.",

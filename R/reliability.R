@@ -34,9 +34,7 @@ unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL,
   make_model(new_kind(fit_reliability, NULL, "unimodal_reliability"), given)
 }
 
-#' @param input An input.
-#' @param options List.
-#' @noRd
+# input: an input; options: list.
 fit_reliability <- function(input, options) {
   isotonic <- list(shape = "increasing", loss = "brier", range = c(0, 1))
   result <- accept(core_calibrate(input, isotonic, thread_count()), input)

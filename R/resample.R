@@ -1,7 +1,6 @@
 # What the bootstrap and cross-validation share.
 
-#' @param input List: an input.
-#' @noRd
+# input: list, an input.
 check_resamplable <- function(input) {
   if (is.null(input$pooling)) {
     return(invisible())
@@ -12,6 +11,5 @@ check_resamplable <- function(input) {
   }
 }
 
-#' A seed for the core's generator, drawn from R's
-#' @noRd
+# A seed for the core's generator, drawn from R's.
 draw_seed <- function() sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))

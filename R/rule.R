@@ -20,26 +20,20 @@ optimum_of <- function(object) {
   )
 }
 
-#' @param optimum List, from `optimum_of()`.
-#' @noRd
+# optimum: list, from `optimum_of()`.
 rule_of <- function(optimum) {
   core_rule(optimum$cuts, placement_of(optimum$options, optimum$schema), optimum$nobs > 0)
 }
 
-#' The same rule with two other outcomes, such as the words for the classes
-#' @param rule List: a rule.
-#' @param outcomes Vector: what stands for the low value, and for the high one.
-#' @noRd
+# The same rule with two other outcomes, such as the words for the classes.
+# rule: list, a rule; outcomes: vector, what stands for the low value, and for the high one.
 with_outcomes <- function(rule, outcomes) {
   high <- c(inside = rule$inside, outside = rule$outside) == max(rule$inside, rule$outside)
   replace(rule, names(high), as.list(outcomes[high + 1L]))
 }
 
-#' @param rule List: a rule.
-#' @noRd
+# rule: list, a rule.
 ends_of <- function(rule) c(lower = rule$lower, upper = rule$upper)
 
-#' @param rule List: a rule.
-#' @param sums List of the loss `inside` and `outside` its interval.
-#' @noRd
+# rule: list, a rule; sums: list of the loss `inside` and `outside` its interval.
 total_loss <- function(rule, sums) rule$outside * sums$outside + rule$inside * sums$inside

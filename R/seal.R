@@ -15,8 +15,7 @@ check_model <- function(object) {
   object
 }
 
-#' @param version Number.
-#' @noRd
+# version: number.
 stop_newer_format <- function(version) {
   stop_unimodal(
     "format", "This object was saved in format version {version}, which this
@@ -25,7 +24,6 @@ stop_newer_format <- function(version) {
   )
 }
 
-#' @noRd
 stop_edited <- function() {
   stop_unimodal(
     "corrupt", "This object has been edited or damaged.",

@@ -2,28 +2,23 @@
 # packs one or more into three vectors, `cuts`, `negative` and `positive`, and
 # only this file and src/bridge.cpp know the order of their parts.
 
-#' The last score `below` each interval, its `first` and `last`, and the next `above`
-#' @param solution List.
-#' @noRd
+# The last score `below` each interval, its `first` and `last`, and the next `above`.
+# solution: list.
 cuts_of <- function(solution) {
   cuts <- matrix(solution$cuts, 4L)
   list(below = cuts[1L, ], first = cuts[2L, ], last = cuts[3L, ], above = cuts[4L, ])
 }
 
-#' The sums of the losses `before`, `inside`, `after` and `outside` one interval
-#' @param solution List.
-#' @param class_weight Number.
-#' @noRd
+# The sums of the losses `before`, `inside`, `after` and `outside` one interval.
+# solution: list; class_weight: number.
 loss_sums <- function(solution, class_weight) {
   sums <- as.list(solution$negative - class_weight * solution$positive)
   names(sums) <- c("before", "inside", "after")
   c(sums, outside = sums$before + sums$after)
 }
 
-#' The confusion table of each interval, and its rates
-#' @param solution List.
-#' @param options List with a `shape`.
-#' @noRd
+# The confusion table of each interval, and its rates.
+# solution: list; options: list with a `shape`.
 confusion_of <- function(solution, options) {
   counts <- core_confusion(solution, options)
   c(counts, list(
@@ -32,21 +27,15 @@ confusion_of <- function(solution, options) {
   ))
 }
 
-#' Options with all that the core needs to place the ends of an interval
-#' @param options List with `shape` and `boundary`.
-#' @param schema List.
-#' @noRd
+# Options with all that the core needs to place the ends of an interval.
+# options: list with `shape` and `boundary`; schema: list.
 placement_of <- function(options, schema) c(options, whole = inherits(schema$type, "Date"))
 
-#' The `lower` and `upper` ends of intervals
-#' @param cuts List, as from `cuts_of()`.
-#' @inheritParams placement_of
-#' @noRd
+# The `lower` and `upper` ends of intervals.
+# cuts: list, as from `cuts_of()`; others as for placement_of().
 place_cuts <- function(cuts, options, schema) core_place(cuts, placement_of(options, schema))
 
-#' @param class_weight Number, or "balanced".
-#' @inheritParams loss_sums
-#' @noRd
+# class_weight: number, or "balanced"; others as for loss_sums().
 numeric_class_weight <- function(class_weight, solution) {
   if (is.character(class_weight)) sum(solution$negative) / sum(solution$positive) else class_weight
 }

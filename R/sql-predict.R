@@ -50,9 +50,7 @@ unimodal_sql <- function(object, con, ..., column = NULL) {
   dbplyr::sql(sprintf("CASE WHEN %s THEN %s END", sql_is_number(x), value))
 }
 
-#' @param rule List: a rule.
-#' @inheritParams sql_pieces
-#' @noRd
+# rule: list, a rule; others as for sql_pieces().
 sql_rule <- function(rule, x, con) {
   values <- sql_number(c(rule$outside, rule$inside, rule$outside), con)
   if (is.na(rule$lower)) {
@@ -62,9 +60,7 @@ sql_rule <- function(rule, x, con) {
   sql_pieces(x, pieces, values, con)
 }
 
-#' @param curve List, from `curve_of()`.
-#' @inheritParams sql_pieces
-#' @noRd
+# curve: list, from `curve_of()`; others as for sql_pieces().
 sql_curve <- function(curve, x, con) {
   at <- function(scores) core_predict_curve(curve, scores)
   finite <- unique(curve$x[is.finite(curve$x)])
@@ -84,10 +80,7 @@ sql_curve <- function(curve, x, con) {
   sql_pieces(x, pieces, c(sql_number(outer[1:2], con), leaves, sql_number(outer[[3L]], con)), con)
 }
 
-#' The line through two points
-#' @param knots,values Two numbers each.
-#' @inheritParams sql_pieces
-#' @noRd
+# The line through two points. knots, values: two numbers each; others as for sql_pieces().
 sql_line <- function(x, knots, values, con) {
   offset <- sprintf("(%s - %s)", x, sql_number(knots[[1L]], con))
   part <- sprintf("(%s / %s)", offset, sql_number(diff(knots), con))

@@ -6,9 +6,7 @@ sql_functions <- c(
   "abs", "sqrt", "exp", "log", "log10", "floor", "ceiling", "ifelse"
 )
 
-#' @param term List: a term.
-#' @inheritParams sql_name
-#' @noRd
+# term: list, a term; others as for sql_name().
 sql_term <- function(term, con) {
   check_not_stuck(term)
   names <- sql_name(term$columns, con)
@@ -45,10 +43,8 @@ sql_term <- function(term, con) {
   sprintf("(%s)", as.character(with_database(dbplyr::translate_sql(!!expr, con = con))))
 }
 
-#' A call that means in SQL what it does in R, or `NULL` if there is none
-#' @param call A call, whose arguments have been rewritten.
-#' @inheritParams sql_name
-#' @noRd
+# A call that means in SQL what it does in R, or `NULL` if there is none.
+# call: a call, whose arguments have been rewritten; others as for sql_name().
 as_sql_call <- function(call, con) {
   # SQL divides whole numbers into whole numbers, unless one is a double.
   divide <- function(top, bottom) {

@@ -1,17 +1,13 @@
 # Writes SQL. Names and text are quoted by dbplyr; numbers are written here,
 # exactly. docs/sql.md lists what this assumes of an engine.
 
-#' @param name Character vector of column names.
-#' @param con A connection.
-#' @noRd
+# name: character vector of column names; con: a connection.
 sql_name <- function(name, con) {
   quote_name <- function(one) as.character(dbplyr::escape(dbplyr::ident(one), con = con))
   with_database(vapply(name, quote_name, "", USE.NAMES = FALSE))
 }
 
-#' @param text Character vector of SQL expressions.
-#' @inheritParams sql_name
-#' @noRd
+# text: character vector of SQL expressions; others as for sql_name().
 sql_double <- function(text, con) {
   engine_is <- function(pattern) any(grepl(pattern, class(con), ignore.case = TRUE))
   type <- if (engine_is("bigquery")) {
@@ -53,13 +49,11 @@ sql_number <- function(values, con) {
   }, "")
 }
 
-#' True unless NULL or NaN, whether NaN compares as false or as the largest value
-#' @param x String: SQL for a double.
-#' @noRd
+# True unless NULL or NaN, whether NaN compares as false or as the largest value.
+# x: string, SQL for a double.
 sql_is_number <- function(x) sprintf("(%1$s <= 0 OR -%1$s <= 0)", x)
 
-#' @inheritParams sql_is_number
-#' @noRd
+# Arguments as for sql_is_number().
 sql_is_finite <- function(x) sprintf("(%1$s - %1$s = 0)", x)
 
 #' Pick an expression by where a score falls, in a balanced tree of tests
@@ -93,8 +87,7 @@ sql_pieces <- function(x, pieces, leaves, con) {
   branch(1L, length(leaves))
 }
 
-#' @param scores Vector of scores.
-#' @noRd
+# scores: vector of scores.
 check_not_times <- function(scores) {
   if (is.object(score_type(scores))) {
     stop_unimodal(
@@ -104,15 +97,12 @@ check_not_times <- function(scores) {
   }
 }
 
-#' Do something with a connection, and give any failure the package's class
-#' @param work An expression.
-#' @noRd
+# Do something with a connection, and give any failure the package's class. work: an expression.
 with_database <- function(work) {
   tryCatch(work, error = function(error) {
     stop_unimodal("database", "The database query failed.", x = "{conditionMessage(error)}")
   })
 }
 
-#' @param con A connection.
-#' @noRd
+# con: a connection.
 is_sqlite <- function(con) inherits(con, "SQLiteConnection")

@@ -42,11 +42,8 @@ update.unimodal_cutpoints <- update.unimodal_curve
 #' @export
 update.unimodal_path <- update.unimodal_curve
 
-#' Fit a model again, with more samples or other options
-#' @param .object A model.
-#' @param .given List: the captured call of `update()`.
-#' @param ... Options to change.
-#' @noRd
+# Fit a model again, with more samples or other options.
+# .object: a model; .given: list, the captured call of `update()`; ...: options to change.
 refit <- function(.object, .given, ...) {
   kind <- kind_of(.object)
   known <- c(kind$options, if ("labels" %in% kind$targets) "positive")
