@@ -31,11 +31,14 @@ test_that("every message is in the snapshot", {
   refusal <- stop_refusal
   table <- store(db, data.frame(x = 1:1001, y = 1:1001 > 9))
   local_internal("most_pooled_scores", 10)
-  cases <- readLines(test_path("fixtures", "messages.txt"))
-  expect_snapshot(for (case in cases) {
-    writeLines(c("", paste(">", case)))
-    said(eval(str2lang(case)))
-  })
+  for (topic in list.files(test_path("fixtures", "messages"), full.names = TRUE)) {
+    path <- withr::local_tempfile()
+    withr::with_output_sink(path, for (case in readLines(topic)) {
+      writeLines(c("", paste(">", case)))
+      said(eval(str2lang(case)))
+    })
+    expect_snapshot_file(path, basename(topic), compare = compare_file_text)
+  }
   expect_identical(setdiff(wanted, reached), character())
 })
 
