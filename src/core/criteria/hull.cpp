@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/products.h"
+
 namespace unimodal {
 namespace {
 
@@ -15,10 +17,7 @@ Catch operator-(const Catch& a, const Catch& b) {
 
 // Whether edge `a` is steeper than edge `b`, decided exactly.
 bool steeper(const Catch& a, const Catch& b) {
-  const double left = a.gain * b.cost;
-  const double right = b.gain * a.cost;
-  if (left != right) return left > right;
-  return std::fma(a.gain, b.cost, -left) > std::fma(b.gain, a.cost, -right);
+  return product_exceeds(a.gain, b.cost, b.gain, a.cost);
 }
 
 // Adds a point whose cost is no less than any before it.

@@ -2,15 +2,12 @@
 #define UNIMODAL_CORE_CRITERIA_POPULATION_H_
 
 #include <cstddef>
-#include <cstdint>
-#include <random>
 #include <vector>
 
+#include "core/criteria/draw.h"
 #include "core/scan/samples.h"
 
 namespace unimodal {
-
-using Random = std::mt19937_64;
 
 // How many copies of each unit of a Population.
 using Copies = BigVector<double>;
@@ -43,22 +40,6 @@ class Population {
   Copies copies_;
   std::vector<Stratum> strata_;
 };
-
-// From 0 to size - 1, the same on every platform. The bias is below
-// size / 2^53.
-inline std::size_t draw_index(Random& random, std::size_t size) {
-  const auto bits = static_cast<std::int64_t>(random() >> 11);
-  const double share = static_cast<double>(bits) * 0x1p-53;
-  return static_cast<std::size_t>(
-      static_cast<std::int64_t>(share * static_cast<double>(size)));
-}
-
-inline double draw_binomial(Random& random, double trials, double chance) {
-  if (trials == 0 || chance >= 1) return trials;
-  std::binomial_distribution<std::int64_t> draw(
-      static_cast<std::int64_t>(trials), chance);
-  return static_cast<double>(draw(random));
-}
 
 }  // namespace unimodal
 
