@@ -79,8 +79,8 @@ test_that("a fitter survives knitr's cache", {
 test_that("objects of every released format open whole", {
   more <- fixture_rows(301:400)
   fresh <- fixture_objects()
-  for (version in seq_len(format_version)) {
-    saved <- readRDS(test_path("fixtures", sprintf("format-%d.rds", version)))
+  for (path in list.files(test_path("fixtures"), "^format-[0-9]+[.]rds$", full.names = TRUE)) {
+    saved <- readRDS(path)
     expect_gte(length(saved), 6)
     for (name in names(saved)) {
       expect_identical(format(saved[[name]]), format(fresh[[name]]))
