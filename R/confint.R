@@ -20,6 +20,11 @@
 #' @param level Number between 0 and 1.
 #' @param times Whole number of replicates, at most 10,000,000.
 #' @param ... Must be empty.
+#' @param resample String: what a weight means. Under `"copies"` a weight of k
+#'   counts k independent samples. Under `"rows"` each row is one sample that
+#'   carries its weight, as with survey weights or costs. `"auto"` follows
+#'   hardhat's `frequency_weights()` and `importance_weights()`; other weights
+#'   are counts if all are whole, and a message then says so.
 #' @return A numeric matrix with rows `lower` and `upper`, and a column for each
 #'   limit. Its attribute `empty` counts the replicates with an empty interval,
 #'   which are left out, with a warning. `unbounded` counts those with an
@@ -32,15 +37,14 @@
 #' set.seed(1)
 #' confint(fit)
 confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level = 0.95,
-                                       times = 1000, ...) {
+                                       times = 1000, ..., resample = "auto") {
   check_dots(...)
   optimum <- optimum_of(object)
   options <- optimum$options
   parm <- check_option(parm, "parm")
   level <- check_option(level, "level")
   times <- check_option(times, "times")
-  input <- stored_input(object)
-  check_resamplable(input)
+  input <- count_samples(stored_input(object), check_option(resample, "resample"))
 
   cuts <- core_bootstrap(
     input, goal_of(options), times, draw_seed(), thread_count(),

@@ -15,6 +15,7 @@
 #' data, so read them as rough.
 #'
 #' @inheritParams unimodal_fit
+#' @inheritParams confint.unimodal_rectangle
 #' @param data Data frame in which to look up the formula and `weights`.
 #' @param shape Character vector of the shapes to compare.
 #' @param folds Whole number from 2 to 100,000, and at most the number of
@@ -34,15 +35,15 @@ unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL,
                         positive = NULL,
                         shape = c("peak", "valley", "increasing", "decreasing"),
                         folds = 10, class_weight = 1, boundary = "midpoint",
-                        na.rm = FALSE) {
+                        resample = "auto", na.rm = FALSE) {
   check_dots(...)
   given <- capture_call()
   shape <- check_option(shape, "shape", some_of(shapes))
   inherited <- inherited_options(given$x, "unimodal_rectangle")
-  options <- read_options(given, c("folds", "class_weight", "boundary"), inherited)
+  options <- read_options(given, c("folds", "class_weight", "boundary", "resample"), inherited)
   input <- read_input(given)
-  check_resamplable(input)
   whole <- accept(core_measure(input, NA, NA, 1), input)$solution
+  input <- count_samples(input, options$resample)
 
   by_criterion <- inherits(given$x, "unimodal_cutpoints") && !"class_weight" %in% given$stated
   aim <- if (by_criterion) inherited else options
@@ -63,7 +64,7 @@ unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL,
     fold_ratio("sensitivity", counts$tp, counts$tp + counts$fn),
     fold_ratio("specificity", counts$tn, counts$tn + counts$fp)
   )
-  structure(list2DF(result), class = c("unimodal_cv", "data.frame"))
+  structure(list2DF(result), resample = input$resample, class = c("unimodal_cv", "data.frame"))
 }
 
 #' A ratio of sums over folds, and its standard error

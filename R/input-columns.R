@@ -24,6 +24,8 @@ as_column <- function(values, arg) {
     as.POSIXct(values)
   } else if (inherits(values, "haven_labelled")) {
     from_labelled(values)
+  } else if (inherits(values, "hardhat_case_weights")) {
+    as.vector(unclass(values))
   } else if (inherits(values, "integer64")) {
     from_integer64(values, arg)
   } else {

@@ -8,7 +8,7 @@
 #   extra    any other columns that the call gave, by name
 #   schema   what it takes to read more data in the same way: target (one of
 #            "labels", "losses", "responses"), score_name, label_name, type,
-#            terms, positive and coding. Each is NULL until it is known.
+#            terms, positive, coding and weighting. Each is NULL until it is known.
 #   na.rm    whether rows with a missing value go without a warning, as they do
 #            once they have been reported
 
@@ -38,6 +38,7 @@ new_input <- function(given, targets, complete, na.rm) {
   }
   if (!is.null(given$weights)) {
     samples$weights <- check_length(as_numbers(given$weights, "weights"), rows, "weights")
+    schema$weighting <- weighting_of(given$weights, schema$weighting)
   }
   schema$type <- type
   input <- code_input(samples, schema, complete, na.rm = na.rm)

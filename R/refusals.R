@@ -36,7 +36,8 @@ stop_refusal <- function(kind, figure = 0, value = 0, input = NULL) {
       i = "{.code method = \"auto\"} finds the same interval at any size."
     ),
     too_many_copies = stop_unimodal(
-      "limit", "Whole weights are resampled as copies, of which a class can have at most 1e15."
+      "limit", "Whole weights are resampled as copies, of which a class can have at most 1e15.",
+      i = "If they are not counts, set {.code resample = \"rows\"}."
     ),
     too_many_folds = stop_unimodal(
       "option", "{.arg folds} must be at most the number of samples, {format_count(figure)}."

@@ -1,6 +1,59 @@
-# What the bootstrap and cross-validation share.
+# What everything that resamples, or that counts independent samples, shares.
 
-# input: list, an input.
+#' Decide what the weights mean, and so how many samples each row stands for
+#'
+#' Under `"copies"` a weight of k is k independent samples. Under `"rows"` a
+#' sample carries its weight. `"auto"` follows what the data declared, or else
+#' takes whole weights as counts and says so.
+#' @param input List: an input.
+#' @param resample String: `"auto"`, `"rows"` or `"copies"`.
+#' @return The input. Its `resample` is the reading, or `NULL` if both are the
+#'   same. Its `columns$counts` has the samples in each row, which share the
+#'   row's weight equally; or is `NULL` if every row is one sample.
+#' @noRd
+count_samples <- function(input, resample = "auto") {
+  check_resamplable(input)
+  weights <- input$columns$weights
+  held <- input$pooling$counts %||% input$samples$trials
+  if (!is.null(weights)) {
+    used <- which(rows_used(input$columns))
+    whole <- all(nearly_whole(weights[used]))
+    if (!whole || any(round(weights[used]) != (held[used] %||% 1))) {
+      input$resample <- read_weights(resample, input$schema$weighting, weights[used], whole)
+    }
+  }
+  if (identical(input$resample, "copies")) {
+    input$columns$weights <- held <- round(weights)
+  } else if (!is.null(input$pooling)) {
+    check_even_pools(input$columns)
+  }
+  input$columns["counts"] <- list(held)
+  input
+}
+
+# "rows" or "copies". declared: the same, or `NULL`; weights: numeric, those of the samples;
+# whole: flag, are they whole numbers?; others as for count_samples().
+read_weights <- function(resample, declared, weights, whole) {
+  reading <- if (resample == "auto") declared else resample
+  if (is.null(reading) && whole) {
+    inform_unimodal(
+      "resample", "The weights are whole numbers, so they were taken as counts:
+       {count_of(round(sum(as.double(weights))), 'independent sample')} in all.",
+      i = "For survey weights or costs, set {.code resample = \"rows\"}. For counts,
+           {.code resample = \"copies\"} silences this."
+    )
+  }
+  if (identical(reading, "copies") && !whole) {
+    stop_unimodal(
+      "weights", "Weights that are counts must be whole numbers.",
+      x = "One is {weights[!nearly_whole(weights)][[1L]]}.",
+      i = "Set {.code resample = \"rows\"} to let each row carry its weight."
+    )
+  }
+  reading %||% if (whole) "copies" else "rows"
+}
+
+# Arguments as for count_samples().
 check_resamplable <- function(input) {
   if (is.null(input$pooling)) {
     return(invisible())
@@ -8,6 +61,29 @@ check_resamplable <- function(input) {
   report_audit(list(used = input$pooling$nobs, missing = 0), TRUE)
   if (input$pooling$decayed) {
     stop_unimodal("no_data", "Samples pooled under a {.arg half_life} cannot be resampled.")
+  }
+}
+
+# A pool keeps only the number and total weight of its samples. Sharing that total
+# among unequal samples would put part of each on both sides of a split, and
+# noise would look like signal. columns: list, those of an input with pooling.
+check_even_pools <- function(columns) {
+  used <- rows_used(columns)
+  counts <- columns$counts[used]
+  # Continuous scores tie by chance, too seldom to matter.
+  if (sum(counts) <= 1.01 * length(counts)) {
+    return(invisible())
+  }
+  each <- signed_masses(columns)[used] / counts
+  # The samples of a class are known to be equal when separate pools agree on their weight.
+  agree <- function(sizes) max(sizes) - min(sizes) <= 2^-30 * max(sizes)
+  even <- function(sizes) agree(sizes) && (length(sizes) > 1L || nearly_whole(sizes))
+  if (!agree(abs(each)) && !all(vapply(split(abs(each), each < 0), even, NA))) {
+    stop_unimodal(
+      "no_data", "Samples pooled by score with unequal weights or losses cannot be resampled.",
+      x = "A fitter or a database keeps only their total at each score.",
+      i = "Fit to the rows themselves; for a lazy table, after {.fn dplyr::collect}."
+    )
   }
 }
 

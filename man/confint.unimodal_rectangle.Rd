@@ -4,7 +4,14 @@
 \alias{confint.unimodal_rectangle}
 \title{Bootstrap the ends of an interval}
 \usage{
-\method{confint}{unimodal_rectangle}(object, parm = c("lower", "upper"), level = 0.95, times = 1000, ...)
+\method{confint}{unimodal_rectangle}(
+  object,
+  parm = c("lower", "upper"),
+  level = 0.95,
+  times = 1000,
+  ...,
+  resample = "auto"
+)
 }
 \arguments{
 \item{object}{A fit that kept its data, or a fitter without a \code{half_life}.}
@@ -16,6 +23,12 @@
 \item{times}{Whole number of replicates, at most 10,000,000.}
 
 \item{...}{Must be empty.}
+
+\item{resample}{String: what a weight means. Under \code{"copies"} a weight of k
+counts k independent samples. Under \code{"rows"} each row is one sample that
+carries its weight, as with survey weights or costs. \code{"auto"} follows
+hardhat's \code{frequency_weights()} and \code{importance_weights()}; other weights
+are counts if all are whole, and a message then says so.}
 }
 \value{
 A numeric matrix with rows \code{lower} and \code{upper}, and a column for each

@@ -15,6 +15,7 @@ unimodal_cv(
   folds = 10,
   class_weight = 1,
   boundary = "midpoint",
+  resample = "auto",
   na.rm = FALSE
 )
 }
@@ -49,6 +50,12 @@ equal weight in all and so maximises Youden's index.}
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
 score. \code{"observed"} is at the outermost included scores. \code{"half_open"} is
 the paper's (X1, X2].}
+
+\item{resample}{String: what a weight means. Under \code{"copies"} a weight of k
+counts k independent samples. Under \code{"rows"} each row is one sample that
+carries its weight, as with survey weights or costs. \code{"auto"} follows
+hardhat's \code{frequency_weights()} and \code{importance_weights()}; other weights
+are counts if all are whole, and a message then says so.}
 
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}

@@ -1,4 +1,4 @@
-seeded <- function(code) withr::with_seed(1, code)
+seeded <- function(code) withr::with_seed(1, suppressMessages(code))
 
 test_that("confint() gives a matrix, follows the seed, and ignores threads", {
   data <- seeded(peaked(500))
@@ -44,7 +44,7 @@ test_that("huge whole weights are resampled as copies", {
   lower <- function(level) seeded(confint(fit, "lower", level = level))[1, 2]
   expect_identical(c(lower(2 * (chance - 0.05) - 1), lower(2 * (chance + 0.05) - 1)), c(1.5, 2.5))
   expect_equal(seeded(unimodal_cv(fit, shape = "increasing"))$sensitivity, 1, tolerance = 0.2)
-  expect_refusal(confint(unimodal_fit(1:2, 0:1, weights = c(1e16, 1))), "limit")
+  expect_refusal(confint(unimodal_fit(1:2, 0:1, weights = c(1e16, 1)), resample = "copies"), "limit")
 })
 
 test_that("empty and unbounded replicates are counted", {

@@ -12,13 +12,7 @@ struct Row {
 };
 
 BigVector<Row> sorted_rows(const Samples& samples) {
-  bool whole = true;
-  for (std::size_t row = 0; row < samples.rows && whole; ++row) {
-    whole = !samples.at(row) ||
-            samples.weights[row] == std::floor(samples.weights[row]);
-  }
-  const Column& copies =
-      whole && samples.weights.given() ? samples.weights : samples.counts;
+  const Column& copies = samples.counts;
   BigVector<Row> rows;
   rows.reserve(samples.rows);
   for (std::size_t row = 0; row < samples.rows; ++row) {
@@ -42,11 +36,16 @@ Population::Population(const Samples& samples, const Poll& poll)
     : strata_(samples.positive ? 2 : 1) {
   constexpr double kMostCopies = 1e15;
   constexpr double kListedPerUnit = 16;
+  const auto stratum_of = [&](const Sample& sample) -> Stratum& {
+    return strata_[samples.positive ? sample.side() : 0];
+  };
+  units_.reserve(samples.rows);
+  copies_.reserve(samples.rows);
   for (const auto& [sample, copies] : sorted_rows(samples)) {
-    Stratum& stratum = strata_[samples.positive ? sample.side() : 0];
+    Stratum& stratum = stratum_of(sample);
     if (units_.empty() || units_.back().score != sample.score ||
         units_.back().mass != sample.mass) {
-      stratum.units.push_back(units_.size());
+      ++stratum.size;
       units_.push_back(sample);
       copies_.push_back(0);
     }
@@ -55,14 +54,22 @@ Population::Population(const Samples& samples, const Poll& poll)
   }
   poll();
 
+  const auto listed = [](const Stratum& stratum) {
+    return stratum.copies <=
+           kListedPerUnit * static_cast<double>(stratum.size) + 0x1p16;
+  };
   for (Stratum& stratum : strata_) {
     if (stratum.copies > kMostCopies) throw Error("too_many_copies");
-    const auto units = static_cast<double>(stratum.units.size());
-    if (stratum.copies > kListedPerUnit * units + 0x1p16) continue;
-    stratum.owners.reserve(static_cast<std::size_t>(stratum.copies));
-    for (const std::size_t unit : stratum.units) {
+    if (listed(stratum))
+      stratum.owners.reserve(static_cast<std::size_t>(stratum.copies));
+  }
+  for (std::size_t unit = 0; unit < units_.size(); ++unit) {
+    Stratum& stratum = stratum_of(units_[unit]);
+    if (listed(stratum)) {
       stratum.owners.insert(stratum.owners.end(),
                             static_cast<std::size_t>(copies_[unit]), unit);
+    } else {
+      stratum.unlisted.push_back(unit);
     }
   }
 }

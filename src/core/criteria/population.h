@@ -13,17 +13,18 @@ namespace unimodal {
 using Copies = BigVector<double>;
 
 // The samples, sorted once, for resampling. A unit is a score and a mass, with
-// some number of identical copies. If every weight is whole, a weight of k is k
-// copies; otherwise each row is one copy that carries its weight. The order of
-// the rows makes no difference.
+// some number of identical copies. A row is as many copies as its count, which
+// share its weight equally. The order of the rows makes no difference.
 class Population {
  public:
   // The units of one class (or all, for raw losses).
   struct Stratum {
-    BigVector<std::size_t> units;
+    std::size_t size = 0;  // in units
     double copies = 0;
-    // The unit of each copy. Empty if they are too many to list.
+    // One of these is filled: the unit of each copy or, if the copies are too
+    // many to list, each unit once.
     BigVector<std::size_t> owners;
+    BigVector<std::size_t> unlisted;
   };
 
   Population(const Samples& samples, const Poll& poll);

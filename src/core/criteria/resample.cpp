@@ -15,10 +15,9 @@ void redraw(const Stratum& stratum, const Copies& all, Random& random,
   const std::size_t listed = stratum.owners.size();
   for (std::size_t i = 0; i < listed; ++i)
     ++drawn[stratum.owners[draw_index(random, listed)]];
-  if (listed > 0) return;
   double draws = stratum.copies;
   double left = stratum.copies;
-  for (const std::size_t unit : stratum.units) {
+  for (const std::size_t unit : stratum.unlisted) {
     drawn[unit] = draw_binomial(random, draws, all[unit] / left);
     draws -= drawn[unit];
     left -= all[unit];
@@ -29,10 +28,13 @@ void redraw(const Stratum& stratum, const Copies& all, Random& random,
 class Dealer {
  public:
   Dealer(const Population& population, std::size_t folds, std::uint64_t seed)
-      : population_(population),
-        folds_(folds),
-        random_(seed),
-        undealt_(population.copies()) {
+      : population_(population), folds_(folds), random_(seed) {
+    std::size_t listed = 0;
+    for (const Stratum& stratum : population.strata()) {
+      listed += stratum.owners.size();
+      if (!stratum.unlisted.empty()) undealt_ = population.copies();
+    }
+    deck_.reserve(listed);
     for (const Stratum& stratum : population.strata()) {
       const std::size_t start = deck_.size();
       deck_.insert(deck_.end(), stratum.owners.begin(), stratum.owners.end());
@@ -44,13 +46,12 @@ class Dealer {
   }
 
   Copies deal(std::size_t fold) {
-    Copies dealt(undealt_.size(), 0);
+    Copies dealt(population_.copies().size(), 0);
     for (std::size_t i = fold; i < deck_.size(); i += folds_) ++dealt[deck_[i]];
     // Copies too many to list each pick a fold, which evens out at that size.
     const double chance = 1 / static_cast<double>(folds_ - fold);
     for (const Stratum& stratum : population_.strata()) {
-      if (!stratum.owners.empty()) continue;
-      for (const std::size_t unit : stratum.units) {
+      for (const std::size_t unit : stratum.unlisted) {
         dealt[unit] = draw_binomial(random_, undealt_[unit], chance);
         undealt_[unit] -= dealt[unit];
       }
@@ -113,20 +114,24 @@ std::vector<Confusion> cross_validate(const Population& population,
   Dealer dealer(population, folds, seed);
   std::vector<Confusion> results;
   Tallies training;
-  Tallies testing;
   for (std::size_t fold = 0; fold < folds; ++fold) {
-    Copies dealt = dealer.deal(fold);
-    population.tally(dealt, testing);
-    for (std::size_t i = 0; i < dealt.size(); ++i)
-      dealt[i] = population.copies()[i] - dealt[i];
-    population.tally(dealt, training);
+    const Copies& all = population.copies();
+    Copies kept = dealer.deal(fold);
+    BigVector<Sample> held_out;
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      const auto [score, mass] = population.unit(i);
+      if (kept[i] > 0) held_out.push_back({score, mass * kept[i]});
+      kept[i] = all[i] - kept[i];
+    }
+    population.tally(kept, training);
     for (const Goal& goal : goals) {
       placement.shape = goal.shape;
       const Rule rule = Rule::of(cuts_of(training, goal.solve(training, [] {})),
                                  placement, {});
       Confusion& result = results.emplace_back();
-      for (const auto& [score, mass] : testing) {
-        (rule.predict(score) == 1 ? result.high : result.low) += mass;
+      for (const Sample& sample : held_out) {
+        (rule.predict(sample.score) == 1 ? result.high : result.low) +=
+            Mass::of(sample);
       }
     }
     progress(fold + 1);

@@ -1,0 +1,36 @@
+# What weights mean. A schema's `weighting` is "copies" if the data has declared
+# them to be counts, "rows" if it has declared that they are not, or else NULL.
+
+# The `weighting` once these weights have been read.
+# weights: any R value; known: string or `NULL`, the weighting so far.
+weighting_of <- function(weights, known) {
+  declared <- if (inherits(weights, "hardhat_frequency_weights")) {
+    "copies"
+  } else if (inherits(weights, "hardhat_importance_weights")) {
+    "rows"
+  }
+  if (isTRUE(declared != known)) {
+    stop_unimodal(
+      "weights", "Frequency weights and importance weights cannot be mixed.",
+      i = "Give {.arg weights} the class that the earlier ones had."
+    )
+  }
+  declared %||% known
+}
+
+# Whole but for rounding, as `100 * 0.07` is. values: numeric vector.
+nearly_whole <- function(values) abs(values - round(values)) <= 2^-44 * abs(values)
+
+# Which rows are samples: complete, and with some weight. columns: list, those of an input.
+rows_used <- function(columns) {
+  used <- !is.na(as.vector(columns$x)) & !is.na(as.vector(unclass(columns$target)))
+  weights <- as.vector(columns$weights)
+  if (is.null(weights)) used else used & !is.na(weights) & weights != 0
+}
+
+# Each row's weight, negated in the positive class; or its weighted raw loss.
+# Arguments as for rows_used().
+signed_masses <- function(columns) {
+  unit <- if (is.null(columns$positive)) columns$target else 1 - 2 * is_positive(columns)
+  as.double(unit) * as.vector(columns$weights %||% 1)
+}
