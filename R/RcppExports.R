@@ -129,3 +129,7 @@ core_seal <- function(fields) {
     .Call(`_unimodal_core_seal`, fields)
 }
 
+core_smooth <- function(input, options, weighting, threads) {
+    .Call(`_unimodal_core_smooth`, input, options, weighting, threads)
+}
+

@@ -50,11 +50,15 @@ unimodal_calibrate <- function(x, y = NULL, ..., data = NULL, weights = NULL,
 calibration_kind <- function() {
   new_kind(
     fit_calibration, c("loss", "shape", "range", "interpolation", "keep_data"),
-    "unimodal_calibration", settle = function(options, stated) {
-      check_option(options$range, "range", probability_range_rule)
-      options
-    }
+    "unimodal_calibration",
+    rules = list(shape = one_of(c("auto", shapes))), settle = settle_calibration
   )
+}
+
+# options: list; stated: character, the names of those that the call stated.
+settle_calibration <- function(options, stated) {
+  check_option(options$range, "range", probability_range_rule)
+  options
 }
 
 #' @export
@@ -62,6 +66,7 @@ kind_of.unimodal_calibration <- function(object) calibration_kind()
 
 # input: an input; options: list.
 fit_calibration <- function(input, options) {
+  options <- choose_shape(options, shape_evidence(input))
   result <- accept(core_calibrate(input, options, thread_count()), input)
   errors <- c(brier = result$squared_error, log_loss = result$log_loss)
   fields <- list(blocks = result$blocks, errors = errors)

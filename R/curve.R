@@ -9,7 +9,10 @@ is_calibration <- function(object) inherits(object, "unimodal_calibration")
 #' @return A list of knots `x` and their values `y`, where a repeated knot is a
 #'   jump, and whether it is `flat` between its jumps.
 #' @noRd
-curve_of <- function(object, interpolation = NULL) {
+curve_of <- function(object, interpolation = NULL) UseMethod("curve_of")
+
+#' @export
+curve_of.default <- function(object, interpolation = NULL) {
   blocks <- check_model(object)$blocks
   interpolation <- interpolation %||% object$options$interpolation %||% "linear"
   if (interpolation == "centred") {
@@ -34,7 +37,10 @@ curve_of <- function(object, interpolation = NULL) {
 #' @param object,x A calibration or a regression.
 #' @param newdata Vector of scores, or a data frame from which to compute them
 #'   by the formula. The default is the training rows.
-#' @param type String: only `"response"`.
+#' @param type String: `"response"` gives numbers. For a calibration, `"prob"`
+#'   gives a data frame with a `.pred_<class>` column for each class, as
+#'   tidymodels has them; `"class"` gives the user's own label for the likelier
+#'   class, or the negative one at exactly 0.5.
 #' @param interpolation String, as for [unimodal_calibrate()]; or `NULL` for the
 #'   object's own.
 #' @param row.names,optional Ignored.
@@ -60,10 +66,10 @@ curve_of <- function(object, interpolation = NULL) {
 predict.unimodal_curve <- function(object, newdata, type = "response", ...,
                                    interpolation = NULL) {
   check_dots(...)
-  check_option(type, "type", one_of("response"))
+  check_option(type, "type", one_of(if (is_calibration(object)) prediction_types else "response"))
   if (!is.null(interpolation)) interpolation <- check_option(interpolation, "interpolation")
   curve <- curve_of(object, interpolation)
-  core_predict_curve(curve, scores_to_predict(object, newdata))
+  as_prediction(core_predict_curve(curve, scores_to_predict(object, newdata)), type, object$schema)
 }
 
 #' @rdname predict.unimodal_curve

@@ -27,7 +27,10 @@
 \item{newdata}{Vector of scores, or a data frame from which to compute them
 by the formula. The default is the training rows.}
 
-\item{type}{String: only \code{"response"}.}
+\item{type}{String: \code{"response"} gives numbers. For a calibration, \code{"prob"}
+gives a data frame with a \verb{.pred_<class>} column for each class, as
+tidymodels has them; \code{"class"} gives the user's own label for the likelier
+class, or the negative one at exactly 0.5.}
 
 \item{...}{Must be empty, except for \code{as.data.frame()}, which ignores it.}
 
@@ -62,8 +65,10 @@ residuals(calibration)
 }
 \seealso{
 Other curves: 
+\code{\link{predict.unimodal_smooth}()},
 \code{\link{unimodal_calibrate}()},
 \code{\link{unimodal_regression}()},
-\code{\link{unimodal_reliability}()}
+\code{\link{unimodal_reliability}()},
+\code{\link{unimodal_smooth}()}
 }
 \concept{curves}

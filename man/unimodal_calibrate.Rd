@@ -91,7 +91,9 @@ regression. \emph{Computational Statistics and Data Analysis}, 53, 289-297.
 \seealso{
 Other curves: 
 \code{\link{predict.unimodal_curve}()},
+\code{\link{predict.unimodal_smooth}()},
 \code{\link{unimodal_regression}()},
-\code{\link{unimodal_reliability}()}
+\code{\link{unimodal_reliability}()},
+\code{\link{unimodal_smooth}()}
 }
 \concept{curves}

@@ -62,7 +62,9 @@ plot(curve)
 \seealso{
 Other curves: 
 \code{\link{predict.unimodal_curve}()},
+\code{\link{predict.unimodal_smooth}()},
 \code{\link{unimodal_calibrate}()},
-\code{\link{unimodal_reliability}()}
+\code{\link{unimodal_reliability}()},
+\code{\link{unimodal_smooth}()}
 }
 \concept{curves}

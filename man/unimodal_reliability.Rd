@@ -65,7 +65,9 @@ plot(reliability)
 \seealso{
 Other curves: 
 \code{\link{predict.unimodal_curve}()},
+\code{\link{predict.unimodal_smooth}()},
 \code{\link{unimodal_calibrate}()},
-\code{\link{unimodal_regression}()}
+\code{\link{unimodal_regression}()},
+\code{\link{unimodal_smooth}()}
 }
 \concept{curves}

@@ -381,6 +381,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_smooth
+SEXP core_smooth(SEXP input, SEXP options, SEXP weighting, int threads);
+RcppExport SEXP _unimodal_core_smooth(SEXP inputSEXP, SEXP optionsSEXP, SEXP weightingSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weighting(weightingSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_smooth(input, options, weighting, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_fit", (DL_FUNC) &_unimodal_core_fit, 3},
@@ -415,6 +428,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_confusion", (DL_FUNC) &_unimodal_core_confusion, 2},
     {"_unimodal_core_predict_rule", (DL_FUNC) &_unimodal_core_predict_rule, 2},
     {"_unimodal_core_seal", (DL_FUNC) &_unimodal_core_seal, 1},
+    {"_unimodal_core_smooth", (DL_FUNC) &_unimodal_core_smooth, 4},
     {NULL, NULL, 0}
 };
 

@@ -37,11 +37,6 @@ void describe(const Blocks& fit, const Tallies& tallies,
   }
 }
 
-double squared_error(const Mass& mass, double value) {
-  return mass.negative * value * value +
-         mass.positive * (1 - value) * (1 - value);
-}
-
 // Responses less their median, and scaled by a power of two to about 1. So an
 // offset costs no precision, and squares neither overflow nor vanish.
 class Standardiser {

@@ -36,7 +36,6 @@ struct Polyline {
                : std::clamp(value, std::min(from, to), std::max(from, to));
   }
 
- private:
   // How far the score is from `start` to `end`. Next to an infinite knot, a
   // finite score takes the value of the finite knot.
   static double fraction(double start, double score, double end) {

@@ -6,6 +6,7 @@
 
 #include "core/base/execution.h"
 #include "core/model/objective.h"
+#include "core/model/tally.h"
 
 namespace unimodal {
 
@@ -47,6 +48,12 @@ struct CurveOptions {
 
   double bounded(double mean) const { return std::clamp(mean, low, high); }
 };
+
+// The squared error of predicting `value` for these labels.
+inline double squared_error(const Mass& mass, double value) {
+  return mass.negative * value * value +
+         mass.positive * (1 - value) * (1 - value);
+}
 
 // The log loss of predicting `value` for responses of 0 and 1.
 double log_loss(double weight, double sum, double value);

@@ -1,0 +1,45 @@
+# A smooth curve needs only the mass of each class in some hundreds of cells of
+# scores. So a fitter or a database need not hand over its samples.
+
+#' The input of a smooth fit
+#' @param data An input, a fitter, or the source of a lazy table.
+#' @return An input: an exact one, or one from `cells_input()`.
+#' @noRd
+cells_of <- function(data) UseMethod("cells_of")
+
+#' @export
+cells_of.default <- function(data) {
+  if (inherits(data, "unimodal_source")) {
+    pool_source(data)
+  } else if (is.environment(data)) {
+    stored_input(data)
+  } else {
+    data
+  }
+}
+
+#' An input that stands in for samples of which only cells are known
+#' @param cells List with an element of each vector for each cell: its `lowest`
+#'   and `highest` observed score, its `negative` and `positive` weight, and
+#'   optionally its `centre`, the weighted mean score.
+#' @param size Number: how many samples the weights are worth as evidence.
+#' @param nobs Number: how many rows they are from.
+#' @param schema List.
+#' @noRd
+cells_input <- function(cells, size, nobs, schema) {
+  weight <- cells$negative + cells$positive
+  unit <- if (size > 0) sum(weight) / size else 1
+  centre <- cells$centre %||% (cells$lowest / 2 + cells$highest / 2)
+  centre <- pmin(pmax(centre, cells$lowest, na.rm = TRUE), cells$highest)
+  # Each end is a sample's own score. The other samples go to the centre.
+  end <- ifelse(cells$lowest < cells$highest & weight > 0, pmin(unit / weight, 0.5), 0)
+  share <- c(end, 1 - 2 * end, end)
+  rows <- list(
+    score = rep(c(cells$lowest, centre, cells$highest), 2L),
+    side = rep(c(0, 1), each = length(share)),
+    mass = c(share * cells$negative, share * cells$positive), count = rep(1, 2L * length(share))
+  )
+  input <- pooled_input(lapply(rows, `[`, rows$mass > 0), nobs, schema)
+  input$pooling[c("unit", "coarse")] <- list(unit, TRUE)
+  input
+}

@@ -1,0 +1,80 @@
+#' Turn scores into probabilities that hold on new data
+#'
+#' Learns the probability of the positive class from a score, such as a
+#' classifier's output or a biomarker, with nothing to tune. The curve is smooth,
+#' never gives exactly 0 or 1, and comes with a confidence band. Reach for this
+#' first; [unimodal_calibrate()] is the step function that fits its own rows
+#' best, and predicts new ones worse.
+#'
+#' Fit it on rows that the classifier was not trained on.
+#'
+#' @section Shape:
+#' With `shape = "auto"` the curve rises or falls throughout, unless the data
+#' clearly supports one turn: a peak or a valley. A rising or falling curve keeps
+#' the ranking of the scores, except where it is flat. Beyond the training
+#' scores it is flat. A risk that turns more than once needs another tool, such
+#' as a GAM.
+#'
+#' @section Weights:
+#' A whole-number weight is that many samples. Any other weights only compare
+#' the rows, which are then worth `sum(w)^2 / sum(w^2)` samples, whatever their
+#' scale. So divide survey weights by their mean if they are whole numbers.
+#'
+#' @section Method:
+#' The scores are laid out on up to three axes: as they are, by the normal scores
+#' of their ranks, and as log odds if all lie from 0 to 1. On each axis, logistic
+#' regressions on a linear spline of 33 knots are fitted under eight penalties on
+#' roughness. Their probabilities are averaged, weighted by a tempered marginal
+#' likelihood, and the average is projected on the shape by least squares.
+#' `"auto"` takes the shape of least deviance, after charging 4 for a turn. No
+#' step is random.
+#'
+#' Beyond 131,072 rows, the scores are counted into fine buckets instead of
+#' being sorted. The order of the rows can then move the curve slightly.
+#'
+#' @inheritParams unimodal_calibrate
+#' @param x Vector of scores: probabilities, margins, markers or dates. Or a
+#'   formula such as `y ~ score`; or a fit or a fitter, whose samples and shape
+#'   are used.
+#' @param shape String: `"auto"`, `"increasing"`, `"decreasing"`, `"peak"` (rises
+#'   and then falls) or `"valley"` (the reverse).
+#' @param range Two numbers from 0 to 1 that bound the probabilities.
+#' @return A `unimodal_smooth`, which is a calibration; see
+#'   [predict.unimodal_smooth()].
+#' @family curves
+#' @export
+#' @examples
+#' smooth <- unimodal_smooth(am ~ wt, mtcars)
+#' smooth
+#' predict(smooth, c(2, 3, 4), interval = "confidence")
+unimodal_smooth <- function(x, y = NULL, ..., data = NULL, weights = NULL,
+                            positive = NULL, shape = "auto", range = c(0, 1),
+                            na.rm = FALSE, keep_data = TRUE) {
+  check_dots(...)
+  given <- capture_call()
+  make_model(smooth_kind(), given)
+}
+
+smooth_kind <- function() {
+  new_kind(
+    fit_smooth, c("shape", "range", "keep_data"), "unimodal_calibration",
+    unpooled = c("unimodal_online", "unimodal_source"),
+    rules = list(shape = one_of(c("auto", shapes))), settle = settle_calibration
+  )
+}
+
+#' @export
+kind_of.unimodal_smooth <- function(object) smooth_kind()
+
+# data: an input, a fitter or a lazy table's source; options: list.
+fit_smooth <- function(data, options) {
+  input <- cells_of(data)
+  result <- accept(smooth_input(input, options$shape, options$range), input)
+  fields <- list(
+    knots = result$knots, evidence = result$choice, size = result$size,
+    errors = c(brier = result$squared_error, log_loss = result$log_loss)
+  )
+  if (isTRUE(input$pooling$coarse)) options$keep_data <- FALSE
+  class <- c("unimodal_smooth", "unimodal_calibration", "unimodal_curve")
+  new_model(class, fields, input, result$audit, choose_shape(options, result$choice))
+}

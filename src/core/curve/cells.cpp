@@ -1,0 +1,81 @@
+#include "core/curve/cells.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/model/objective.h"
+#include "core/scan/buckets.h"
+#include "core/scan/sort.h"
+
+namespace unimodal {
+namespace {
+
+// Half of a bucket's mass goes to each of its ends. Unlike its middle, they are
+// observed scores, so a wild one cannot drag the bucket away.
+Tallies ends_of(const Buckets& buckets) {
+  Tallies tallies;
+  tallies.reserve(2 * buckets.size());
+  for (const auto& [lowest, highest, mass] : buckets) {
+    const Mass half{mass.negative / 2, mass.positive / 2};
+    if (lowest < highest) tallies.push_back({lowest, half});
+    tallies.push_back({highest, lowest < highest ? half : mass});
+  }
+  return tallies;
+}
+
+// The weight of one sample. `total` is that of all the rows.
+double unit_of(const Samples& samples, double total, bool relative,
+               const Poll& poll) {
+  constexpr double kRounding = 1e-12;  // so that 100 * 0.07 is whole
+  constexpr std::size_t kRowsBetweenPolls = 1U << 20;
+  if (!samples.weights.given()) return 1;
+  bool whole = !relative && total <= 0x1p53;
+  double unit = 0;
+  for (std::size_t row = 0; row < samples.rows; ++row) {
+    if (row % kRowsBetweenPolls == 0) poll();
+    if (samples.missing(row)) continue;
+    const double weight = samples.weights[row];
+    whole = whole && std::abs(weight - std::rint(weight)) <= kRounding * weight;
+    // The samples that were pooled into a row are taken to weigh the same.
+    unit += weight / total * weight / std::max(1.0, samples.counts[row]);
+  }
+  return whole ? 1 : unit;
+}
+
+}  // namespace
+
+Cells cells_of(const Samples& samples, const Weighting& weighting,
+               const Execution& execution) {
+  constexpr std::size_t kMostSorted = 1U << 17;
+  constexpr std::size_t kBuckets = 1U << 14;
+  // More would drown the penalties in the rounding of the likelihood.
+  constexpr double kMostSamples = 1e10;
+  Cells cells;
+  Tallies& tallies = cells.tallies;
+  tallies =
+      samples.rows <= kMostSorted
+          ? tally_samples(samples, execution, cells.audit)
+          : ends_of(fill_buckets(samples, kBuckets, execution, cells.audit));
+  if (tallies.empty()) return cells;
+
+  const Mass total = mass_of(tallies);
+  Objective(Shape::kPeak, 1, 1).check_sum(total);
+  const double unit =
+      weighting.unit
+          ? *weighting.unit
+          : unit_of(samples, total.total(), weighting.relative, execution.poll);
+  cells.unit =
+      std::max({std::min(unit, total.total()), total.total() / kMostSamples,
+                std::numeric_limits<double>::denorm_min()});
+  // A tally keeps some mass, however light it is beside the others.
+  constexpr double kLeast = 1e-100;
+  for (Tally& tally : tallies) {
+    tally.mass = {tally.mass.negative / cells.unit,
+                  tally.mass.positive / cells.unit};
+    if (tally.mass.total() < kLeast) tally.mass = {kLeast, kLeast};
+  }
+  return cells;
+}
+
+}  // namespace unimodal

@@ -1,0 +1,187 @@
+#include "core/curve/spline.h"
+
+#include <cmath>
+
+namespace unimodal {
+namespace {
+
+using Values = Spline::Values;
+using Matrix = BandMatrix<kSplineKnots>;
+using Factors = BandFactors<kSplineKnots>;
+
+struct Cell {
+  Place place;
+  Mass mass;
+};
+
+double value_at(const Values& values, const Place& place) {
+  return values[place.knot] +
+         place.part * (values[place.knot + 1] - values[place.knot]);
+}
+
+// Adds `weight` times the square of every run of values times `stencil`.
+template <std::size_t Width>
+void add_squares(Matrix& matrix, const std::array<double, Width>& stencil,
+                 double weight) {
+  for (std::size_t i = 0; i + Width <= kSplineKnots; ++i) {
+    for (std::size_t row = 0; row < Width; ++row) {
+      for (std::size_t column = row; column < Width; ++column) {
+        matrix[column - row][i + row] +=
+            weight * stencil[row] * stencil[column];
+      }
+    }
+  }
+}
+
+// The penalty on first differences that gives a straight line a normal prior
+// on its rise over one standard deviation of the positions.
+double slope_penalty(const Tallies& cells) {
+  constexpr double kRise = 8;
+  constexpr double kSteps = kSplineKnots - 1;
+  const double total = mass_of(cells).total();
+  double mean = 0;
+  double square = 0;
+  for (const auto& [position, mass] : cells) {
+    mean += mass.total() / total * position;
+    square += mass.total() / total * position * position;
+  }
+  const double variance = std::max(square - mean * mean, 1e-4);
+  return variance * kSteps / (4 * kRise * kRise);
+}
+
+// The negative log posterior at some log odds, to second order.
+struct Expansion {
+  double value = 0;
+  Values descent{};  // minus the gradient
+  Matrix hessian{};
+};
+
+Expansion expand_likelihood(const std::vector<Cell>& cells,
+                            const Values& log_odds) {
+  Expansion result;
+  for (const auto& [place, mass] : cells) {
+    const double value = value_at(log_odds, place);
+    const double odds = std::exp(-std::abs(value));  // of the rarer class
+    const double rare = odds / (1 + odds);
+    const double against = value > 0 ? mass.negative : mass.positive;
+    result.value +=
+        mass.total() * std::log(1 + odds) + against * std::abs(value);
+    const double excess = against - mass.total() * rare;
+    const double residual = value > 0 ? -excess : excess;
+    const double weight = mass.total() * rare * (1 - rare);
+    const double rest = 1 - place.part;
+    result.descent[place.knot] += residual * rest;
+    result.descent[place.knot + 1] += residual * place.part;
+    result.hessian[0][place.knot] += weight * rest * rest;
+    result.hessian[0][place.knot + 1] += weight * place.part * place.part;
+    result.hessian[1][place.knot] += weight * rest * place.part;
+  }
+  return result;
+}
+
+Expansion penalise(Expansion result, const Matrix& penalty,
+                   const Values& log_odds) {
+  Values pull{};
+  for (std::size_t band = 0; band < penalty.size(); ++band) {
+    for (std::size_t i = 0; i + band < kSplineKnots; ++i) {
+      result.hessian[band][i] += penalty[band][i];
+      pull[i] += penalty[band][i] * log_odds[i + band];
+      if (band > 0) pull[i + band] += penalty[band][i] * log_odds[i];
+    }
+  }
+  for (std::size_t i = 0; i < kSplineKnots; ++i) {
+    result.value += pull[i] * log_odds[i] / 2;
+    result.descent[i] -= pull[i];
+  }
+  return result;
+}
+
+// Newton's method, which keeps its place from one penalty to the next.
+class Newton {
+ public:
+  explicit Newton(const Tallies& cells) {
+    cells_.reserve(cells.size());
+    for (const auto& [position, mass] : cells) {
+      cells_.push_back({Place(position), mass});
+    }
+    const Mass total = mass_of(cells);
+    log_odds_.fill(std::log((total.positive + 0.5) / (total.negative + 0.5)));
+    likelihood_ = expand_likelihood(cells_, log_odds_);
+  }
+
+  Spline fit(const Matrix& penalty) {
+    constexpr int kMostSteps = 100;
+    for (int steps = 0;; ++steps) {
+      const Expansion here = penalise(likelihood_, penalty, log_odds_);
+      const Factors factors(here.hessian);
+      if (steps < kMostSteps &&
+          advance(here, factors.solve(here.descent), penalty)) {
+        continue;
+      }
+      const double narrowing =
+          factors.log_determinant() - Factors(penalty).log_determinant();
+      return {log_odds_, factors.inverse(), -here.value - narrowing / 2};
+    }
+  }
+
+ private:
+  // Halves the step until it gains. False once there is nothing left to gain.
+  bool advance(const Expansion& here, const Values& step,
+               const Matrix& penalty) {
+    const double enough = 1e-4 + 1e-13 * here.value;
+    double gain = 0;
+    for (std::size_t i = 0; i < kSplineKnots; ++i) {
+      gain += step[i] * here.descent[i];
+    }
+    for (double length = 1; length * gain > enough; length /= 2) {
+      Values moved = log_odds_;
+      for (std::size_t i = 0; i < kSplineKnots; ++i) {
+        moved[i] += length * step[i];
+      }
+      const Expansion there = expand_likelihood(cells_, moved);
+      if (penalise(there, penalty, moved).value < here.value) {
+        log_odds_ = moved;
+        likelihood_ = there;
+        return true;
+      }
+    }
+    return false;
+  }
+
+  std::vector<Cell> cells_;
+  Values log_odds_{};
+  Expansion likelihood_;  // at log_odds_
+};
+
+}  // namespace
+
+double Spline::mean(const Place& place) const {
+  return value_at(log_odds, place);
+}
+
+double Spline::variance(const Place& place) const {
+  const double rest = 1 - place.part;
+  return rest * rest * covariance[0][place.knot] +
+         2 * rest * place.part * covariance[1][place.knot] +
+         place.part * place.part * covariance[0][place.knot + 1];
+}
+
+std::vector<Spline> fit_splines(const Tallies& cells) {
+  constexpr std::array kRoughness{1e5,  3000.0, 500.0, 100.0,
+                                  20.0, 3.0,    0.5,   0.1};
+  constexpr double kRidge = 1e-3;
+  Matrix base{};
+  add_squares<1>(base, {1}, kRidge);
+  add_squares<2>(base, {-1, 1}, slope_penalty(cells));
+  Newton newton(cells);
+  std::vector<Spline> splines;
+  splines.reserve(kRoughness.size());
+  for (const double roughness : kRoughness) {
+    Matrix penalty = base;
+    add_squares<3>(penalty, {1, -2, 1}, roughness);
+    splines.push_back(newton.fit(penalty));
+  }
+  return splines;
+}
+
+}  // namespace unimodal
