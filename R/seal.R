@@ -10,8 +10,7 @@ check_model <- function(object) {
   if (!is.list(object)) stop_edited()
   version <- .subset2(object, "format")
   if (is_numbers(version) && version > format_version) stop_newer_format(version)
-  seal <- .subset2(object, "seal")
-  if (is.null(seal) || !identical(seal, core_seal(object))) stop_edited()
+  if (!core_seal_holds(object)) stop_edited()
   object
 }
 
