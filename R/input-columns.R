@@ -71,19 +71,23 @@ as_numbers <- function(values, arg, logical = TRUE) {
   }
   stop_unimodal(
     "type", "{.arg {arg}} must be numeric, not {.obj_type_friendly {values}}.",
-    if (is.character(values) || is.factor(values)) explain_text(values)
+    if (is.character(values) || is.factor(values)) explain_text(values, arg == "x")
   )
 }
 
 # Lines of a message that say why text did not arrive as numbers.
-# values: character vector or factor.
-explain_text <- function(values) {
-  text <- trim_text(as.character(values))
+# values: character vector or factor; scores: flag, are they scores?
+explain_text <- function(values, scores = FALSE) {
+  text <- as.character(values)
+  failed <- which(is.na(suppressWarnings(as.double(iconv(text, "latin1", "ASCII")))) & !is.na(text))
+  # Trimming is slow, and a few of the values that failed are enough to show one.
+  rows <- unique(c(utils::head(failed[nzchar(text[failed])], 1000L), which.min(is.na(text)), 1L))
+  text <- trim_text(text[rows])
   unread <- is.na(suppressWarnings(as.double(text))) & !is.na(text)
   row <- c(which(unread & nzchar(text)), which(!is.na(text)), 1L)[[1L]]
   cause <- if (!isTRUE(unread[row])) {
     "Convert numbers held as text with {.code as.numeric(as.character(.))}."
-  } else if (length(text) == 1L && grepl("^[[:alpha:]][[:alnum:]._]*$|~", text)) {
+  } else if (length(values) == 1L && grepl("^[[:alpha:]][[:alnum:]._]*$|~", text)) {
     "If that is a formula or the name of a column, write it without quotes."
   } else if (grepl("^[-+]?[0-9. ]*,[0-9]", text[row])) {
     "That looks like a decimal comma or a thousands mark. For decimal commas,
@@ -96,14 +100,11 @@ explain_text <- function(values) {
     "Remove any units, and name marks for missing values in {.arg na.strings}
      when reading the file."
   }
-  shown <- sprintf("Row %s is %s.", format_count(row), quote_values(text[row]))
-  c(x = as_template(shown), i = cause)
-}
-
-# Valid UTF-8, without surrounding spaces of any kind. text: character vector.
-trim_text <- function(text) {
-  text <- iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
-  gsub("^[\\h\\v]+|[\\h\\v]+$", "", text, perl = TRUE)
+  shown <- sprintf("Row %s is %s.", format_count(rows[[row]]), quote_values(text[row]))
+  grades <- if (scores && (is.factor(values) || !grepl("[0-9]", text[row]))) {
+    "If they are grades, give their order with {.code ordered(x, levels = ...)}."
+  }
+  c(x = as_template(shown), i = cause, i = grades)
 }
 
 # values: a column; rows: number, the number of scores; arg: string, its name in messages.

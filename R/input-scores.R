@@ -1,5 +1,6 @@
-# A score's type is held as an empty vector of that type: a plain double, a
-# Date, a POSIXct or a difftime. The core sees only the numbers underneath.
+# A score's type is held as an empty vector of that type: a plain double, a Date,
+# a POSIXct, a difftime, a vector with units, or an ordered factor, whose levels
+# are called grades. The core sees only the numbers underneath.
 
 # scores: a column.
 score_type <- function(scores) {
@@ -11,6 +12,10 @@ score_type <- function(scores) {
     .POSIXct(double(), attr(scores, "tzone")[1L])
   } else if (inherits(scores, "difftime")) {
     .difftime(double(), attr(scores, "units"))
+  } else if (inherits(scores, "units")) {
+    structure(double(), units = attr(scores, "units"), class = "units")
+  } else if (is.ordered(scores)) {
+    ordered(character(), drop_blank(levels(scores)))
   } else {
     double()
   }
@@ -28,22 +33,67 @@ as_scores <- function(scores, type, arg) {
   if (is.logical(scores) && all(is.na(scores))) {
     return(scores)
   }
-  if (class(score_type(scores))[[1L]] != class(type)[[1L]]) {
+  if (is.ordered(type)) {
+    return(level_codes(scores, type, arg))
+  }
+  classes <- c(class(type)[[1L]], class(score_type(scores))[[1L]])
+  if (all(classes %in% c("numeric", "units"))) {
+    return(as_measures(scores, type, arg))
+  }
+  if (classes[[1L]] != classes[[2L]]) {
     stop_unimodal(
       "type", "{.arg {arg}} must be {.cls {class(type)[[1L]]}}, as the earlier
        scores were, not {.cls {class(scores)[[1L]]}}."
     )
   }
-  if (inherits(type, "difftime")) {
-    as.double(.difftime(as.double(unclass(scores)), attr(scores, "units")), units = units(type))
-  } else {
-    as_numbers(if (is.object(type)) unclass(scores) else scores, arg)
-  }
+  as_numbers(unclass(in_units(scores, type, arg)), arg)
 }
 
-# Numbers as scores of the user's type.
+# Where values stand among the levels of `type`, by their labels and never by
+# their own codes. values: a column; type: an empty factor; arg: string, their name in messages.
+level_codes <- function(values, type, arg) {
+  levels <- levels(type)
+  labels <- if (is.factor(values)) levels(values) else unique(as.vector(values))
+  codes <- if (is.numeric(labels)) {
+    match(labels, suppressWarnings(as.double(levels)), incomparables = NA)
+  } else {
+    match_text(as.character(labels), levels)
+  }
+  at <- if (is.factor(values)) as.integer(values) else match(values, labels)
+  strangers <- which(is.na(codes) & as.character(labels) %in% drop_blank(as.character(labels)))
+  row <- if (length(strangers) > 0L) match(TRUE, at %in% strangers) else NA
+  if (!is.na(row)) {
+    stop_unimodal(
+      "type", "{.arg {arg}} has a value that is not among the earlier levels.",
+      x = "Row {format_count(row)} is {quote_values(labels[[at[[row]]]])}, and the levels are
+           {list_values(levels, 10L)}.",
+      i = "Start again from a factor that has all the levels, even those that do not occur."
+    )
+  }
+  codes[at]
+}
+
+# A type in words, which are the same only if the numbers underneath mean the same.
+# type: empty vector.
+describe_type <- function(type) {
+  detail <- if (is.factor(type)) {
+    paste(as_utf8(levels(type)), collapse = " < ")
+  } else if (!is.null(attr(type, "units"))) {
+    unit_name(type)
+  }
+  paste(c(class(type)[[1L]], detail), collapse = " in ")
+}
+
+# Numbers as scores of the user's type. A number between or beyond the grades
+# becomes the nearest one.
 # values: double vector or matrix; type: empty vector, or `NULL` if no score has been seen.
 restore_scores <- function(values, type) {
+  if (is.ordered(type)) {
+    values[] <- pmin(pmax(round(values), 1), nlevels(type))
+    storage.mode(values) <- "integer"
+  } else if (inherits(type, "units")) {
+    need_package("units", "read values with units")
+  }
   attributes(values) <- c(attributes(values), attributes(type))
   values
 }
@@ -71,6 +121,8 @@ format_scores <- function(values, type, digits = 7L) {
     score <- restore_scores(value, type)
     if (is.infinite(value)) {
       format(value)
+    } else if (is.ordered(type)) {
+      paste(score)
     } else if (inherits(type, "POSIXct") || inherits(type, "Date") && isTRUE(value %% 1 != 0)) {
       format_time(if (inherits(type, "Date")) .POSIXct(86400 * value, "UTC") else score)
     } else {

@@ -5,7 +5,9 @@
 #' @param a,b Terms, or `NULL`.
 #' @noRd
 same_term <- function(a, b) {
-  meaning <- function(term) meaning_of(term[c("expr", "constants")])
+  # Saved format 1 has no types.
+  parts <- c("expr", "constants", if (!is.null(a$types) && !is.null(b$types)) "types")
+  meaning <- function(term) meaning_of(term[parts])
   same_meaning(meaning(a), meaning(b))
 }
 
@@ -24,11 +26,15 @@ meaning_of <- function(value, open = NULL) {
   if (is.environment(value)) {
     return(environmentName(value))
   }
+  if (is.symbol(value)) {
+    return(list(symbol = portable_text(as.character(value))))
+  }
   if (is.call(value) || is.list(value)) {
     value <- as.list(unclass(value))
+    if (!is.null(names(value))) names(value) <- portable_text(names(value))
     return(lapply(value[!vapply(value, rlang::is_missing, NA)], meaning_of, open))
   }
-  value
+  with_utf8(value)
 }
 
 # The values that a function finds in the frames around it, short of the top level.

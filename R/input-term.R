@@ -2,6 +2,7 @@
 #   expr       the expression, with whatever it learnt from the training data
 #   columns    the variables that must come from the data, never the workspace
 #   constants  the other values it uses, copied when the term was made
+#   types      an empty copy of each column whose levels or units bear on the value
 #   home       the top-level environment in which to find functions
 #   state      "ready"; "untrained" until it has met some rows; or "stuck" if it
 #              cannot be computed for new rows, and then expr is only its text
@@ -40,7 +41,19 @@ new_term <- function(expr, env, columns, state = "ready") {
 }
 
 # term: list, a term.
-term_env <- function(term) list2env(term$constants, parent = term$home)
+term_env <- function(term) {
+  constants <- term$constants
+  if (!l10n_info()$`UTF-8`) constants <- with_utf8(constants)
+  list2env(rlang::set_names(constants, symbol_names(names(constants), term)), parent = term$home)
+}
+
+# Names as a term's expression spells them, which changes when it is read in a
+# locale that lacks their letters. names: character or `NULL`; term: list, a term.
+symbol_names <- function(names, term) {
+  symbols <- all.names(term$expr)
+  at <- match_text(names, symbols)
+  as.character(ifelse(is.na(at), names, symbols[at]))
+}
 
 # The variables that an expression reads. expr: an expression.
 variables_in <- function(expr) {
@@ -89,7 +102,15 @@ eval_term <- function(term, data, arg) {
   check_not_stuck(term)
   check_columns(term$columns, names(data), arg)
   columns <- lapply(rlang::set_names(term$columns), data_column, data = data)
-  eval_input(term$expr, columns, term_env(term))
+  if (is.symbol(term$expr) && length(columns) == 1L) {
+    return(columns[[1L]])
+  }
+  for (name in names(term$types)) {
+    columns[[name]] <- conform_column(columns[[name]], term$types[[name]], name)
+  }
+  names(columns) <- symbol_names(term$columns, term)
+  portable <- if (l10n_info()$`UTF-8`) identity else with_utf8
+  eval_input(portable(term$expr), portable(columns), term_env(term))
 }
 
 # Arguments as for eval_term().
@@ -103,77 +124,17 @@ check_not_stuck <- function(term) {
   }
 }
 
-#' Fix what an expression learns from the training data
-#'
-#' `scale(x)` gains its centre and scale, and `mean(x)` becomes a number, at
-#' any depth. New data then gets the scores that it would have had in training.
-#' @param expr A call.
-#' @param data List or data frame: the training columns.
-#' @param rows Number: how many rows they have.
-#' @inheritParams new_term
-#' @noRd
-learn_parameters <- function(expr, data, env, rows) {
-  opaque <- c("function", "$", "@", "::", ":::", "~", "with", "{", "quote")
-  if (rlang::is_call(expr, opaque) || !any(variables_in(expr) %in% names(data))) {
-    return(expr)
+# A column with the levels or units of `type`. Arguments as for in_units().
+conform_column <- function(values, type, arg) {
+  if (!is.factor(type)) {
+    return(in_units(values, type, arg))
   }
-  value <- try_value(eval(expr, data, env))
-  if (is.atomic(value) && !is.null(value) && NROW(value) != rows) {
-    return(value)
-  }
-  expr <- map_calls(expr, learn_parameters, data, env, rows)
-  if (rlang::is_call(expr, "scale", ns = c("", "base"))) {
-    expr <- match.call(base::scale, expr)
-    expr[[1L]] <- quote(scale)
-  }
-  stats::makepredictcall(value, expr)
-}
-
-# values: vector, matrix or data frame; rows: integer vector.
-take_rows <- function(values, rows) {
-  if (length(dim(values)) == 2L) values[rows, , drop = FALSE] else values[rows]
-}
-
-# Make a term of an expression, given its value in the training data.
-# value: that value; data: list, data frame or `NULL`; others as for new_term().
-train_term <- function(expr, value, env, data) {
-  if (is.symbol(expr)) {
-    return(column_term(as.character(expr)))
-  }
-  rows <- NROW(value)
-  is_data <- function(name) {
-    name %in% names(data) || (NROW(get0(name, env)) == rows && (rows > 1L || is.null(data)))
-  }
-  columns <- Filter(is_data, variables_in(expr))
-  if (rows == 0L) {
-    return(new_term(expr, env, columns, "untrained"))
-  }
-  data <- lapply(rlang::set_names(columns), function(name) eval_input(as.name(name), data, env))
-  if (rows == 1L) {
-    twice <- lapply(data, take_rows, c(1L, 1L))
-    if (identical(learn_parameters(expr, twice, env, 2L), expr)) {
-      return(new_term(expr, env, columns))
-    }
-    stop_unimodal(
-      "formula",
-      "{.code {rlang::as_label(expr)}} learns from its first data, and one row is too few.",
-      i = "Start with a larger chunk, or write its parameters as numbers."
-    )
-  }
-  term <- new_term(learn_parameters(expr, data, env, rows), env, columns)
-
-  # A few rows by themselves must get the values that they had among the rest.
-  few <- utils::head(unique(c(rows, 1L, rows %/% 2L, rows %/% 3L + 1L)), rows - 1L)
-  again <- try_value(eval_term(term, lapply(data, take_rows, few), "data"))
-  bare <- function(values) {
-    as.vector(if (is.factor(values)) as.character(values) else unlist(values))
-  }
-  if (isTRUE(all.equal(bare(again), bare(take_rows(value, few))))) term else stuck_term(expr)
+  structure(level_codes(values, type, arg), levels = levels(type), class = class(type))
 }
 
 # needed, present: character, names of columns; arg: string, the data's name in messages.
 check_columns <- function(needed, present, arg) {
-  absent <- needed[!needed %in% present]
+  absent <- needed[is.na(match_text(needed, present))]
   if (length(absent) > 0L) {
     stop_unimodal(
       "columns", "{.arg {arg}} has no column {.val {absent[[1L]]}}.",
@@ -184,10 +145,11 @@ check_columns <- function(needed, present, arg) {
 
 # data: list or data frame; name: string, one of its columns.
 data_column <- function(data, name) {
-  if (sum(names(data) == name, na.rm = TRUE) > 1L) {
+  at <- match_text(name, names(data))
+  if (sum(names(data) == names(data)[[at]], na.rm = TRUE) > 1L) {
     stop_unimodal("columns", "The data has several columns named {.val {name}}.")
   }
-  .subset2(data, name)
+  .subset2(data, at)
 }
 
 # Evaluate an expression, with a classed error if that fails.

@@ -1,6 +1,7 @@
 # Every way of giving data ends in an input: a list of class "unimodal_input".
 #   samples  the user's vectors, as an object keeps them: x, then y or z, and
 #            weights. In place of y, is_positive has labels already coded.
+#            Binomial counts add two more; see input-counts.R.
 #   pooling  NULL, unless a fitter or a database has pooled the rows. Then the
 #            counts of samples in each row, their nobs in all, and whether they
 #            have decayed, which leaves the counts unknown.
@@ -8,7 +9,8 @@
 #   extra    any other columns that the call gave, by name
 #   schema   what it takes to read more data in the same way: target (one of
 #            "labels", "losses", "responses"), score_name, label_name, type,
-#            terms, positive, coding and weighting. Each is NULL until it is known.
+#            units (the types of other columns that have some), terms,
+#            positive, coding and weighting. Each is NULL until it is known.
 #   na.rm    whether rows with a missing value go without a warning, as they do
 #            once they have been reported
 
@@ -21,32 +23,51 @@
 new_input <- function(given, targets, complete, na.rm) {
   schema <- given$schema
   x <- as_column(given$x, "x")
-  if (!is.numeric(x)) check_not_swapped(x, given$y)
-  type <- schema$type %||% score_type(x)
-  samples <- list(x = as_scores(x, type, "x"))
-  rows <- length(samples$x)
-
+  if (!is.numeric(x) && !is.ordered(x)) check_not_swapped(x, given$y)
+  if (is.null(schema$type)) {
+    schema$type <- score_type(x)
+    schema$units <- measure_types(given)
+  }
+  scores <- as_scores(x, schema$type, "x")
   schema$target <- target_of(given, targets)
+  samples <- read_samples(scores, given, schema)
+  if (!is.null(given$weights)) schema$weighting <- weighting_of(given$weights, schema$weighting)
+  extra <- NULL
+  for (name in names(given)[!names(given) %in% c("x", "y", "z", "weights", "schema")]) {
+    if (is.null(given[[name]])) next
+    extra[name] <- list(check_length(as_column(given[[name]], name), length(scores), name))
+  }
+  if (schema$target == "labels" && is.null(samples$y)) {
+    if (is.null(given$weights)) schema$weighting <- schema$weighting %||% "copies"
+    spread <- spread_counts(samples, given$y)
+    samples <- spread$samples
+    if (!is.null(extra)) extra <- lapply(extra, `[`, spread$rows)
+  }
+  input <- code_input(samples, schema, complete, na.rm = na.rm)
+  input$extra <- extra
+  input
+}
+
+# The samples of an input, but without `y` if that is a matrix of counts.
+# scores: numeric vector; schema: list with a `target`; others as for new_input().
+read_samples <- function(scores, given, schema) {
+  numbers <- function(name, logical = TRUE) {
+    values <- as_measures(given[[name]], schema$units[[name]], name, logical)
+    check_length(values, length(scores), name)
+  }
+  samples <- list(x = scores)
   if (schema$target == "losses") {
     if (!is.null(schema$positive)) {
       stop_unimodal("arguments", "{.arg positive} goes with labels, not {.arg z}.")
     }
-    samples$z <- check_length(as_numbers(given$z, "z", logical = FALSE), rows, "z")
-  } else {
-    y <- if (schema$target == "labels") as_labels(given$y) else as_numbers(given$y, "y")
-    samples$y <- check_length(y, rows, "y")
+    samples$z <- numbers("z", logical = FALSE)
+  } else if (schema$target == "responses") {
+    samples$y <- numbers("y")
+  } else if (!is_counts(given$y)) {
+    samples$y <- check_length(as_labels(given$y), length(scores), "y")
   }
-  if (!is.null(given$weights)) {
-    samples$weights <- check_length(as_numbers(given$weights, "weights"), rows, "weights")
-    schema$weighting <- weighting_of(given$weights, schema$weighting)
-  }
-  schema$type <- type
-  input <- code_input(samples, schema, complete, na.rm = na.rm)
-  for (name in names(given)[!names(given) %in% c("x", "y", "z", "weights", "schema")]) {
-    if (is.null(given[[name]])) next
-    input$extra[[name]] <- check_length(as_column(given[[name]], name), rows, name)
-  }
-  input
+  if (!is.null(given$weights)) samples$weights <- numbers("weights")
+  samples
 }
 
 # samples, schema, pooling: lists, as described above; others as for new_input().
@@ -57,7 +78,9 @@ code_input <- function(samples, schema, complete, pooling = NULL, na.rm = TRUE) 
     positive <- 1
   } else if (schema$target == "labels") {
     coded <- code_labels(samples, schema$coding, schema$positive, complete)
+    first <- is.null(schema$coding)
     schema$coding <- coded$coding
+    if (first) check_score_name(schema)
     target <- coded$target
     positive <- coded$positive
   }
@@ -120,7 +143,7 @@ target_words <- function(targets) {
 
 # x, y: any R values.
 check_not_swapped <- function(x, y) {
-  if ((is.character(x) || is.factor(x)) && is.numeric(y) &&
+  if ((is.character(x) || is.factor(x)) && is.numeric(y) && !is_counts(y) &&
         length(unique(unclass(y))) > max(2L, length(unique(x)))) {
     stop_unimodal(
       "type", "{.arg x} must be numeric, not {.obj_type_friendly {x}}.",
@@ -180,9 +203,11 @@ combine_inputs <- function(old, new, added) {
   samples <- list(x = both("x"))
   samples$z <- both("z")
   samples$weights <- both("weights", 1)
+  samples$trials <- both("trials", 1)
+  samples$added <- both("added", FALSE)
   pooling <- old$pooling
   if (!is.null(pooling)) {
-    pooling$counts <- c(pooling$counts, rep(1, length(new$samples$x)))
+    pooling$counts <- c(pooling$counts, new$samples$trials %||% rep(1, length(new$samples$x)))
     pooling$nobs <- pooling$nobs + added
   }
   if (new$schema$target != "labels" || identical(class(old$samples$y), class(new$samples$y))) {

@@ -16,10 +16,20 @@ most_negatives <- 5L
 # values: atomic vector of labels.
 label_keys <- function(values) {
   if (is.character(values)) {
-    tolower(trim_text(values))
+    fold_case(trim_text(values))
   } else {
     sprintf("%.17g", values + 0)
   }
+}
+
+# A coding with its keys made afresh. Saved format 1 made them in the locale of
+# the day. coding: list or `NULL`.
+rekey <- function(coding) {
+  if (is.character(coding$positive)) {
+    coding$key <- label_keys(coding$positive)
+    if (!all(coding$allowed %in% negative_words)) coding$allowed <- label_keys(coding$partner)
+  }
+  coding
 }
 
 # The pairs of words that all these keys belong to. keys: character vector.
@@ -83,7 +93,12 @@ stop_unreadable_labels <- function(values, rows) {
     "labels", "The positive class of {.arg y} cannot be told from its values.",
     x = "It has {count_of(length(values), 'value')}: {list_values(values)}.",
     if (looks_like_scores(values, rows)) {
-      c(i = swap_hint, i = "For a numeric response, use {.fn unimodal_regression}.")
+      c(
+        i = swap_hint, i = "For a numeric response, use {.fn unimodal_regression}.",
+        i = if (all(values >= 0 & values <= 1)) {
+          "For shares of successes, give the counts: {.code cbind(successes, failures)}."
+        }
+      )
     } else {
       c(i = "Name it with {.arg positive}. Any other value is then negative.")
     }
@@ -143,7 +158,6 @@ named_coding <- function(positive, known, keys, complete) {
 # Check labels against a coding, and note those seen for the first time.
 # coding: list; others as for new_coding().
 admit_labels <- function(coding, values, keys, labels) {
-  if (looks_like_scores(values, length(labels))) stop_unreadable_labels(values, length(labels))
   is_positive <- keys == coding$key
   same_type <- is.character(values) == is.character(coding$positive)
   allowed <- if (is.null(coding$allowed)) {
@@ -202,7 +216,8 @@ merge_codings <- function(a, b) {
   if (is.null(a) || is.null(b)) {
     return(a %||% b)
   }
-  if (a$key != b$key) {
+  a <- rekey(a)
+  if (a$key != rekey(b)$key) {
     return(FALSE)
   }
   if (is.null(b$allowed)) a["allowed"] <- list(NULL)

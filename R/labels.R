@@ -16,35 +16,29 @@ as_labels <- function(labels) {
   if (is.object(labels)) as.double(labels) else labels
 }
 
-#' The labels that occur, as a plain vector; a factor's in level order
+#' The values that occur in a column of numbers or codes
 #'
 #' A row with a missing score or no weight is absent, whatever its label.
-#' @param samples List of `x`, `y` (from `as_labels()`) and `weights`.
+#' @param samples List of `x` and `weights`.
+#' @param target Numeric or logical vector, or a factor.
+#' @param codes Number or `NULL`: the largest code, if they are codes.
 #' @noRd
-distinct_labels <- function(samples) {
-  labels <- samples$y
-  values <- if (!is.character(labels)) {
-    columns <- list(x = samples$x, target = labels, weights = samples$weights)
-    core_first_labels(list(columns = columns), thread_count())
+values_in_use <- function(samples, target, codes) {
+  columns <- list(x = samples$x, target = target, weights = samples$weights)
+  values <- core_first_labels(list(columns = columns), thread_count())
+  if (length(values) <= 2L) {
+    return(values)
   }
-  if (is.null(values) || length(values) > 2L) {
-    values <- as.vector(unclass(labels))
-    if (anyNA(samples$x) || !is.null(samples$weights)) {
-      values <- values[which(!is.na(as.vector(samples$x)) & as.vector(samples$weights %||% 1) != 0)]
-    }
-    values <- unique(values)
+  if (anyNA(samples$x) || !is.null(samples$weights)) target <- target[rows_used(columns)]
+  if (!is.null(codes)) {
+    return(which(tabulate(target, codes) > 0L))
   }
-  if (is.factor(labels)) {
-    drop_blank(levels(labels)[seq_len(nlevels(labels)) %in% values])
-  } else if (is.character(labels)) {
-    drop_blank(values)
-  } else {
-    as.vector(values[!is.na(values)], typeof(labels))
-  }
+  values <- unique(as.vector(target))
+  values[!is.na(values)]
 }
 
 #' Read labels under a coding, making the coding if there is none yet
-#' @inheritParams distinct_labels
+#' @param samples List of `x`, `y` (from `as_labels()`) and `weights`.
 #' @param coding List or `NULL`.
 #' @param positive One label, or `NULL`.
 #' @param complete Flag: are these all the labels there will be?
@@ -53,25 +47,52 @@ distinct_labels <- function(samples) {
 #' @noRd
 code_labels <- function(samples, coding, positive, complete) {
   labels <- samples$y
-  values <- distinct_labels(samples)
+  # Text is read once, into codes like a factor's.
+  indexed <- if (is.character(labels)) core_index_text(labels)
+  target <- indexed$codes %||% labels
+  texts <- indexed$texts %||% if (is.factor(labels)) levels(labels)
+  values <- values_in_use(samples, target, if (!is.null(texts)) length(texts))
+  if (is.null(texts)) {
+    values <- as.vector(values, typeof(labels))
+    if (looks_like_scores(values, length(labels))) stop_unreadable_labels(values, length(labels))
+  } else {
+    values <- drop_blank(texts[if (is.factor(labels)) sort(values) else values])
+  }
   keys <- label_keys(values)
   if (length(values) > 0L) {
-    coding <- coding %||% new_coding(labels, values, keys, positive, complete)
+    coding <- rekey(coding) %||% new_coding(labels, values, keys, positive, complete)
     coding <- admit_labels(coding, values, keys, labels)
   }
   positives <- values[keys %in% coding$key]
-  if (!is.character(values)) {
-    # NaN equals nothing, so without a positive label every row is negative.
-    return(list(coding = coding, target = labels, positive = as.double(c(positives, NaN)[[1L]])))
+  if (!is.null(texts)) {
+    sides <- ifelse(texts %in% drop_blank(texts), texts %in% positives, NA)
+    if (anyNA(sides) || sum(sides) > 1L) {
+      return(list(coding = coding, target = sides[unclass(target)], positive = 1))
+    }
+    positives <- which(sides)
   }
+  # NaN equals nothing, so without a positive label every row is negative.
+  list(coding = coding, target = target, positive = as.double(c(positives, NaN)[[1L]]))
+}
 
-  texts <- if (is.factor(labels)) levels(labels) else unique(as.vector(labels))
-  sides <- ifelse(texts %in% drop_blank(texts), texts %in% positives, NA)
-  if (is.factor(labels) && !anyNA(sides) && sum(sides) == 1L) {
-    return(list(coding = coding, target = labels, positive = as.double(which(sides))))
+# Warn if the score is a tidymodels column for the class that was taken as
+# negative. schema: list, whose coding has just been made.
+check_score_name <- function(schema) {
+  coding <- schema$coding
+  name <- schema$score_name
+  if (is.null(coding) || !is.null(schema$positive) || !any(grepl(".pred_", name, fixed = TRUE))) {
+    return(invisible())
   }
-  codes <- if (is.factor(labels)) unclass(labels) else match(labels, texts)
-  list(coding = coding, target = sides[codes], positive = 1)
+  pattern <- "^(?:(?:stats::)?qlogis\\(|log\\(|scale\\()?`?\\.pred_(.+?)`?\\)?$"
+  named <- sub(pattern, "\\1", portable_text(name), perl = TRUE)
+  other <- class_labels(coding)[[1L]]
+  if (label_keys(named) == label_keys(as.character(other))) {
+    warn_unimodal(
+      "positive", "{.code {name}} is for the class {quote_values(other)}, but
+       {quote_values(coding$positive)} was taken as positive.",
+      i = "Set {.code positive = {quote_values(other)}}, or use the other class's column."
+    )
+  }
 }
 
 # Classes as the user's own labels. is_positive: logical vector; coding: list or `NULL`.

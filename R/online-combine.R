@@ -73,9 +73,9 @@ merge_schemas <- function(a, b) {
     list(
       target = schema$target,
       `positive class` = if (!is.null(positive)) label_keys(positive),
-      `type of score` = if (!is.null(schema$type)) {
-        paste(c(class(schema$type)[[1L]], attr(schema$type, "units")), collapse = " in ")
-      }
+      `type of score` = if (!is.null(schema$type)) describe_type(schema$type),
+      units = if (!is.null(schema$units)) toString(vapply(schema$units, unit_name, "")),
+      `meaning of the weights` = schema$weighting
     )
   }
   first <- traits(a)
@@ -101,6 +101,7 @@ merge_schemas <- function(a, b) {
   }
   schema$positive <- a$positive %||% b$positive
   schema$coding <- coding
+  schema$weighting <- a$weighting %||% b$weighting
   schema
 }
 

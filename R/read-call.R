@@ -23,16 +23,50 @@ capture_call <- function() {
   for (name in stated[stated %in% column_arguments]) {
     columns[[name]] <- eval(as.call(list(rlang::enquo, as.name(name))), frame)
   }
-  x <- if (any(stated == "x")) frame$x
   data <- frame$data
+  written <- as.list(substitute(list(x = x, y = y), frame))
+  x <- if (any(stated == "x")) argument_value(frame$x, written$x, data, written)
   # Vectors with `data` are refused later. `y` may then name a column, so it must
   # not be evaluated.
-  y <- if (is.null(data) || is.null(x) || is.call(x) || is.list(x)) frame$y
+  y <- if (is.null(data) || is.null(x) || is.call(x) || is.list(x)) {
+    argument_value(frame$y, written$y, if (is.data.frame(x)) x else data, list())
+  }
   list(
-    x = x, y = y, data = data, written = as.list(substitute(list(x = x, y = y), frame)),
+    x = x, y = y, data = data, written = written,
     columns = columns, positive = check_positive(frame$positive),
     na.rm = any(stated == "na.rm") && check_option(frame$na.rm, "na.rm"),
     options = mget(stated[!stated %in% data_arguments], frame), defaults = defaults, stated = stated
+  )
+}
+
+#' The value of `x` or `y`, with advice if it was written as a column of the data
+#' @param value The argument, not yet evaluated.
+#' @param expr Its expression.
+#' @param data Any R value: the call's data frame, if it has one.
+#' @inheritParams stop_needs_formula
+#' @noRd
+argument_value <- function(value, expr, data, written) {
+  if (is.null(data) || rlang::is_call(expr, "~")) {
+    return(value)
+  }
+  withCallingHandlers(value, error = function(error) {
+    if (any(variables_in(expr) %in% colnames(data))) stop_needs_formula(written, data)
+  })
+}
+
+# written: list of the expressions for `x` and `y`, if they are known; data: any R value.
+stop_needs_formula <- function(written, data) {
+  column <- function(expr, default) {
+    if (rlang::is_string(expr)) expr <- as.name(expr)
+    if (rlang::is_call(expr, "$")) expr <- as.name(expr[[3L]])
+    if (any(variables_in(expr) %in% colnames(data))) expr else default
+  }
+  score <- column(written$x, quote(score))
+  if (rlang::is_call(score, c("+", "-", "*", "/", "^"))) score <- call("I", score)
+  formula <- deparse1(call("~", column(written$y, quote(y)), score))
+  stop_unimodal(
+    "arguments", "Columns of the data are picked by a formula.",
+    i = "Write {.code {formula}} in place of {.arg x} and {.arg y}."
   )
 }
 

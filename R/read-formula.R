@@ -13,7 +13,7 @@ formula_data <- function(given) {
 # x: any R value; schema: list, how the object that is given it reads data.
 is_table <- function(x, schema) {
   if (is.matrix(x)) {
-    any(colnames(x) %in% schema$terms$x$columns)
+    !all(is.na(match_text(schema$terms$x$columns, colnames(x))))
   } else {
     is.list(x) && !inherits(x, "POSIXlt")
   }
@@ -49,7 +49,7 @@ mention_groups <- function(data) {
   }
 }
 
-groups_hint <- "For one fit for each group, see {.code help('unimodal-data')}."
+groups_hint <- "For one fit for each group, name the grouping column in {.arg by}."
 
 # formula: a formula; others as for eval_input().
 score_expression <- function(formula, data) {
@@ -64,10 +64,13 @@ score_expression <- function(formula, data) {
     stop_unimodal(
       "formula", "The formula must have exactly one score on its right.",
       x = "It has {.code {rlang::as_label(score)}}.",
-      i = if (rlang::is_call(score, c("|", "||"))) {
-        groups_hint
-      } else {
+      i = if (!rlang::is_call(score, c("|", "||"))) {
         "Wrap arithmetic in {.fn I}, as in {.code y ~ I(a / b)}."
+      },
+      i = groups_hint,
+      i = if (!rlang::is_call(score, c("|", "||"))) {
+        "For the probabilities of several classes, give {.code y ~ cbind(a, b, c)} to
+         {.fn unimodal_smooth}."
       }
     )
   }

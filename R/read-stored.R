@@ -46,7 +46,7 @@ reread_input <- function(given, targets, unpooled) {
 # input: an input; positive: one label, or `NULL` to keep the coding.
 with_positive <- function(input, positive) {
   schema <- input$schema
-  if (is.null(positive) || identical(label_keys(positive), schema$coding$key)) {
+  if (is.null(positive) || identical(label_keys(positive), rekey(schema$coding)$key)) {
     return(input)
   }
   if (!identical(schema$target, "labels") || is.null(input$samples$y)) {
@@ -110,7 +110,7 @@ training_input <- function(object) {
       i = "Give the scores to {.fn predict}."
     )
   }
-  input
+  if (is.null(input$samples$added)) input else gather_counts(input)
 }
 
 # The scores to predict: those given, or else those of the training rows.

@@ -54,11 +54,7 @@ read_more <- function(given, schema, targets = schema$target) {
 
 # Arguments as for read_more().
 plain_vectors <- function(given, schema) {
-  if (!is.null(given$data)) {
-    stop_unimodal(
-      "arguments", "{.arg data} goes with a formula, such as {.code y ~ score}."
-    )
-  }
+  if (!is.null(given$data)) stop_needs_formula(given$written, given$data)
   if (is.null(schema$score_name)) {
     header <- function(values) if (is.data.frame(values) && length(values) == 1L) names(values)
     schema$score_name <- header(given$x) %||% variable_name(given$written$x, "score")

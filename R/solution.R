@@ -29,7 +29,9 @@ confusion_of <- function(solution, options) {
 
 # Options with all that the core needs to place the ends of an interval.
 # options: list with `shape` and `boundary`; schema: list.
-placement_of <- function(options, schema) c(options, whole = inherits(schema$type, "Date"))
+placement_of <- function(options, schema) {
+  c(options, whole = inherits(schema$type, c("Date", "ordered")))
+}
 
 # The `lower` and `upper` ends of intervals.
 # cuts: list, as from `cuts_of()`; others as for placement_of().

@@ -12,6 +12,7 @@ signalling_calls <- function(code) {
 test_that("every message is in the snapshot", {
   skip_if_not_installed("bit64")
   skip_if_not_installed("dplyr")
+  skip_if_not_installed("units")
   skip_on_cran()
   db <- local_database("sqlite")
   functions <- Filter(is.function, as.list(asNamespace("unimodal")))

@@ -1,0 +1,48 @@
+# Values with units, from the units package or as time differences. Later values
+# are converted to the units of the first.
+
+# values: a column; type: empty vector, from `score_type()`; arg: string, their name in messages.
+in_units <- function(values, type, arg) {
+  if (inherits(values, "difftime") && inherits(type, "difftime")) {
+    values <- .difftime(as.double(unclass(values)), attr(values, "units"))
+    units(values) <- units(type)
+  } else if (inherits(values, "units") && inherits(type, "units")) {
+    need_package("units", "read values with units")
+    values <- try_value(`units<-`(values, units(type))) %||% stop_unimodal(
+      "type", "{.arg {arg}} is in {unit_name(values)}, which cannot be converted to the
+       earlier {unit_name(type)}."
+    )
+  }
+  values
+}
+
+# Bare numbers, in the units of `type`. Arguments as for in_units(), and
+# logical: flag, as for as_numbers().
+as_measures <- function(values, type, arg, logical = TRUE) {
+  values <- as_column(values, arg)
+  numbers <- as_numbers(in_units(values, type, arg), arg, logical)
+  if (inherits(values, "units") != inherits(type, "units") && !all(is.na(numbers))) {
+    warn_unimodal(
+      "units", "{.arg {arg}} is in {unit_name(values)}, but the earlier values were in
+       {unit_name(type)}. The numbers are used as they are.",
+      i = "Give units to both, with {.fn units::set_units}, or to neither."
+    )
+  }
+  numbers
+}
+
+# values: any vector.
+unit_name <- function(values) {
+  if (inherits(values, "units")) need_package("units", "read values with units")
+  as_utf8(as.character(attr(values, "units") %||% "no units"))
+}
+
+# The types of those responses, losses or weights that have units, by name; or `NULL`.
+# given: list of columns.
+measure_types <- function(given) {
+  types <- NULL
+  for (name in c("y", "z", "weights")) {
+    if (inherits(given[[name]], "units")) types[name] <- list(score_type(given[[name]]))
+  }
+  types
+}
