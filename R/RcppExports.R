@@ -129,7 +129,15 @@ core_seal <- function(fields) {
     .Call(`_unimodal_core_seal`, fields)
 }
 
+core_seal_holds <- function(fields) {
+    .Call(`_unimodal_core_seal_holds`, fields)
+}
+
 core_smooth <- function(input, options, weighting, threads) {
     .Call(`_unimodal_core_smooth`, input, options, weighting, threads)
+}
+
+core_index_text <- function(labels) {
+    .Call(`_unimodal_core_index_text`, labels)
 }
 

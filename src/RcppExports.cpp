@@ -381,6 +381,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_seal_holds
+bool core_seal_holds(SEXP fields);
+RcppExport SEXP _unimodal_core_seal_holds(SEXP fieldsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_seal_holds(fields));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_smooth
 SEXP core_smooth(SEXP input, SEXP options, SEXP weighting, int threads);
 RcppExport SEXP _unimodal_core_smooth(SEXP inputSEXP, SEXP optionsSEXP, SEXP weightingSEXP, SEXP threadsSEXP) {
@@ -391,6 +401,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type weighting(weightingSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_smooth(input, options, weighting, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_index_text
+SEXP core_index_text(SEXP labels);
+RcppExport SEXP _unimodal_core_index_text(SEXP labelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_index_text(labels));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -428,7 +448,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_confusion", (DL_FUNC) &_unimodal_core_confusion, 2},
     {"_unimodal_core_predict_rule", (DL_FUNC) &_unimodal_core_predict_rule, 2},
     {"_unimodal_core_seal", (DL_FUNC) &_unimodal_core_seal, 1},
+    {"_unimodal_core_seal_holds", (DL_FUNC) &_unimodal_core_seal_holds, 1},
     {"_unimodal_core_smooth", (DL_FUNC) &_unimodal_core_smooth, 4},
+    {"_unimodal_core_index_text", (DL_FUNC) &_unimodal_core_index_text, 1},
     {NULL, NULL, 0}
 };
 
