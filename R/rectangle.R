@@ -31,9 +31,9 @@ predict.unimodal_rectangle <- function(object, newdata, type = "response", ...) 
   scores <- scores_to_predict(object, newdata)
   rule <- rule_of(optimum)
   if (type == "response") {
-    return(core_predict_rule(rule, scores))
+    return(apply_rule(rule, scores))
   }
-  restore_labels(core_predict_rule(with_outcomes(rule, 0:1), scores), optimum$schema$coding)
+  restore_labels(apply_rule(rule, scores, 0:1), optimum$schema$coding)
 }
 
 #' @rdname predict.unimodal_rectangle

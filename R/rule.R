@@ -37,3 +37,9 @@ ends_of <- function(rule) c(lower = rule$lower, upper = rule$upper)
 
 # rule: list, a rule; sums: list of the loss `inside` and `outside` its interval.
 total_loss <- function(rule, sums) rule$outside * sums$outside + rule$inside * sums$inside
+
+# A rule's prediction for each score.
+# rule: list, a rule; scores: double vector; values: two numbers to give for its low and high one.
+apply_rule <- function(rule, scores, values = NULL) {
+  core_predict_rule(if (is.null(values)) rule else with_outcomes(rule, values), scores, thread_count())
+}

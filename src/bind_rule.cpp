@@ -1,6 +1,7 @@
 #include <vector>
 
 #include "bridge.h"
+#include "core/batch/predict.h"
 
 using namespace unimodal;
 
@@ -59,11 +60,15 @@ SEXP core_confusion(SEXP solutions, SEXP options) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_predict_rule(SEXP rule, SEXP scores) {
+SEXP core_predict_rule(SEXP rule, SEXP scores, int threads) {
   return guarded([&] {
     const Rule own{{number_in(rule, "lower"), number_in(rule, "upper")},
                    number_in(rule, "inside"),
                    number_in(rule, "outside")};
-    return map_scores(scores, [&](double score) { return own.predict(score); });
+    const std::size_t rows = length_of(scores);
+    const double* from = as_reals(scores, rows);
+    const Rcpp::RObject result(new_reals(rows));
+    predict_all(own, from, rows, NA_REAL, REAL(result), as_execution(threads));
+    return static_cast<SEXP>(result);
   });
 }
