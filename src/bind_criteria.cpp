@@ -1,6 +1,9 @@
 #include "bind_criteria.h"
 
+#include "core/criteria/consistency.h"
+#include "core/criteria/cutpoints.h"
 #include "core/criteria/hull.h"
+#include "core/criteria/triage.h"
 #include "core/scan/sort.h"
 
 using namespace unimodal;
@@ -29,23 +32,89 @@ SEXP core_path(SEXP input, SEXP options, int threads) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_cutpoints(SEXP input, SEXP goal, int threads) {
   return guarded(input, [&] {
+    const BatchFit fit =
+        fit_goal(as_samples(input), as_goal(goal), as_execution(threads));
+    return record({{"solution", to_r(std::vector{fit.solution})},
+                   {"audit", to_r(fit.audit)},
+                   {"sorted", count(fit.effort.sorted)}});
+  });
+}
+
+// By costs if the options have an `undecided_cost`, and else by floors.
+// [[Rcpp::export(rng = false)]]
+SEXP core_triage(SEXP input, SEXP options, int threads) {
+  return guarded(input, [&] {
     Audit audit;
     const Tallies tallies =
         tally_samples(as_samples(input), as_execution(threads), audit);
-    const Span span =
-        tallies.empty() ? Span() : as_goal(goal).solve(tallies, poll_interrupt);
-    return record({{"solution", to_r(std::vector{solution_of(tallies, span)})},
+    const Shape shape = shape_in(options);
+    Triage triage;
+    if (!tallies.empty()) {
+      triage = field(options, "undecided_cost") == R_NilValue
+                   ? triage_by_floors(tallies, shape,
+                                      floor_in(options, "min_sensitivity"),
+                                      floor_in(options, "min_specificity"))
+                   : triage_by_costs(tallies, shape, class_weight_in(options),
+                                     number_in(options, "undecided_cost"));
+    }
+    const auto solution = [&](const Span& span) {
+      return to_r(std::vector{solution_of(tallies, span)});
+    };
+    return record({{"lenient", solution(triage.lenient)},
+                   {"strict", solution(triage.strict)},
                    {"audit", to_r(audit)}});
   });
 }
 
+// Each distinct score, in order, with the mass of each class.
 // [[Rcpp::export(rng = false)]]
-SEXP core_criterion(SEXP criterion, SEXP counts) {
+SEXP core_tallies(SEXP input, int threads) {
+  return guarded(input, [&] {
+    Audit audit;
+    const Tallies tallies =
+        tally_samples(as_samples(input), as_execution(threads), audit);
+    const auto column = [&](const auto& get) {
+      SEXP values = new_reals(tallies.size());
+      std::transform(tallies.begin(), tallies.end(), REAL(values), get);
+      return values;
+    };
+    return record(
+        {{"score", column([](const Tally& tally) { return tally.score; })},
+         {"negative",
+          column([](const Tally& tally) { return tally.mass.negative; })},
+         {"positive",
+          column([](const Tally& tally) { return tally.mass.positive; })}});
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_criterion(SEXP goal, SEXP counts) {
   return guarded([&] {
     const Confusion confusion{
         {number_in(counts, "fp"), number_in(counts, "tp")},
         {number_in(counts, "tn"), number_in(counts, "fn")}};
     require((confusion.high + confusion.low).total() > 0);
-    return number(criterion_value(as_criterion(criterion), confusion));
+    return number(as_goal(goal).value(confusion));
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_consistency_band(SEXP columns) {
+  return guarded([&] {
+    const std::size_t size = length_of(field(columns, "probability"));
+    const double* probability = as_reals(field(columns, "probability"), size);
+    const double* trials = as_reals(field(columns, "trials"), size);
+    const double* weight = as_reals(field(columns, "weight"), size);
+    require(size > 0);
+    std::vector<Forecast> forecasts;
+    for (std::size_t i = 0; i < size; ++i) {
+      require(probability[i] >= 0 && probability[i] <= 1 && trials[i] >= 1 &&
+              trials[i] <= 0x1p52 && weight[i] > 0 && weight[i] <= 1);
+      forecasts.push_back({probability[i], trials[i], weight[i]});
+    }
+    const std::vector<Limits> band =
+        consistency_band(forecasts, as_execution(1));
+    return record({{"lower", column_of(band, &Limits::lower)},
+                   {"upper", column_of(band, &Limits::upper)}});
   });
 }

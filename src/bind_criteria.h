@@ -6,18 +6,29 @@
 
 namespace unimodal {
 
-inline Criterion as_criterion(SEXP name) {
-  constexpr std::array kNames{
-      "loss", "f1", "mcc", "kappa", "min_sensitivity", "min_specificity"};
-  return as_enum<Criterion>(name, kNames);
+inline double floor_in(SEXP options, const char* name) {
+  const double floor = number_in(options, name);
+  require(floor >= 0 && floor <= 1);
+  return floor;
 }
 
 // From goal_of() in R/goal.R.
 inline Goal as_goal(SEXP goal) {
-  const Criterion criterion = as_criterion(field(goal, "criterion"));
-  const bool floored = criterion >= Criterion::kSensitivityFloor;
-  return {shape_in(goal), criterion,
-          floored ? number_in(goal, "floor") : class_weight_in(goal)};
+  constexpr std::array kNames{"loss",
+                              "f1",
+                              "mcc",
+                              "kappa",
+                              "min_sensitivity",
+                              "min_specificity",
+                              "min_precision"};
+  const auto criterion = as_enum<Criterion>(field(goal, "criterion"), kNames);
+  const Shape shape = shape_in(goal);
+  if (criterion >= Criterion::kSensitivityFloor) {
+    return {shape, criterion, floor_in(goal, "floor")};
+  }
+  return {shape, criterion,
+          criterion == Criterion::kF1 ? number_in(goal, "beta")
+                                      : class_weight_in(goal)};
 }
 
 }  // namespace unimodal

@@ -1,8 +1,9 @@
 #include "core/batch/batch.h"
 
+#include <optional>
 #include <unordered_set>
 
-#include "core/batch/solve_buckets.h"
+#include "core/batch/split_buckets.h"
 #include "core/scan/sort.h"
 
 namespace unimodal {
@@ -37,11 +38,20 @@ Span solve(const Losses& losses, Shape shape, Method method, const Poll& poll) {
 
 BatchFit fit_batch(const Samples& samples, Shape shape, double class_weight,
                    Method method, const Execution& execution) {
-  constexpr std::size_t kWorthPruning = 4096;
   BatchFit fit;
   if (method == Method::kAuto && samples.rows >= kWorthPruning) {
-    fit.solution = solve_buckets(samples, shape, class_weight, execution,
-                                 fit.audit, fit.effort);
+    std::optional<Objective> objective;
+    const Buckets buckets = split_buckets(
+        samples,
+        [&](const Buckets& coarse) {
+          if (!objective) {
+            objective =
+                Objective::weighted(shape, class_weight, mass_of(coarse));
+          }
+          return *objective;
+        },
+        execution, fit.audit, fit.effort);
+    if (objective) fit.solution = solve_runs(buckets, *objective);
     return fit;
   }
 

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "core/batch/solve_buckets.h"
+#include "core/batch/split_buckets.h"
 #include "core/model/solution.h"
 #include "core/scan/samples.h"
 

@@ -1,75 +1,112 @@
 #include "core/criteria/floor.h"
 
 #include <algorithm>
+#include <cmath>
 
-#include "core/criteria/hull.h"
+#include "core/model/rule.h"
 
 namespace unimodal {
 namespace {
 
-class Sweep {
+using Amounts = Sweep::Amounts;
+using Units = Sweep::Units;
+
+Units share_of(Units total, double share) {
+  if (share == 1) return total;
+  return static_cast<Units>(std::ceil(share * static_cast<double>(total)));
+}
+
+// A linear function of cost and gain that is 0 at the floor's precision.
+class Surplus {
  public:
-  Sweep(const Tallies& tallies, Shape shape)
-      : shape_(shape), size_(tallies.size()) {
-    Mass sum;
-    sums_.reserve(size_ + 1);
-    sums_.emplace_back();
-    for (const Tally& tally : tallies)
-      sums_.push_back(Catch::of(sum += tally.mass, shape));
+  Surplus(const Sweep& sweep, Shape shape, double floor) {
+    const double share = sweep.eased(floor);
+    const bool inside = positive_inside(shape);
+    const int exponent = sweep.gain_exponent();
+    gain_price_ = std::ldexp(inside ? 1 - share : share, std::min(exponent, 0));
+    cost_price_ =
+        std::ldexp(inside ? share : 1 - share, std::min(-exponent, 0));
   }
 
-  const Catch& total() const { return sums_.back(); }
-  double cost(const Span& span) const {
-    return sums_[span.end].cost - sums_[span.begin].cost;
-  }
-  double gain(const Span& span) const {
-    return sums_[span.end].gain - sums_[span.begin].gain;
-  }
-
-  // The cheapest interval with at least this gain.
-  Span cheapest(double least_gain) const {
-    if (least_gain <= 0) return {};
-    BestSpan best{{}, kInfinity};
-    for (Span span{0, 1}; span.end <= size_; ++span.end) {
-      while (shape_ != Shape::kDecreasing &&
-             gain({span.begin + 1, span.end}) >= least_gain) {
-        ++span.begin;
-      }
-      if (gain(span) >= least_gain && span.allowed(shape_, size_))
-        best.offer(span, cost(span));
-    }
-    return best.span;
-  }
-
-  // The most gain that this cost can buy.
-  double most_gain(double most_cost) const {
-    double most = 0;
-    for (Span span{0, 1}; span.end <= size_; ++span.end) {
-      while (!span.empty() && cost(span) > most_cost) ++span.begin;
-      if (span.allowed(shape_, size_)) most = std::max(most, gain(span));
-    }
-    return most;
+  double operator()(const Amounts& amounts) const {
+    return gain_price_ * static_cast<double>(amounts.gain) -
+           cost_price_ * static_cast<double>(amounts.cost);
   }
 
  private:
-  Shape shape_;
-  std::size_t size_;
-  BigVector<Catch> sums_;
+  double gain_price_ = 0;
+  double cost_price_ = 0;
 };
+
+// The most gain of an interval whose surplus is not negative. It begins where
+// the running surplus is lower than ever before, or else it could begin
+// earlier.
+Units most_precise_gain(const Sweep& sweep, const Surplus& surplus,
+                        const Choices& choices) {
+  BigVector<std::size_t> begins{0};
+  for (std::size_t i = 1; i <= choices.last_begin; ++i) {
+    if (surplus(sweep.amounts({begins.back(), i})) < 0) begins.push_back(i);
+  }
+  Units most = 0;
+  for (std::size_t end = choices.last_end + 1; end-- > choices.first_end;) {
+    for (; !begins.empty(); begins.pop_back()) {
+      const Amounts amounts =
+          sweep.amounts({std::min(begins.back(), end), end});
+      if (surplus(amounts) < 0) break;
+      most = std::max(most, amounts.gain);
+    }
+  }
+  return most;
+}
+
+// The least cost of a valley that leaves no surplus outside it. A begin is of
+// no use once a later one has a running surplus as low, or once it has served
+// an earlier end.
+Units least_precise_cost(const Sweep& sweep, const Surplus& surplus) {
+  const Amounts& total = sweep.total();
+  BigVector<std::size_t> begins;
+  std::size_t served = 0;
+  Units least = total.cost;
+  for (std::size_t end = 0; end <= sweep.size(); ++end) {
+    while (begins.size() > served &&
+           surplus(sweep.amounts({begins.back(), end})) <= 0) {
+      begins.pop_back();
+    }
+    begins.push_back(end);
+    for (; served < begins.size(); ++served) {
+      const Amounts inside = sweep.amounts({begins[served], end});
+      if (surplus({total.cost - inside.cost, total.gain - inside.gain}) > 0) {
+        break;
+      }
+      least = std::min(least, inside.cost);
+    }
+  }
+  return least;
+}
 
 }  // namespace
 
 Span solve_floor(const Tallies& tallies, Shape shape, bool on_sensitivity,
-                 double floor) {
-  // 9 of 10 meets a floor of 0.9, however the two round.
-  constexpr double kSlack = 0x1p-44;
+                 double floor, const Choices& choices) {
   const Sweep sweep(tallies, shape);
-  const double share = floor == 1 ? 1 : floor * (1 - kSlack);
-  const bool on_gain = on_sensitivity == positive_inside(shape);
-  const double budget =
-      on_gain ? sweep.cost(sweep.cheapest(share * sweep.total().gain))
-              : (1 - share) * sweep.total().cost;
-  return sweep.cheapest(sweep.most_gain(budget));
+  const Amounts& total = sweep.total();
+  const double share = sweep.eased(floor);
+  if (on_sensitivity == positive_inside(shape)) {
+    return sweep.reach(share_of(total.gain, share), choices);
+  }
+  return sweep.afford(total.cost - share_of(total.cost, share), choices);
+}
+
+Span solve_precision_floor(const Tallies& tallies, Shape shape, double floor) {
+  const Sweep sweep(tallies, shape);
+  const Surplus surplus(sweep, shape, floor);
+  const Choices choices = Choices::within({0, tallies.size()}, shape);
+  if (positive_inside(shape)) {
+    return sweep.reach(
+        sweep.tied_below(most_precise_gain(sweep, surplus, choices)), choices);
+  }
+  return sweep.afford(sweep.tied_above(least_precise_cost(sweep, surplus)),
+                      choices);
 }
 
 }  // namespace unimodal

@@ -1,15 +1,23 @@
+// Rules that must keep one rate at or above a floor. Each takes O(n), and needs
+// both classes.
+
 #ifndef UNIMODAL_CORE_CRITERIA_FLOOR_H_
 #define UNIMODAL_CORE_CRITERIA_FLOOR_H_
 
-#include "core/model/solvers.h"
+#include "core/criteria/sweep.h"
 
 namespace unimodal {
 
 // The interval with the best specificity among those whose sensitivity is at
 // least `floor`, or the reverse. Of those it has the most of the floored rate,
-// and then the tie rule applies. O(n), by two pointers.
+// and then the tie rule applies. Some choice must meet the floor.
 Span solve_floor(const Tallies& tallies, Shape shape, bool on_sensitivity,
-                 double floor);
+                 double floor, const Choices& choices);
+
+// The interval with the best sensitivity among those whose precision is at
+// least `floor`, and of those the most precise. A rule that calls nothing
+// positive meets every floor.
+Span solve_precision_floor(const Tallies& tallies, Shape shape, double floor);
 
 }  // namespace unimodal
 

@@ -8,7 +8,8 @@
 namespace unimodal {
 namespace {
 
-// F1, MCC and kappa are quasi-convex, so each peaks at a vertex of the hull.
+// F scores, MCC and kappa are quasi-convex, so each peaks at a vertex of the
+// hull.
 Span solve_on_hull(const Tallies& tallies, const Goal& goal, const Poll& poll) {
   const Hull hull = find_hull(tallies, goal.shape, poll);
   const std::vector<Solution> solutions =
@@ -16,13 +17,12 @@ Span solve_on_hull(const Tallies& tallies, const Goal& goal, const Poll& poll) {
   BestSpan best{{}, kInfinity};
   std::vector<double> values;
   for (std::size_t i = 0; i < hull.size(); ++i) {
-    values.push_back(
-        criterion_value(goal.criterion, solutions[i].confusion(goal.shape)));
+    values.push_back(goal.value(solutions[i].confusion(goal.shape)));
     best.offer(hull[i].span, -values[i]);
   }
 
-  // F1 and kappa can be constant along an edge. The tie rule must then see
-  // every interval on it: those optimal at the edge's own class weight.
+  // F scores and kappa can be constant along an edge. The tie rule must then
+  // see every interval on it: those optimal at the edge's own class weight.
   for (std::size_t i = 1; i < hull.size() && goal.criterion != Criterion::kMcc;
        ++i) {
     if (values[i - 1] != -best.sum || values[i] != -best.sum) continue;
@@ -39,7 +39,7 @@ Span solve_on_hull(const Tallies& tallies, const Goal& goal, const Poll& poll) {
 
 }  // namespace
 
-double criterion_value(Criterion criterion, const Confusion& confusion) {
+double Goal::value(const Confusion& confusion) const {
   const auto& [high, low] = confusion;
   // Each is one division of whole numbers, so that equal values compare equal.
   const int exponent = -std::ilogb((high + low).total());
@@ -51,7 +51,11 @@ double criterion_value(Criterion criterion, const Confusion& confusion) {
     return bottom > 0 ? top / bottom : 0;
   };
   const double agreement = tp * tn - fp * fn;
-  if (criterion == Criterion::kF1) return ratio(2 * tp, 2 * tp + fp + fn);
+  if (criterion == Criterion::kF1) {
+    const double squared_beta = setting * setting;
+    const double found = (1 + squared_beta) * tp;
+    return ratio(found, found + fp + squared_beta * fn);
+  }
   if (criterion == Criterion::kKappa) {
     return ratio(2 * agreement, (tp + fp) * (fp + tn) + (tp + fn) * (fn + tn));
   }
@@ -69,8 +73,11 @@ Span Goal::solve(const Tallies& tallies, const Poll& poll) const {
   check_both_classes(total);
   if (criterion <= Criterion::kKappa)
     return solve_on_hull(tallies, *this, poll);
+  if (criterion == Criterion::kPrecisionFloor) {
+    return solve_precision_floor(tallies, shape, setting);
+  }
   return solve_floor(tallies, shape, criterion == Criterion::kSensitivityFloor,
-                     setting);
+                     setting, Choices::within({0, tallies.size()}, shape));
 }
 
 }  // namespace unimodal

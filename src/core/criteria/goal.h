@@ -14,26 +14,28 @@ enum class Criterion : std::uint8_t {
   kMcc,
   kKappa,
   kSensitivityFloor,
-  kSpecificityFloor
+  kSpecificityFloor,
+  kPrecisionFloor
 };
 
 // What makes an interval the best.
 struct Goal {
   Shape shape = Shape::kPeak;
   Criterion criterion = Criterion::kLoss;
-  double setting = 1;  // the class weight (NaN for balanced), or the floor
+  // The class weight (NaN for balanced), the beta of an F score, or the floor.
+  double setting = 1;
 
   // Every criterion but a loss with a fixed weight needs both classes.
   Span solve(const Tallies& tallies, const Poll& poll) const;
+
+  // The F score, MCC or kappa. An undefined value counts as 0.
+  double value(const Confusion& confusion) const;
 };
 
 // Throws unless both classes have mass, and their sum is finite.
 inline void check_both_classes(const Mass& total) {
   Objective::weighted(Shape::kPeak, kNaN, total);
 }
-
-// The value of F1, MCC or kappa. An undefined value counts as 0.
-double criterion_value(Criterion criterion, const Confusion& confusion);
 
 }  // namespace unimodal
 

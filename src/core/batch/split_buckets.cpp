@@ -1,4 +1,4 @@
-#include "core/batch/solve_buckets.h"
+#include "core/batch/split_buckets.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -20,26 +20,24 @@ std::size_t width_of(const std::vector<Span>& zones) {
 
 }  // namespace
 
-Solution solve_buckets(const Samples& samples, Shape shape, double class_weight,
-                       const Execution& execution, Audit& audit,
-                       Effort& effort) {
+Buckets split_buckets(const Samples& samples, const Pricing& price,
+                      const Execution& execution, Audit& audit,
+                      Effort& effort) {
   constexpr std::size_t kMostZones = 8;
   const std::size_t count =
       std::clamp<std::size_t>(samples.rows / 64, 1, 1U << 16);
   Buckets coarse = fill_buckets(samples, count, execution, audit);
   ++effort.histograms;
   if (coarse.empty()) return {};
-  const Objective objective =
-      Objective::weighted(shape, class_weight, mass_of(coarse));
-  std::vector<Span> zones = find_zones(coarse, objective, kMostZones);
+  std::vector<Span> zones = find_zones(coarse, price(coarse), kMostZones);
   // Where the signal is weak, finer buckets cost less than a long sort.
   const std::size_t finer = std::min<std::size_t>(samples.rows / 48, 1U << 19);
   if (width_of(zones) > coarse.size() / 8 && finer > 2 * count) {
     coarse = fill_buckets(samples, finer, execution, audit);
     ++effort.histograms;
-    zones = find_zones(coarse, objective, kMostZones);
+    zones = find_zones(coarse, price(coarse), kMostZones);
   }
-  if (zones.empty()) return solve_runs(coarse, objective);
+  if (zones.empty()) return coarse;
 
   std::vector<Interval> ranges;
   ranges.reserve(zones.size());
@@ -48,7 +46,7 @@ Solution solve_buckets(const Samples& samples, Shape shape, double class_weight,
   }
   const std::size_t open = width_of(zones);
   Audit kept;
-  Tallies tallies = tally_samples(
+  const Tallies tallies = tally_samples(
       gather(samples, ranges, samples.rows / coarse.size() * open, execution)
           .view(),
       execution, kept);
@@ -68,8 +66,7 @@ Solution solve_buckets(const Samples& samples, Shape shape, double class_weight,
     }
   }
   fine.insert(fine.end(), next, coarse.data() + coarse.size());
-  tallies = Tallies();
-  return solve_runs(fine, objective);
+  return fine;
 }
 
 }  // namespace unimodal
