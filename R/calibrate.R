@@ -38,7 +38,7 @@
 #' summary(calibration)
 #' predict(calibration, c(1, 4, 4.8, 9))
 #' plot(calibration)
-unimodal_calibrate <- function(x, y = NULL, ..., data = NULL, weights = NULL,
+unimodal_calibrate <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
                                positive = NULL, loss = "brier", shape = "peak",
                                range = c(0, 1), interpolation = "linear",
                                na.rm = FALSE, keep_data = TRUE) {
@@ -51,7 +51,7 @@ calibration_kind <- function() {
   new_kind(
     fit_calibration, c("loss", "shape", "range", "interpolation", "keep_data"),
     "unimodal_calibration",
-    rules = list(shape = one_of(c("auto", shapes))), settle = settle_calibration
+    settle = settle_calibration
   )
 }
 
@@ -89,7 +89,7 @@ fit_calibration <- function(input, options) {
 #' as.data.frame(curve)
 #' coef(curve)
 #' plot(curve)
-unimodal_regression <- function(x, y = NULL, ..., data = NULL, weights = NULL,
+unimodal_regression <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
                                 shape = "peak", interpolation = "linear",
                                 na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)

@@ -24,13 +24,42 @@ new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL, 
 #' @noRd
 kind_options <- function(kind, given, object) {
   inherited <- inherited_options(object, kind$family)
-  kind$settle(read_options(given, kind$options, inherited, kind$rules), given$stated)
+  rules <- kind$rules
+  if ("labels" %in% kind$targets) {
+    rules$shape <- auto_shape_rule
+    if (isTRUE(inherited$auto)) inherited$shape <- "auto"
+  }
+  options <- read_options(given, kind$options, inherited, rules)
+  # A result holds only the options that bear on it.
+  if (identical(options$resample, "auto")) options$resample <- NULL
+  kind$settle(options, given$stated)
 }
 
 # Arguments as for kind_options().
 make_model <- function(kind, given) {
+  grouped <- inherits(given$x, "unimodal_grouped")
+  if (grouped || is_given(given$groupings$by, call_table(given))) {
+    return(make_groups(kind, given, if (grouped) given$x))
+  }
   options <- kind_options(kind, given, given$x)
   kind$fit(read_input(given, kind$targets, unpooled = kind$unpooled), options)
+}
+
+# earlier: the grouped result that the call gave in place of data, or `NULL`; others as above.
+make_groups <- function(kind, given, earlier) {
+  table <- call_table(given)
+  if (inherits(table, "tbl_lazy")) {
+    stop_unimodal(
+      "database", "{.arg by} cannot run inside a database.",
+      i = "Use {.fn dplyr::filter} for each group, or {.fn dplyr::collect} the rows."
+    )
+  }
+  options <- kind_options(kind, given, if (is.null(earlier)) given$x else first_result(earlier))
+  if (!is.null(earlier)) given$x <- grouping_of(earlier)
+  input <- read_input(given, kind$targets)
+  by <- grouping_columns(given$groupings$by, table, input$samples) %||%
+    if (!is.null(earlier)) stored_groups(earlier)
+  if (is.null(by)) kind$fit(input, options) else fit_groups(kind, input, options, by)
 }
 
 # The kind that made a model. object: a model.

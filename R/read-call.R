@@ -3,6 +3,7 @@
 #   x, y, data  the values, or NULL
 #   written     the expressions for x and y, which name the variables
 #   columns     a quosure for each argument given that is looked up in the data
+#   groupings   the same for `by` and `groups`
 #   positive, na.rm
 #   options     the values of all other arguments that were given
 #   defaults    the function's formals
@@ -10,6 +11,7 @@
 
 column_arguments <- c("z", "weights", "time")
 data_arguments <- c("x", "y", "data", column_arguments)
+grouping_arguments <- c("by", "groups")
 
 # Capture the arguments of the calling function, as described above.
 capture_call <- function() {
@@ -19,10 +21,11 @@ capture_call <- function() {
   for (name in names(defaults)) {
     if (name != "..." && !eval(call("missing", as.name(name)), frame)) stated <- c(stated, name)
   }
-  columns <- list()
-  for (name in stated[stated %in% column_arguments]) {
-    columns[[name]] <- eval(as.call(list(rlang::enquo, as.name(name))), frame)
+  quosures <- list()
+  for (name in stated[stated %in% c(column_arguments, grouping_arguments)]) {
+    quosures[[name]] <- eval(as.call(list(rlang::enquo, as.name(name))), frame)
   }
+  grouping <- names(quosures) %in% grouping_arguments
   data <- frame$data
   written <- as.list(substitute(list(x = x, y = y), frame))
   x <- if (any(stated == "x")) argument_value(frame$x, written$x, data, written)
@@ -33,9 +36,11 @@ capture_call <- function() {
   }
   list(
     x = x, y = y, data = data, written = written,
-    columns = columns, positive = check_positive(frame$positive),
+    columns = quosures[!grouping], groupings = quosures[grouping],
+    positive = check_positive(frame$positive),
     na.rm = any(stated == "na.rm") && check_option(frame$na.rm, "na.rm"),
-    options = mget(stated[!stated %in% data_arguments], frame), defaults = defaults, stated = stated
+    options = mget(stated[!stated %in% c(data_arguments, grouping_arguments)], frame),
+    defaults = defaults, stated = stated
   )
 }
 

@@ -15,7 +15,7 @@ inherited_options <- function(x, family) {
     return(NULL)
   }
   options <- options_of(x)
-  if (inherits(x, family)) options else options[c("shape", "boundary")]
+  if (inherits(x, family)) options else options[c("shape", "auto", "boundary")]
 }
 
 # object: a fitter, or an object that keeps its samples.
@@ -100,6 +100,9 @@ stored_input <- function(object) {
   }
   input
 }
+
+# The same, or `NULL` if the object did not keep its samples, or they have changed. object: a model.
+kept_input <- function(object) tryCatch(stored_input(object), unimodal_error = function(error) NULL)
 
 # The scores of the rows that a model was fitted to. object: a model.
 training_input <- function(object) {

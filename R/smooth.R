@@ -47,7 +47,7 @@
 #' smooth <- unimodal_smooth(am ~ wt, mtcars)
 #' smooth
 #' predict(smooth, c(2, 3, 4), interval = "confidence")
-unimodal_smooth <- function(x, y = NULL, ..., data = NULL, weights = NULL,
+unimodal_smooth <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
                             positive = NULL, shape = "auto", range = c(0, 1),
                             na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
@@ -59,7 +59,7 @@ smooth_kind <- function() {
   new_kind(
     fit_smooth, c("shape", "range", "keep_data"), "unimodal_calibration",
     unpooled = c("unimodal_online", "unimodal_source"),
-    rules = list(shape = one_of(c("auto", shapes))), settle = settle_calibration
+    settle = settle_calibration
   )
 }
 

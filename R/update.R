@@ -3,14 +3,15 @@
 #' Returns a new object, in the time of a batch fit, and leaves the old one alone.
 #' To take samples in O(log n) each, use [unimodal_online()].
 #'
-#' @param object A fit, cutpoints, path, calibration or regression that kept its
-#'   data.
+#' @param object A fit, cutpoints, triage, path or curve that kept its data; or
+#'   [one for each group][unimodal-groups].
 #' @param x Vector of further scores; or a data frame, if `object` was made from
 #'   a formula.
 #' @param y Vector of further labels or responses, read as the earlier ones
 #'   were.
 #' @param ... Named options to change, as for the function that made `object`.
 #' @param data Data frame, in place of `x`.
+#' @param by The group of each further sample, if the data does not hold it.
 #' @inheritParams unimodal_fit
 #' @return A new object of the same class.
 #' @family intervals
@@ -42,23 +43,58 @@ update.unimodal_cutpoints <- update.unimodal_curve
 #' @export
 update.unimodal_path <- update.unimodal_curve
 
+#' @rdname update.unimodal_fit
+#' @export
+update.unimodal_triage <- update.unimodal_curve
+
+#' @rdname update.unimodal_fit
+#' @export
+update.unimodal_grouped <- function(object, x = NULL, y = NULL, ..., data = NULL, z = NULL,
+                                    weights = NULL, by = NULL, na.rm = FALSE) {
+  given <- capture_call()
+  grouping <- grouping_of(object)
+  heir <- first_result(object)
+  options <- changed_options(heir, ...)
+  groups <- stored_groups(object)
+  input <- grown_input(grouping, given, list(...)[["positive"]])
+  if (gives_data(given)) {
+    table <- given$data %||% if (is_table(given$x, grouping$schema)) given$x
+    added <- slice_input(input, -seq_along(groups$columns[[1L]]))$samples
+    columns <- new_group_columns(groups$terms, given$groupings$by, table, added)
+    groups$columns <- stack_keys(groups$columns, columns)
+  } else {
+    groups <- grouping_columns(given$groupings$by, NULL, input$samples) %||% groups
+  }
+  fit_groups(kind_of(heir), input, options, groups)
+}
+
 # Fit a model again, with more samples or other options.
 # .object: a model; .given: list, the captured call of `update()`; ...: options to change.
 refit <- function(.object, .given, ...) {
+  options <- changed_options(.object, ...)
+  kind_of(.object)$fit(grown_input(.object, .given, list(...)[["positive"]]), options)
+}
+
+# A model's options, with some changed. Arguments as for refit().
+changed_options <- function(.object, ...) {
   kind <- kind_of(.object)
   known <- c(kind$options, if ("labels" %in% kind$targets) "positive")
   stated <- ...names() %||% character(...length())
   if (!all(stated %in% known)) {
     stop_unknown_arguments(setdiff(stated, known), c(known, "weights", "na.rm"))
   }
-  changes <- list(...)
-  options <- kind_options(kind, list(options = changes, stated = stated), .object)
-  input <- stored_input(.object)
-  if (gives_data(.given)) {
-    new <- read_more(.given, .object$schema)
+  kind_options(kind, list(options = list(...), stated = stated), .object)
+}
+
+# A model's samples, and then any that a call gives.
+# object: a model; given: list, a captured call; positive: one label, or `NULL` to keep the coding.
+grown_input <- function(object, given, positive) {
+  input <- stored_input(object)
+  if (gives_data(given)) {
+    new <- read_more(given, object$schema)
     audit <- core_audit(new)
     report_audit(audit, new$na.rm, empty = TRUE)
     input <- combine_inputs(input, new, audit$used)
   }
-  kind$fit(with_positive(input, check_positive(changes[["positive"]])), options)
+  with_positive(input, check_positive(positive))
 }

@@ -1,0 +1,122 @@
+# A result for each group. It is a named list of class "unimodal_grouped", with
+# NULL for a group that could not be fitted, and two attributes: `index`, the group
+# of each row, and `grouping`, a model that has the keys and the samples of all.
+
+#' Apply a function to each group, going on when one fails
+#'
+#' Of each class of warning or message, only the first gets through.
+#' @param items List or vector, with an element for each group.
+#' @param names Character: the groups' names.
+#' @param fn Function of an item.
+#' @param failure String: what became of a group for which it fails.
+#' @return A list, with `NULL` where the function failed.
+#' @noRd
+map_groups <- function(items, names, fn, failure) {
+  seen <- character()
+  once <- function(condition) {
+    class <- class(condition)[[1L]]
+    if (class %in% seen) {
+      invokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+    }
+    seen <<- c(seen, class)
+  }
+  results <- withCallingHandlers(
+    lapply(items, function(item) tryCatch(fn(item), unimodal_error = identity)),
+    unimodal_warning = once, unimodal_message = once
+  )
+  failed <- vapply(results, inherits, NA, "unimodal_error")
+  if (all(failed)) stop(results[[1L]])
+  if (any(failed)) {
+    warn_unimodal(
+      "groups", "{count_of(sum(failed), 'group')} {failure}: {list_values(names[failed])}.",
+      x = "In {quote_values(names[failed][[1L]])}:
+           {cli::ansi_strip(rlang::cnd_header(results[failed][[1L]]))}"
+    )
+  }
+  replace(results, failed, list(NULL))
+}
+
+#' Fit each group of an input
+#' @param kind List, from `new_kind()`.
+#' @param input An input.
+#' @param options List.
+#' @param by List of the grouping `columns` and their `terms`.
+#' @noRd
+fit_groups <- function(kind, input, options, by) {
+  groups <- find_groups(by$columns)
+  audit <- core_audit(input)
+  homeless <- if (anyNA(groups$index)) {
+    core_audit(slice_input(input, which(is.na(groups$index))))$used
+  } else {
+    0
+  }
+  report_audit(list(used = audit$used - homeless, missing = audit$missing + homeless), input$na.rm)
+  input$na.rm <- TRUE
+  names <- group_names(groups$keys)
+  results <- map_groups(
+    rows_by_group(groups$index, length(names)), names,
+    function(rows) kind$fit(slice_input(input, rows), options), "could not be fitted"
+  )
+  fields <- list(keys = groups$keys, terms = by$terms)
+  grouping <- new_model("unimodal_grouping", fields, input, audit, options)
+  structure(
+    results,
+    names = names, grouping = grouping, index = if (!is.null(grouping$samples)) groups$index,
+    class = "unimodal_grouped"
+  )
+}
+
+# The checked `grouping` of a grouped result. object: a grouped result.
+grouping_of <- function(object) {
+  grouping <- check_model(attr(object, "grouping"))
+  if (length(object) != nrow(grouping$keys) || all(lengths(unclass(object)) == 0L)) stop_edited()
+  grouping
+}
+
+# One group's result, which stands for the kind and options of all. Arguments as for grouping_of().
+first_result <- function(object) Find(Negate(is.null), unclass(object))
+
+# The `columns` and `terms` that a grouped result was made by. Arguments as for grouping_of().
+stored_groups <- function(object) {
+  grouping <- grouping_of(object)
+  list(columns = lapply(grouping$keys, `[`, attr(object, "index")), terms = grouping$terms)
+}
+
+#' The group of each new row, with a warning for those that have no result
+#' @param object A grouped result.
+#' @param columns List of vectors, from `new_group_columns()`.
+#' @param fate String: what becomes of such rows.
+#' @noRd
+match_groups <- function(object, columns, fate) {
+  keys <- grouping_of(object)$keys
+  own <- seq_len(nrow(keys))
+  both <- find_groups(stack_keys(keys, columns))$index
+  index <- match(both[-own], both[own])
+  index[index %in% which(lengths(unclass(object)) == 0L)] <- NA
+  unseen <- which(is.na(index) & !is.na(both[-own]))
+  if (length(unseen) > 0L) {
+    warn_unimodal(
+      "unseen_group", "No result is held for the group of {count_of(length(unseen), 'row')},
+       which {fate}.",
+      x = "Not fitted: {list_values(unique(group_names(lapply(columns, `[`, unseen))))}."
+    )
+  }
+  index
+}
+
+#' One data frame from a table for each group
+#' @param keys Data frame.
+#' @param tables List of lists of columns. `NULL` gives a row of `NA`.
+#' @noRd
+bind_groups <- function(keys, tables) {
+  tables <- unname(tables)
+  absent <- lengths(tables) == 0L
+  blank <- lapply(tables[!absent][[1L]], `[`, NA_integer_)
+  tables[absent] <- list(blank)
+  sizes <- vapply(tables, function(table) length(table[[1L]]), 0L)
+  columns <- c(
+    lapply(keys, rep, sizes),
+    lapply(rlang::set_names(names(blank)), function(name) do.call(c, lapply(tables, `[[`, name)))
+  )
+  list2DF(rlang::set_names(columns, make.unique(names(columns))))
+}

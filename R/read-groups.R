@@ -1,0 +1,136 @@
+# Reads `by` and `groups`. Rows are grouped by a list of:
+#   keys   a data frame with a row for each group, in sorted order
+#   index  the group of each row, or NA
+#   terms  a term for each column of the keys, to find it in later data
+
+# The data frame in which a fitting call looks its columns up, or `NULL`.
+# given: list, a captured call.
+call_table <- function(given) {
+  if (inherits(given$x, "formula")) {
+    formula_data(given)
+  } else if (inherits(given$y, "formula") && is.list(given$x)) {
+    given$x
+  }
+}
+
+# Was an argument given as anything but `NULL`? quosure: a quosure, or `NULL`; data: any R value.
+is_given <- function(quosure, data) {
+  if (is.null(quosure)) {
+    return(FALSE)
+  }
+  expr <- rlang::quo_squash(quosure)
+  columns <- if (inherits(data, "tbl_lazy")) colnames(data) else names(data)
+  is.call(expr) || is.symbol(expr) && as.character(expr) %in% columns ||
+    !identical(try_value(list(rlang::eval_tidy(quosure))), list(NULL))
+}
+
+#' The columns that an argument such as `by = c(marker, sex)` stands for
+#' @param quosure A quosure, or `NULL`.
+#' @param data Data frame or `NULL`.
+#' @param samples List: those of the input that the columns go with.
+#' @param arg String: the argument's name.
+#' @return A list of the `columns` and their `terms`, by name; or `NULL`.
+#' @noRd
+grouping_columns <- function(quosure, data, samples, arg = "by") {
+  if (!is_given(quosure, data)) {
+    return(NULL)
+  }
+  if (!is.null(data)) data <- as_table(data)
+  rows <- NROW(samples$x) - sum(samples$added)
+  part <- argument_parts(list(columns = list(quosure)))[[1L]]
+  evaluate <- function(expr) eval_input(expr, data, part$env)
+  exprs <- list(part$expr)
+  if (rlang::is_call(part$expr, c("c", "list"))) {
+    # c() of whole columns lists them; c() of anything else makes one.
+    parts <- as.list(part$expr)[-1L]
+    if (all(vapply(parts, function(expr) NROW(evaluate(expr)) == rows, NA))) exprs <- parts
+  }
+  columns <- lapply(exprs, evaluate)
+  value <- if (length(columns) == 1L) columns[[1L]] else columns
+  if (is.null(value) || length(columns) == 0L) {
+    return(NULL)
+  }
+  if (is.character(value) && length(value) != rows && all(value %in% names(data))) {
+    exprs <- lapply(value, as.name)
+    columns <- lapply(exprs, evaluate)
+  } else if (is.data.frame(value)) {
+    exprs <- lapply(names(value), as.name)
+    columns <- as.list(value)
+  }
+  labels <- rlang::names2(exprs)
+  written <- vapply(exprs, variable_name, "", "group")
+  names(columns) <- make.unique(ifelse(nzchar(labels), labels, written))
+  terms <- Map(function(value, expr, name) {
+    in_data <- any(variables_in(expr) %in% names(data))
+    if (in_data) train_term(expr, value, part$env, data) else column_term(name)
+  }, columns, exprs, names(columns))
+  list(columns = as_group_columns(columns, samples, arg), terms = terms)
+}
+
+# Check the columns that make groups, and give them a value for each row of the samples.
+# columns: list; others as for grouping_columns().
+as_group_columns <- function(columns, samples, arg) {
+  lapply(columns, function(column) {
+    column <- as_column(column, arg)
+    if (!is.atomic(column) || is.complex(column) || is.raw(column)) {
+      stop_unimodal("type", "{.arg {arg}} must name groups, not be {.obj_type_friendly {column}}.")
+    }
+    column <- unname(check_length(column, NROW(samples$x) - sum(samples$added), arg))
+    with_utf8(if (is.null(samples$added)) column else column[cumsum(!samples$added)])
+  })
+}
+
+# The `keys` and `index` of the groups that some columns make. columns: list of vectors.
+find_groups <- function(columns) {
+  index <- 1
+  for (column in columns) {
+    # The radix sort takes no notice of the locale.
+    values <- as.vector(unclass(column))
+    distinct <- sort(unique(values), method = "radix")
+    index <- (index - 1) * length(distinct) + match(values, distinct)
+    if (length(columns) > 1L) index <- match(index, sort(unique(index)))
+  }
+  first <- match(seq_len(max(index, 0, na.rm = TRUE)), index)
+  list(keys = list2DF(lapply(columns, `[`, first)), index = as.integer(index))
+}
+
+# The columns of some keys, followed by further rows. keys: data frame; columns: list of vectors.
+stack_keys <- function(keys, columns) {
+  Map(function(old, new) {
+    if (is.factor(old)) {
+      c(old, factor(new, union(levels(old), as.character(new)), ordered = is.ordered(old)))
+    } else if (is.factor(new) || is.character(new)) {
+      c(as.character(old), as.character(new))
+    } else {
+      c(old, new)
+    }
+  }, keys, columns)
+}
+
+#' The grouping columns of new rows
+#' @param terms List: a term for each.
+#' @param quosure The call's own `by`, or `NULL`.
+#' @inheritParams grouping_columns
+#' @noRd
+new_group_columns <- function(terms, quosure, data, samples) {
+  columns <- grouping_columns(quosure, data, samples)$columns
+  if (is.null(columns) && !is.null(data)) {
+    columns <- as_group_columns(lapply(terms, eval_term, as_table(data), "data"), samples, "by")
+  }
+  if (length(columns) != length(terms)) {
+    stop_unimodal(
+      "arguments", "Each new row needs its {.field {names(terms)}}.",
+      i = "Give a data frame that has it, or give {.arg by}."
+    )
+  }
+  if (setequal(names(columns), names(terms))) columns <- columns[names(terms)]
+  rlang::set_names(columns, names(terms))
+}
+
+# The rows of each group, as a list. index: integer vector; count: integer, the number of groups.
+rows_by_group <- function(index, count) {
+  unname(split(seq_along(index), structure(index, levels = paste(seq_len(count)), class = "factor")))
+}
+
+# A name for each row of keys. keys: list of vectors.
+group_names <- function(keys) do.call(paste, c(unname(lapply(keys, as.character)), sep = "."))
