@@ -1,11 +1,16 @@
-#' Find the best interval of scores
+#' Find the range of scores that makes the fewest errors
 #'
-#' Finds the unimodal map `C` from scores into `range` that minimises
-#' `sum(z * C(x))`. That map is a rectangle: the top of the range on one interval
-#' of scores, and the bottom elsewhere. With labels and the default options, it
-#' is the interval that makes the fewest classification errors.
+#' Given a score and a yes-or-no label for each case, finds the interval of scores
+#' in which to say yes. It can have two cut-offs, for a risk that is highest in the
+#' middle, or just one. No other interval makes fewer errors on these samples; if a
+#' miss and a false alarm cost differently, none costs less. For Youden's index, F1
+#' or a required sensitivity, see [unimodal_cutpoints()].
 #'
-#' Labels stand for the losses `z = weights` in the negative class and
+#' @section The mathematics:
+#' In general each sample has a loss `z`, and the task is the unimodal map `C`
+#' from scores into `range` that minimises `sum(z * C(x))`. The best such map is a
+#' rectangle: the top of the range on one interval of scores, and the bottom
+#' elsewhere. Labels stand for `z = weights` in the negative class and
 #' `z = -class_weight * weights` in the positive class. [unimodal-method] gives
 #' the rule for ties and the bound on rounding.
 #'
@@ -15,28 +20,34 @@
 #' @param y Logical, numeric, character or factor vector of labels. After a
 #'   formula, the data frame.
 #' @param ... Must be empty. Options are given by their full names.
-#' @param data Data frame in which to look up the formula, `z` and `weights`; or
-#'   a dbplyr lazy table, to fit inside its database.
+#' @param data Data frame in which to look up the formula, `z`, `weights` and
+#'   `by`; or a dbplyr lazy table, to fit inside its database.
 #' @param z Numeric vector of raw losses, in place of `y`.
 #' @param weights Numeric vector of sample weights. A weight of 2 counts the row
 #'   twice, and a weight of 0 leaves it out.
+#' @param by Vector that puts the rows in groups, or several as `c(marker, sex)`,
+#'   for [one result for each group][unimodal-groups].
 #' @param class_weight Positive number: the cost of missing a positive, where a
 #'   false positive costs 1. Or the string `"balanced"`, which gives the classes
 #'   equal weight in all and so maximises Youden's index.
 #' @param positive One label, of the type of `y`: the positive class. Any other
 #'   label is then negative. Needed only when the labels do not say.
-#' @param shape String: `"peak"` is high on the interval and `"valley"` is high
-#'   outside it. `"increasing"` and `"decreasing"` have one cut only.
-#' @param range Two numbers: the low and the high prediction, the paper's Q0 and
-#'   Q1. They change the predictions and the loss, never the interval.
+#' @param shape String. `"peak"` is positive between two cut-offs, and `"valley"`
+#'   outside them; either may turn out to need only one. `"increasing"` is positive
+#'   above one cut-off, and `"decreasing"` below it. With labels, `"auto"` chooses as
+#'   [unimodal_smooth()] does, and turns only if the data supports a turn.
+#' @param range Two numbers: what to predict for no and for yes, the paper's Q0 and
+#'   Q1. They change the predictions and the loss, never the interval. (For a curve,
+#'   `range` means something else: bounds on the probabilities.)
 #' @param boundary String: where the ends lie in the gaps between observed
 #'   scores. `"midpoint"` is halfway, and unbounded on a side with no excluded
 #'   score. `"observed"` is at the outermost included scores. `"half_open"` is
 #'   the paper's (X1, X2].
-#' @param method String: the solver. All give the same interval. `"auto"` avoids
-#'   most of the sort. The paper's four sort first: `"linear"` and `"tree"` then
-#'   take O(n), `"iterative"` O(n^2) for at most 50,000 distinct scores, and
-#'   `"brute"` O(n^3) for at most 2,000.
+#' @param method String: the solver. All find the least loss, and with whole-number
+#'   losses the same interval. A class weight such as 1/3 is rounded, so they may
+#'   then break a tie differently. `"auto"` avoids most of the sort. The paper's four
+#'   sort first: `"linear"` and `"tree"` then take O(n), `"iterative"` O(n^2) for at
+#'   most 50,000 distinct scores, and `"brute"` O(n^3) for at most 2,000.
 #' @param na.rm Logical. Rows with a missing value are always dropped; `TRUE`
 #'   drops them without a warning.
 #' @param keep_data Logical: keep the input vectors, without copying them?
@@ -57,7 +68,7 @@
 #' # Raw losses: the run of scores with the most negative sum.
 #' unimodal_fit(1:6, z = c(2, -3, 1, -4, 5, -1), boundary = "observed")
 unimodal_fit <- function(x, y = NULL, ..., data = NULL, z = NULL,
-                         weights = NULL, class_weight = 1, positive = NULL,
+                         weights = NULL, by = NULL, class_weight = 1, positive = NULL,
                          shape = "peak", range = c(0, 1),
                          boundary = "midpoint", method = "auto",
                          na.rm = FALSE, keep_data = TRUE) {
@@ -79,6 +90,7 @@ kind_of.unimodal_fit <- function(object) fit_kind()
 # input: an input, or the source of a lazy table; options: list.
 fit_interval <- function(input, options) {
   check_class_weight(options$class_weight, input$schema)
+  options <- choose_shape(options, shape_evidence(input))
   if (inherits(input, "unimodal_source")) {
     if (options$method == "auto") {
       options$keep_data <- FALSE

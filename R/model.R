@@ -40,7 +40,8 @@ print.unimodal_model <- function(x, ...) {
 
 # The first line that an object prints. kind: string; object: list with `options` and `nobs`.
 format_title <- function(kind, object) {
-  details <- c(object$options$shape, count_of(object$nobs, "sample"))
+  shape <- paste0(object$options$shape, if (isTRUE(object$options$auto)) " (chosen from the data)")
+  details <- c(shape, count_of(object$nobs, "sample"))
   sprintf("<unimodal %s: %s>", kind, toString(details))
 }
 

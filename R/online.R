@@ -159,7 +159,7 @@ format.unimodal_online <- function(x, ...) {
   status <- fitter_status(x)
   options <- status$options
   c(
-    format_optimum(status, "fitter"),
+    format_optimum(x, "fitter"),
     if (options$window < Inf) {
       sprintf(
         "Window: the last %s of %s seen",

@@ -12,9 +12,9 @@ format_cut <- function(value, included, excluded, type) {
   format_scores(value, type, digits)
 }
 
-# The interval as a condition on the score, and which ends it includes.
+# The ends of an interval as text, `NA` where it has none, and whether its lower end is `open`.
 # optimum: list, from `optimum_of()`.
-format_condition <- function(optimum) {
+format_ends <- function(optimum) {
   ends <- ends_of(rule_of(optimum))
   cuts <- optimum$cuts
   type <- optimum$schema$type
@@ -22,21 +22,57 @@ format_condition <- function(optimum) {
   open <- bounded[["lower"]] && optimum$options$boundary == "half_open"
   lower <- format_cut(if (open) cuts$below else ends[["lower"]], cuts$first, cuts$below, type)
   upper <- format_cut(ends[["upper"]], cuts$last, cuts$above, type)
+  c(as.list(ifelse(bounded, c(lower, upper), NA)), open = open)
+}
+
+# The scores inside an interval that has a cut, or those outside it, as a condition.
+# optimum: list, from `optimum_of()`; inside: flag.
+format_condition <- function(optimum, inside = TRUE) {
+  ends <- format_ends(optimum)
   name <- optimum$schema$score_name
-  lower_end <- if (open) "lower end excluded" else "lower end included"
-  if (all(bounded)) {
-    sprintf(
-      "%s %s %s <= %s (%s)", lower, if (open) "<" else "<=", name, upper,
-      if (open) paste0(lower_end, ", upper end included") else "both ends included"
-    )
-  } else if (bounded[["lower"]]) {
-    sprintf("%s %s %s (%s)", name, if (open) ">" else ">=", lower, lower_end)
+  if (inside && !anyNA(ends)) {
+    return(paste(ends$lower, if (ends$open) "<" else "<=", name, "<=", ends$upper))
+  }
+  signs <- if (inside) c(if (ends$open) ">" else ">=", "<=") else c(if (ends$open) "<=" else "<", ">")
+  limits <- c(ends$lower, ends$upper)
+  paste(paste(name, signs, limits)[!is.na(limits)], collapse = " or ")
+}
+
+# Which ends of an interval belong to it, in words. Arguments as for format_ends().
+format_inclusion <- function(optimum) {
+  ends <- format_ends(optimum)
+  if (!anyNA(ends) && !ends$open) {
+    return("both ends included")
+  }
+  toString(c(
+    if (!is.na(ends$lower)) paste("lower end", if (ends$open) "excluded" else "included"),
+    if (!is.na(ends$upper)) "upper end included"
+  ))
+}
+
+# The scores that a rule calls positive, or those that it does not.
+# positive: flag; others as for format_ends().
+format_region <- function(optimum, positive) {
+  rule <- rule_of(optimum)
+  inside <- positive == (rule$inside > rule$outside)
+  ends <- ends_of(rule)
+  if (anyNA(ends) || all(ends == c(-Inf, Inf))) {
+    if (anyNA(ends) == inside) "no score" else "every score"
   } else {
-    sprintf("%s <= %s (upper end included)", name, upper)
+    format_condition(optimum, inside)
   }
 }
 
-# The rule in words. Arguments as for format_condition().
+# A rule's errors and rates in sample, as a line. counts: list, from `confusion_of()`.
+format_confusion <- function(counts) {
+  rates <- unlist(counts[c("sensitivity", "specificity")])
+  paste("In sample:", toString(c(
+    count_of(signif(counts$errors, 7L), "error"),
+    sprintf("%s %.3f", names(rates), rates)[!is.na(rates)]
+  )))
+}
+
+# The rule in words. Arguments as for format_ends().
 format_rule <- function(optimum) {
   outcomes <- vapply(optimum$options$range, format, "")
   if (!is.null(optimum$schema$coding)) {
@@ -51,14 +87,20 @@ format_rule <- function(optimum) {
     sprintf("Predict %s for every score: the interval is the whole line.", rule$inside)
   } else {
     c(
-      sprintf("Predict %s when %s,", rule$inside, format_condition(optimum)),
+      sprintf(
+        "Predict %s when %s (%s),", rule$inside, format_condition(optimum), format_inclusion(optimum)
+      ),
       sprintf("and %s otherwise.", rule$outside)
     )
   }
 }
 
-# The lines that a fit and a fitter both print. title: string; others as for format_condition().
-format_optimum <- function(optimum, title) {
+# The mass of each class around an interval. object: a fit or a fitter.
+solution_of <- function(object) if (is.environment(object)) fitter_solution(object) else object
+
+# The lines that a fit and a fitter both print. object: a fit or a fitter; title: string.
+format_optimum <- function(object, title) {
+  optimum <- optimum_of(object)
   class_weight <- optimum$options$class_weight
   c(
     format_title(title, optimum),
@@ -66,34 +108,38 @@ format_optimum <- function(optimum, title) {
     format_coding(optimum$schema),
     if (!identical(class_weight, 1)) {
       paste0(
-        "Class weight: ", format(optimum$class_weight),
+        "A miss costs ", format(optimum$class_weight), " false positives",
         if (is.character(class_weight)) " (balanced)"
       )
     },
-    paste("Loss:", format(total_loss(rule_of(optimum), optimum)))
+    if (is.null(optimum$schema$coding)) {
+      paste("Loss:", format(total_loss(rule_of(optimum), optimum)))
+    } else {
+      format_confusion(confusion_of(solution_of(object), optimum$options))
+    }
   )
 }
 
 #' @export
-format.unimodal_fit <- function(x, ...) {
-  format_optimum(optimum_of(x), "fit")
-}
+format.unimodal_fit <- function(x, ...) c(format_optimum(x, "fit"), turn_note(x))
 
 #' Summarise a fit or a fitter
 #'
-#' For a fitter this takes O(n), as it visits every score held.
+#' Gives the confusion table and its rates, and the quantities of the paper behind
+#' the method. All are measured on the samples that chose the rule; for held-out
+#' figures, see [unimodal_assess()].
 #'
 #' @param object A fit or a fitter.
 #' @param ... Must be empty.
 #' @return A list, with:
-#' * `interval`, `loss` and `nobs`.
+#' * With labels, the weighted counts `tp`, `fp`, `fn`, `tn` and `errors`, and
+#'   `sensitivity` and `specificity`.
+#' * `interval`, as [coef()] gives it; `loss`, as [unimodal_loss()] does; and `nobs`.
 #' * `X1` and `X2`, the paper's thresholds: the last score below the interval
-#'   (`-Inf` if there is none) and the last score in it. Both are `NA` if the
-#'   interval is empty.
+#'   (`-Inf` if there is none; for grades, `NA`) and the last score in it. Both are
+#'   `NA` if the interval is empty, or was given by `at`.
 #' * `L0`, `L1` and `L2`: the sums of the losses below, inside and above the
 #'   interval. If it is empty, `L0` is the sum of all.
-#' * With labels, the weighted counts `tp`, `fp`, `fn`, `tn` and `errors`, and
-#'   `sensitivity` and `specificity`. All are measured in sample.
 #' @family intervals
 #' @export
 #' @examples
@@ -103,11 +149,11 @@ format.unimodal_fit <- function(x, ...) {
 summary.unimodal_rectangle <- function(object, ...) {
   check_dots(...)
   optimum <- optimum_of(object)
-  solution <- if (is.environment(object)) fitter_solution(object) else object
+  solution <- solution_of(object)
   sums <- loss_sums(solution, optimum$class_weight)
   cuts <- optimum$cuts
-  if (is.na(cuts$below) && !is.na(cuts$first)) cuts$below <- -Inf
   type <- optimum$schema$type
+  if (is.na(cuts$below) && !is.na(cuts$first) && !is.ordered(type)) cuts$below <- -Inf
   summary <- list(
     interval = coef(object), loss = unimodal_loss(object), nobs = as_count(optimum$nobs),
     X1 = restore_scores(cuts$below, type), X2 = restore_scores(cuts$last, type),
@@ -121,23 +167,28 @@ summary.unimodal_rectangle <- function(object, ...) {
 
 #' @export
 print.unimodal_rectangle_summary <- function(x, ...) {
-  thresholds <- format_scores(as.double(c(x$X1, x$X2)), score_type(x$X1))
-  writeLines(c(
-    attr(x, "heading"), "",
-    sprintf("Thresholds: X1 = %s, X2 = %s", thresholds[[1L]], thresholds[[2L]]),
-    sprintf("Sums of losses: L0 = %s, L1 = %s, L2 = %s", format(x$L0), format(x$L1), format(x$L2))
-  ))
+  writeLines(c(attr(x, "heading"), ""))
   if (!is.null(x$tp)) {
     classes <- c("positive", "negative")
-    writeLines("")
     print(matrix(
       c(x$tp, x$fp, x$fn, x$tn), 2L,
       dimnames = list(observed = classes, predicted = classes)
     ))
-    writeLines(c("", sprintf(
-      "In sample: %s, sensitivity %.3f, specificity %.3f",
-      count_of(x$errors, "error"), x$sensitivity, x$specificity
-    )))
+    writeLines("")
   }
+  thresholds <- format_scores(as.double(c(x$X1, x$X2)), score_type(x$X1))
+  writeLines(c(
+    if (!is.na(x$X2)) {
+      sprintf(
+        "Last score below the interval, and last in it: X1 = %s, X2 = %s",
+        thresholds[[1L]], thresholds[[2L]]
+      )
+    },
+    sprintf(
+      "Losses summed below, in and above it: L0 = %s, L1 = %s, L2 = %s",
+      format(x$L0), format(x$L1), format(x$L2)
+    ),
+    if (!is.null(x$tp)) "(A negative's loss is 1, and a positive's is minus the cost of a miss.)"
+  ))
   invisible(x)
 }

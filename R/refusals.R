@@ -33,7 +33,7 @@ stop_refusal <- function(kind, figure = 0, value = 0, input = NULL) {
       "limit",
       "This {.arg method} takes at most {format_count(figure)} distinct
        scores.",
-      i = "{.code method = \"auto\"} finds the same interval at any size."
+      i = "{.code method = \"auto\"} finds the best interval at any size."
     ),
     too_many_copies = stop_unimodal(
       "limit", "Whole weights are resampled as copies, of which a class can have at most 1e15.",

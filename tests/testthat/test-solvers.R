@@ -176,3 +176,10 @@ test_that("the slow solvers refuse past their stated sizes", {
   tied <- unimodal_fit(rep(1:3, 2000), rep(c(0, 1, 0), 2000), method = "brute")
   expect_identical(coef(tied), ends(1.5, 2.5))
 })
+
+test_that("a class weight that rounds may move a tie, but not the loss", {
+  y <- c(1, 1, 1, 0, rep(1, 9))
+  for (method in all_methods) {
+    expect_equal(unimodal_loss(unimodal_fit(1:13, y, class_weight = 1 / 3, method = method)), -3)
+  }
+})
