@@ -1,102 +1,199 @@
-#' Find the best interval by a familiar criterion
+#' Find a cut-off by a familiar criterion
 #'
-#' Finds the interval that exactly maximises a criterion; or the one with the
-#' best specificity at a given sensitivity, or the reverse.
+#' Finds the threshold on a marker or a score that best separates two classes: by
+#' Youden's index, accuracy, an F score, MCC or kappa, or under a *floor*, which is
+#' the least sensitivity, specificity or precision that you will accept. The
+#' answer is the exact optimum. It can also take a published cut-off, to be judged
+#' on your data.
 #'
-#' The two cuts bound the scores of one class, and every score gets a
-#' prediction. This is not a three-way rule with a grey zone of undecided scores
-#' between the cuts.
+#' The default shape allows two cut-offs, with the positives between them. For one
+#' cut-off, set `shape` to `"increasing"` or `"decreasing"`, or let `"auto"` decide.
+#' Every score is called positive or negative; for a grey zone, see
+#' [unimodal_triage()]. The figures printed are in sample, and so too good:
+#' [unimodal_assess()] gives those to report.
 #'
+#' @section Floors that hold on new data:
+#' A floor that is just met in sample is missed on new data about half the time,
+#' and more often with two cut-offs. With `confidence`, the rule keeps enough
+#' more of the samples that the floor holds in their population with at least
+#' that probability. This rests on order statistics, so it assumes only that the
+#' samples are independent and like the new ones. For a sensitivity of 0.9 with
+#' 95% confidence, it takes at least 29 positives for one cut-off, and 46 for a peak.
+#' Under `"auto"` the four shapes share the risk, so it takes more. Weights must be
+#' counts, or equal within the class.
+#'
+#' @section Ties:
 #' An undefined MCC or kappa counts as 0. Under a floor, ties go to the interval
 #' that clears it by most. After that the tie rule of [unimodal-method] applies.
+#' Floors treat fractional weights whose sums agree to nine digits as equal, so
+#' scaling all weights does not move the cut-off.
 #'
 #' @inheritParams unimodal_fit
-#' @param data Data frame in which to look up the formula and `weights`.
+#' @param data Data frame in which to look up the formula, `weights` and `by`.
 #' @param criterion String: `"youden"` (sensitivity + specificity - 1),
 #'   `"accuracy"`, `"f1"`, `"mcc"` (Matthews' correlation) or `"kappa"`
 #'   (Cohen's).
-#' @param min_sensitivity,min_specificity Number from 0 to 1, or `NULL`. Give at
-#'   most one, in place of `criterion`. The floor holds in sample, and may not
-#'   on new data.
+#' @param beta Number from 0.01 to 100, for the F-beta score: recall matters `beta`
+#'   times as much as precision. Giving it implies `criterion = "f1"`.
+#' @param min_sensitivity,min_specificity,min_precision Number from 0 to 1, or
+#'   `NULL`: a floor, in place of `criterion`. Give at most one. The rule then has
+#'   the best specificity under the first, and the best sensitivity under the others.
+#' @param confidence Number between 0 and 1, or `NULL`: the probability with which
+#'   a floor on sensitivity or specificity must hold on new data.
+#' @param at One or two scores, or `NULL`: cut-offs to use as they are, in place of
+#'   `criterion`. With one, scores at or above it are positive, or at or below it
+#'   if `shape` is `"decreasing"`. Two are the ends of a closed interval.
+#' @param resample String: what a weight means where independent samples are
+#'   counted or drawn. Under `"copies"` a weight of k is k samples, and under
+#'   `"rows"` each row is one sample. `"auto"` takes whole weights as copies and says
+#'   so, unless their class tells.
 #' @return A `unimodal_cutpoints`, which is also a fit: [predict()], [coef()],
 #'   [plot()] and [confint()] work on it. Its `summary()` adds the `criterion`
-#'   and its `value`. Its loss is priced with balanced classes for `"youden"`,
-#'   and otherwise with a class weight of 1.
+#'   and its `value`; under `at`, Youden's index. Its loss is priced with balanced
+#'   classes for `"youden"`, and otherwise with a class weight of 1.
 #' @family criteria
 #' @export
 #' @examples
-#' versicolor <- iris$Species == "versicolor"
-#' unimodal_cutpoints(iris$Petal.Length, versicolor, criterion = "f1")
-#' unimodal_cutpoints(iris$Petal.Length, versicolor, min_sensitivity = 1)
-unimodal_cutpoints <- function(x, y = NULL, ..., data = NULL, weights = NULL,
-                               positive = NULL, criterion = "youden",
+#' flowers <- transform(iris, virginica = Species == "virginica")
+#' cut <- unimodal_cutpoints(virginica ~ Sepal.Length, flowers, shape = "increasing")
+#' cut
+#'
+#' update(cut, beta = 2)
+#' update(cut, min_sensitivity = 0.9, confidence = 0.95)
+#'
+#' # Judge a cut-off that was chosen elsewhere.
+#' unimodal_assess(update(cut, at = 6))
+unimodal_cutpoints <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
+                               positive = NULL, criterion = "youden", beta = 1,
                                min_sensitivity = NULL, min_specificity = NULL,
-                               shape = "peak", boundary = "midpoint",
+                               min_precision = NULL, confidence = NULL, at = NULL,
+                               shape = "peak", boundary = "midpoint", resample = "auto",
                                na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
   given <- capture_call()
   make_model(cutpoints_kind(), given)
 }
 
+# Cutpoints have exactly one of these.
+aims <- c("criterion", "min_sensitivity", "min_specificity", "min_precision", "at")
+
 cutpoints_kind <- function() {
-  options <- c("criterion", floors, "shape", "boundary", "keep_data")
+  options <- c(aims, "beta", "confidence", "shape", "boundary", "resample", "keep_data")
   new_kind(fit_cutpoints, options, "unimodal_cutpoints", settle = settle_aim)
 }
 
 #' @export
 kind_of.unimodal_cutpoints <- function(object) cutpoints_kind()
 
-# Keep one of the criterion and the floors: that stated, else that inherited.
+# Keep the aim that was stated, else that inherited, and only the options that go with it.
 # options: list; stated: character, the arguments that the call gave.
 settle_aim <- function(options, stated) {
-  aims <- intersect(c("criterion", floors), names(options))
+  stated <- intersect(stated, names(options))
   aim <- intersect(aims, stated)
   if (length(aim) > 1L) {
     stop_unimodal("arguments", "Give {.arg {aim[[1L]]}} or {.arg {aim[[2L]]}}, not both.")
   }
-  options[setdiff(aims, c(aim, rev(aims))[[1L]])] <- NULL
-  if (length(aims) == 0L) options$criterion <- "youden"
+  if (length(aim) == 0L && "beta" %in% stated) {
+    aim <- "criterion"
+    options$criterion <- "f1"
+  }
+  aim <- c(aim, rev(intersect(aims, names(options))), "criterion")[[1L]]
+  options[setdiff(aims, aim)] <- NULL
+  if (aim == "criterion") options$criterion <- options$criterion %||% "youden"
+  if (identical(options$beta, 1)) options$beta <- NULL
+  partners <- list(beta = "criterion = \"f1\"", confidence = c("min_sensitivity", "min_specificity"))
+  fits <- c(beta = identical(options$criterion, "f1"), confidence = aim %in% partners$confidence)
+  for (name in intersect(names(fits)[!fits], names(options))) {
+    if (name %in% stated) {
+      stop_unimodal("arguments", "{.arg {name}} goes only with {.or {.code {partners[[name]]}}}.")
+    }
+    options[[name]] <- NULL
+  }
+  if (aim == "at") options <- settle_given_cuts(options, stated)
   options$class_weight <- if (identical(options$criterion, "youden")) "balanced" else 1
   options$range <- c(0, 1)
   options
 }
 
+# Give `at` the shape that suits it. Arguments as for settle_aim().
+settle_given_cuts <- function(options, stated) {
+  suitable <- if (length(options$at) == 1L) c("increasing", "decreasing") else c("peak", "valley")
+  if (!options$shape %in% suitable && "shape" %in% stated) {
+    stop_unimodal(
+      "arguments", "With {count_of(length(options$at), 'score')} in {.arg at}, {.arg shape} must
+       be {.or {.val {suitable}}}."
+    )
+  }
+  if (!options$shape %in% suitable) options$shape <- suitable[[1L]]
+  options$boundary <- "midpoint"
+  options
+}
+
 # input: an input; options: list.
 fit_cutpoints <- function(input, options) {
+  if (!is.null(options$at)) {
+    return(judge_given_cuts(input, options))
+  }
+  options <- raise_floors(input, choose_shape(options, shape_evidence(input)))
   goal <- goal_of(options)
   solve <- if (goal$criterion == "loss") core_fit else core_cutpoints
   result <- accept(solve(input, c(goal, method = "auto"), thread_count()), input)
+  if (!is.null(options$min_precision) && confusion_of(result$solution, options)$tp == 0) {
+    warn_unimodal(
+      "floor", "No rule of this shape reaches a precision of {options$min_precision}, so this one
+       calls nothing positive."
+    )
+  }
   new_fit(result$solution, input, result$audit, options, "unimodal_cutpoints")
+}
+
+# Arguments as for fit_cutpoints().
+judge_given_cuts <- function(input, options) {
+  ends <- as.double(as_scores(options$at, input$schema$type, "at"))
+  if (!isFALSE(is.unsorted(ends))) {
+    stop_unimodal("option", "{.arg at} must be scores, the smaller first.")
+  }
+  ends <- switch(options$shape, increasing = c(ends, Inf), decreasing = c(-Inf, ends), ends)
+  result <- accept(core_measure(input, ends[[1L]], ends[[2L]], 1), input)
+  new_fit(with_ends(result$solution, ends), input, result$audit, options, "unimodal_cutpoints")
 }
 
 # The name of the quantity that cutpoints maximise, and its value. object: cutpoints.
 criterion_of <- function(object) {
   options <- check_model(object)$options
   counts <- confusion_of(object, options)
-  name <- options$criterion %||%
-    if (is.null(options$min_sensitivity)) "sensitivity" else "specificity"
+  name <- switch(intersect(aims, names(options)),
+    criterion = options$criterion,
+    at = "youden",
+    min_sensitivity = "specificity",
+    "sensitivity"
+  )
   value <- switch(name,
     youden = counts$sensitivity + counts$specificity - 1,
     accuracy = (counts$tp + counts$tn) / (counts$tp + counts$tn + counts$errors),
     sensitivity = ,
     specificity = counts[[name]],
-    core_criterion(name, counts)
+    core_criterion(goal_of(options), counts)
   )
-  list(criterion = name, value = value)
+  list(criterion = if (is.null(options$beta)) name else paste0("f", options$beta), value = value)
 }
 
 #' @export
 format.unimodal_cutpoints <- function(x, ...) {
   optimum <- optimum_of(x)
   best <- criterion_of(x)
-  floor <- intersect(floors, names(x$options))
+  options <- x$options
+  aim <- if (!is.null(options$at)) {
+    "As given, not optimised. Youden's index"
+  } else if (is.null(options$criterion)) {
+    paste("Best", best$criterion, "with", format_floors(options))
+  } else {
+    paste("Best", best$criterion)
+  }
   c(
     format_title("cutpoints", x), format_rule(optimum), format_coding(x$schema),
-    paste0(
-      "Best ", best$criterion,
-      sprintf(" with %s at least %s", sub("min_", "", floor), x$options[floor]),
-      ", in sample: ", format(best$value, digits = 4L)
-    )
+    paste0(aim, ", in sample: ", format(best$value, digits = 4L)),
+    format_confusion(confusion_of(x, options)), format_promise(options), turn_note(x)
   )
 }
 
@@ -104,5 +201,7 @@ format.unimodal_cutpoints <- function(x, ...) {
 summary.unimodal_cutpoints <- function(object, ...) {
   summary <- NextMethod()
   summary[c("criterion", "value")] <- criterion_of(object)
+  # The paper's thresholds are observed scores, and those next to a given cut-off are not sought.
+  if (!is.null(object$options$at)) summary$X1[] <- summary$X2[] <- NA
   summary
 }

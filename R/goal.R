@@ -1,4 +1,4 @@
-floors <- c("min_sensitivity", "min_specificity")
+floors <- c("min_sensitivity", "min_specificity", "min_precision")
 
 #' What an object optimises, as the core takes it
 #'
@@ -6,10 +6,22 @@ floors <- c("min_sensitivity", "min_specificity")
 #' @param options List: the object's.
 #' @noRd
 goal_of <- function(options) {
+  if (!is.null(options$at)) {
+    stop_unimodal(
+      "arguments", "A cut-off given by {.arg at} was not estimated, so it cannot be resampled.",
+      i = "{.fn unimodal_assess} gives limits for its sensitivity and specificity."
+    )
+  }
   floor <- intersect(floors, names(options))
   criterion <- c(floor, setdiff(options$criterion, c("youden", "accuracy")), "loss")[[1L]]
   list(
     shape = options$shape, criterion = criterion, class_weight = options$class_weight,
-    floor = unlist(options[floor])
+    floor = unlist(floors_in_sample(options)), beta = options$beta %||% 1
   )
+}
+
+# The floors that the samples must meet, by name: under a `confidence`, the raised ones.
+# options: list.
+floors_in_sample <- function(options) {
+  options$sample_floors %||% options[intersect(floors, names(options))]
 }

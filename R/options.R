@@ -47,6 +47,12 @@ share_rule <- rule("a number from 0 to 1", function(value) {
   is.null(value) || is_numbers(value) && value >= 0 && value <= 1
 })
 
+chance_rule <- rule("a number between 0 and 1", function(value) {
+  is.null(value) || is_numbers(value) && value > 0 && value < 1
+})
+
+auto_shape_rule <- one_of(c(shapes, "auto"))
+
 probability_range_rule <- rule("within 0 and 1", function(value) all(value >= 0 & value <= 1))
 
 flag_rule <- rule("TRUE or FALSE", function(value) {
@@ -85,6 +91,20 @@ option_rules <- list(
   criterion = one_of(c("youden", "accuracy", "f1", "mcc", "kappa")),
   min_sensitivity = share_rule,
   min_specificity = share_rule,
+  min_precision = share_rule,
+  confidence = chance_rule,
+  prevalence = chance_rule,
+  beta = rule("a number from 0.01 to 100", function(value) {
+    is_numbers(value) && value >= 0.01 && value <= 100
+  }),
+  undecided_cost = rule("a finite number that is not negative", function(value) {
+    is.null(value) || is_numbers(value) && value >= 0 && value < Inf
+  }),
+  # Scores keep their class, and are checked against the data's.
+  at = c(as_is = TRUE, rule("one or two scores", function(value) {
+    is.null(value) || is.atomic(value) && length(value) %in% 1:2 && !anyNA(value)
+  })),
+  repeats = whole_number(1, 1000),
   level = rule("a number between 0 and 1", function(value) {
     is_numbers(value) && value > 0 && value < 1
   }),
@@ -106,7 +126,7 @@ check_option <- function(value, name, rule = option_rules[[name]]) {
       "option", "{.arg {name}} must be {rule$wanted}, not {describe(value)}."
     )
   }
-  if (is.numeric(value)) as.double(value) else as.vector(value)
+  if (!is.null(rule$as_is)) value else if (is.numeric(value)) as.double(value) else as.vector(value)
 }
 
 thread_count <- function() {

@@ -9,6 +9,9 @@ cuts_of <- function(solution) {
   list(below = cuts[1L, ], first = cuts[2L, ], last = cuts[3L, ], above = cuts[4L, ])
 }
 
+# A solution whose interval has these ends, whatever the scores. solution: list; ends: two numbers.
+with_ends <- function(solution, ends) replace(solution, "cuts", list(c(NA, ends, NA)))
+
 # The sums of the losses `before`, `inside`, `after` and `outside` one interval.
 # solution: list; class_weight: number.
 loss_sums <- function(solution, class_weight) {
@@ -30,6 +33,8 @@ confusion_of <- function(solution, options) {
 # Options with all that the core needs to place the ends of an interval.
 # options: list with `shape` and `boundary`; schema: list.
 placement_of <- function(options, schema) {
+  # Cut-offs that were given are stored as the first and last score.
+  if (!is.null(options$at)) options$boundary <- "observed"
   c(options, whole = inherits(schema$type, c("Date", "ordered")))
 }
 

@@ -33,33 +33,65 @@ test_that("every criterion equals exhaustive search, ties included", {
   }
 })
 
-test_that("every floor equals exhaustive search", {
-  withr::local_seed(2)
-  for (case in 1:400) {
+test_that("an F score with any beta equals exhaustive search", {
+  withr::local_seed(4)
+  for (case in 1:120) {
     d <- small_case()
     shape <- all_shapes[[case %% 4 + 1]]
+    beta <- sample(c(0.5, 2, 3), 1)
     rates <- all_rates(d$x, d$y, d$w, shape)
-    both <- with(rates, list(min_sensitivity = tp / (tp + fn), min_specificity = tn / (tn + fp)))
-    for (i in 1:2) {
-      floor <- sample(c(0, 1, runif(2), sample(both[[i]], 2)), 1)
-      best <- order(both[[i]] < floor, -both[[3 - i]], -both[[i]])[[1]]
-      options <- c(setNames(list(floor), names(both)[[i]]), shape = shape, boundary = "observed")
-      fit <- do.call(unimodal_cutpoints, c(list(d$x, d$y, weights = d$w), options))
-      expect_equal(
-        c(coef(fit), summary(fit)$value),
-        c(observed_ends(rates, best, shape), both[[3 - i]][[best]])
-      )
-    }
+    values <- with(rates, (1 + beta^2) / ((tp + fp) / tp + beta^2 * (tp + fn) / tp))
+    values[is.nan(values)] <- 0
+    fit <- unimodal_cutpoints(
+      d$x, d$y, weights = d$w, beta = beta, shape = shape, boundary = "observed"
+    )
+    best <- which(values > max(values) - 1e-12)[[1]]
+    expect_equal(c(coef(fit), summary(fit)$value), c(observed_ends(rates, best, shape), max(values)))
   }
+  expect_identical(summary(update(fit, beta = 2))$criterion, "f2")
+  expect_identical(summary(update(fit, criterion = "mcc"))$criterion, "mcc")
+  expect_refusal(update(fit, criterion = "mcc", beta = 2), "arguments")
+  expect_refusal(update(fit, beta = 0), "option")
 })
 
-test_that("a floor is met though fractional weights round", {
-  y <- c(rep(1, 9), 0, 1)
-  for (weight in c(0.1, 1 / 3, 0.7)) {
-    fit <- unimodal_cutpoints(1:11, y, weights = rep(weight, 11), min_sensitivity = 0.9)
-    expect_identical(coef(fit), ends(-Inf, 9.5))
-    expect_identical(summary(update(fit, min_sensitivity = 1))$fn, 0)
+test_that("an F score found without a full sort is the best on the hull", {
+  withr::local_seed(5)
+  n <- 2e4
+  for (x in awkward_scores(n)) {
+    shape <- sample(all_shapes, 1)
+    beta <- sample(c(0.5, 1, 2), 1)
+    middle <- abs(rank(x) / n - 0.5) < 0.2
+    y <- runif(n) < sample(c(0.01, 0.3), 1) + sample(c(0, 0.5), 1) * (middle != (shape == "valley"))
+    hull <- as.data.frame(unimodal_path(x, y, shape = shape))
+    best <- max((1 + beta^2) * hull$tp / (hull$tp + hull$fp + beta^2 * sum(y)))
+    expect_equal(summary(unimodal_cutpoints(x, y, beta = beta, shape = shape))$value, best)
   }
+  d <- peaked(n)
+  goal <- list(shape = "peak", criterion = "f1", beta = 1)
+  expect_lt(core_cutpoints(bare_input(d$x, d$y), goal, 1L)$sorted, n / 4)
+})
+
+test_that("a given cut-off is applied as it is", {
+  x <- c(1, 2, 3, 4, 5, 6)
+  y <- c(0, 1, 0, 1, 1, 0)
+  fit <- unimodal_cutpoints(x, y, at = 3.3)
+  expect_identical(coef(fit), ends(3.3, Inf))
+  expect_identical(predict(fit, c(3.29, 3.3)), c(0, 1))
+  expect_identical(unlist(summary(fit)[c("tp", "fp", "fn", "tn")]), c(tp = 2, fp = 1, fn = 1, tn = 2))
+  expect_identical(fitted(update(fit, at = 2, shape = "decreasing")), c(1, 1, 0, 0, 0, 0))
+  expect_identical(fitted(update(fit, at = c(2, 4))), c(0, 1, 1, 1, 0, 0))
+  expect_identical(fitted(update(fit, at = c(2, 4), shape = "valley")), c(1, 0, 0, 0, 1, 1))
+  expect_identical(coef(update(fit, c(7, 8), c(0, 0))), coef(fit))
+  expect_identical(coef(update(fit, at = 99)), ends(99, Inf))
+  expect_identical(coef(update(fit, criterion = "accuracy")), ends(3.5, Inf))
+
+  days <- as.Date("2020-01-01") + x
+  expect_identical(fitted(unimodal_cutpoints(days, y, at = days[[5]])), c(0, 0, 0, 0, 1, 1))
+  expect_refusal(unimodal_cutpoints(days, y, at = 3), "type")
+  expect_refusal(update(fit, at = c(4, 2)), "option")
+  expect_refusal(update(fit, at = 1, shape = "peak"), "arguments")
+  expect_refusal(update(fit, at = 1, criterion = "f1"), "arguments")
+  expect_refusal(confint(fit), "arguments", "unimodal_assess")
 })
 
 test_that("one-sided rules agree with pROC", {
