@@ -5,11 +5,11 @@
 #'
 #' | Result | `tidy()` | `glance()` | `augment()` adds |
 #' |---|---|---|---|
-#' | fit, fitter, cutpoints | a row for each end | its `summary()` | `.fitted`, `.pred_class` |
+#' | fit, fitter, cutpoints, triage | a row for each end | its `summary()` | `.fitted`, `.pred_class` |
 #' | calibration, regression | the blocks | mode and errors | `.fitted`, `.resid` |
 #' | reliability | the blocks | the parts of the Brier score | |
 #' | path | the vertices | the areas | |
-#' | `unimodal_cv()`, `confint()` | the table | | |
+#' | `unimodal_assess()`, `unimodal_cv()`, `confint()` | the table | | |
 #'
 #' @param x A result.
 #' @param data,newdata Data frame holding the score's columns, to which the new
@@ -45,6 +45,9 @@ tidy.unimodal_rectangle <- function(x, ...) {
   ends <- coef(x)
   data.frame(term = names(ends), estimate = unname(ends))
 }
+
+#' @export
+tidy.unimodal_triage <- tidy.unimodal_rectangle
 
 #' @rdname unimodal-tidiers
 #' @export
@@ -107,6 +110,9 @@ augment.unimodal_rectangle <- function(x, data = NULL, newdata = NULL, ...) {
   }
   base$data
 }
+
+#' @export
+augment.unimodal_triage <- augment.unimodal_rectangle
 
 #' @rdname unimodal-tidiers
 #' @export
