@@ -1,13 +1,20 @@
-#' Find the best interval for every class weight at once
+#' Trace the ROC curve, and the best cut-offs for every cost
 #'
-#' Each interval is a point in ROC space. For any class weight, the best one is
-#' a vertex of the upper convex hull of those points. This finds that hull
-#' exactly, in O(n log n).
+#' Shows the trade-off between sensitivity and specificity in two ways. The
+#' ordinary ROC curve has a point for each threshold on the score, and its area is
+#' the AUC to report. The *hull* joins the rules that are best for some cost of a
+#' miss, with two cut-offs if the shape allows. It is found exactly, in O(n log n).
+#'
+#' The hull is fitted to the samples, so its area is too high: on pure noise it is
+#' well above 0.5, where the ordinary area is not. The ordinary curve takes high
+#' scores as positive, or low ones if the shape is `"decreasing"`.
+#' [unimodal_assess()] of any rule gives limits for its area.
 #'
 #' @inheritParams unimodal_fit
 #' @param x As for [unimodal_fit()]. For `as.data.frame()`, a path.
-#' @param data Data frame in which to look up the formula and `weights`.
+#' @param data Data frame in which to look up the formula, `weights` and `by`.
 #' @param object A path.
+#' @param curve String: `"hull"` or `"ordinary"`.
 #' @param row.names,optional Ignored.
 #' @return A `unimodal_path`.
 #'
@@ -18,10 +25,12 @@
 #' cover all weights from 0 to `Inf`, and two rows tie where they meet. The
 #' corners of ROC space have rows only if they are best for some weight.
 #'
-#' `summary()` is a list of `auc`, the area under the hull; `auc_one_sided`,
-#' that for the better of `"increasing"` and `"decreasing"`; `vertices` and
-#' `nobs`. Both areas are measured in sample, so they are optimistic, and more
-#' so with two cuts than one. [unimodal_cv()] judges on held-out samples.
+#' With `curve = "ordinary"` it has the `sensitivity` and `specificity` of each
+#' `threshold`, which is the last score called positive.
+#'
+#' `summary()` is a list of `auc_ordinary`, the area under the ordinary curve (`NA`
+#' if the samples were not kept); `auc`, that under the hull; `auc_one_sided`, that
+#' under the better hull of `"increasing"` and `"decreasing"`; `vertices` and `nobs`.
 #' @family criteria
 #' @export
 #' @examples
@@ -29,7 +38,7 @@
 #' summary(path)
 #' as.data.frame(path)
 #' plot(path)
-unimodal_path <- function(x, y = NULL, ..., data = NULL, weights = NULL,
+unimodal_path <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
                           positive = NULL, shape = "peak",
                           boundary = "midpoint", na.rm = FALSE,
                           keep_data = TRUE) {
@@ -45,6 +54,7 @@ kind_of.unimodal_path <- function(object) path_kind()
 
 # input: an input; options: list.
 fit_path <- function(input, options) {
+  options <- choose_shape(options, shape_evidence(input))
   result <- accept(core_path(input, options, thread_count()), input)
   hulls <- list(hulls = result[c("own", "increasing", "decreasing")])
   new_model("unimodal_path", hulls, input, result$audit, options)
@@ -52,7 +62,11 @@ fit_path <- function(input, options) {
 
 #' @rdname unimodal_path
 #' @export
-as.data.frame.unimodal_path <- function(x, row.names = NULL, optional = FALSE, ...) {
+as.data.frame.unimodal_path <- function(x, row.names = NULL, optional = FALSE, ...,
+                                        curve = "hull") {
+  if (check_option(curve, "curve", one_of(c("hull", "ordinary"))) == "ordinary") {
+    return(roc_curve(x, stored_input(x)))
+  }
   hull <- check_model(x)$hulls$own
   ends <- lapply(place_cuts(cuts_of(hull), x$options, x$schema), restore_scores, x$schema$type)
   vertices <- c(ends, confusion_of(hull, x$options)[c("tp", "fp", "sensitivity", "specificity")])
@@ -81,14 +95,10 @@ roc_hulls <- function(path, always = FALSE) {
   c(own, if (always || shape %in% c("peak", "valley")) better)
 }
 
-# points: list of `x` and `y`, in order.
-area_under <- function(points) {
-  sum(diff(points$x) * (points$y[-1L] + points$y[-length(points$y)])) / 2
-}
-
 #' @export
 format.unimodal_path <- function(x, ...) {
   areas <- vapply(roc_hulls(x), area_under, 0)
+  ordinary <- ordinary_auc(x)
   c(
     format_title("path", x),
     sprintf(
@@ -96,10 +106,17 @@ format.unimodal_path <- function(x, ...) {
       count_of(length(cuts_of(x$hulls$own)$first), "interval"), x$schema$score_name
     ),
     format_coding(x$schema),
+    if (!is.na(ordinary)) {
+      sprintf(
+        "Area under the ROC curve (AUC), with %s scores positive: %.4f",
+        if (score_direction(x$options) > 0) "high" else "low", ordinary
+      )
+    },
     paste(
       "Area under the hull, measured in sample:",
       toString(sprintf("%.4f (%s)", areas, names(areas)))
-    )
+    ),
+    turn_note(x)
   )
 }
 
@@ -110,7 +127,7 @@ summary.unimodal_path <- function(object, ...) {
   areas <- vapply(roc_hulls(object, always = TRUE), area_under, 0)
   fields <- list(
     auc = areas[[1L]], auc_one_sided = areas[[2L]], vertices = as.data.frame(object),
-    nobs = nobs(object)
+    nobs = nobs(object), auc_ordinary = ordinary_auc(object)
   )
   new_summary(fields, object, "vertices")
 }

@@ -64,3 +64,16 @@ test_that("weights of any size give the same path", {
 test_that("the summary says that the area is measured in sample", {
   expect_snapshot(summary(unimodal_path(Species ~ Petal.Length, iris, positive = "versicolor")))
 })
+
+test_that("the ordinary ROC curve and its area are pROC's", {
+  skip_if_not_installed("pROC")
+  path <- unimodal_path(outcome ~ s100b, pROC::aSAH, positive = "Poor")
+  roc <- pROC::roc(outcome ~ s100b, pROC::aSAH, quiet = TRUE)
+  curve <- as.data.frame(path, curve = "ordinary")
+  expect_equal(curve$sensitivity, rev(roc$sensitivities))
+  expect_equal(curve$specificity, rev(roc$specificities))
+  expect_equal(summary(path)$auc_ordinary, as.double(roc$auc))
+  expect_identical(round(summary(path)$auc_ordinary, 4), 0.7314)
+  expect_equal(summary(update(path, shape = "decreasing"))$auc_ordinary, 1 - as.double(roc$auc))
+  expect_identical(summary(update(path, keep_data = FALSE))$auc_ordinary, NA_real_)
+})
