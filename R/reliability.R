@@ -1,8 +1,12 @@
 #' Check predicted probabilities
 #'
-#' The reliability diagram plots the observed rate against the predicted
-#' probability. The rate is found by isotonic regression, so there are no bins
-#' to choose. The same fit splits the Brier score:
+#' Does an event happen 30% of the time when the model says 0.3? The reliability
+#' diagram plots the observed rate against the predicted probability. The rate is
+#' found by isotonic regression, so there are no bins to choose. A band shows where
+#' the diagram of a perfectly calibrated model would lie, at each probability, in 95%
+#' of samples like these. `plot(before, after)` overlays two diagrams.
+#'
+#' The same fit splits the Brier score:
 #'
 #' `brier = miscalibration - discrimination + uncertainty`
 #'
@@ -12,14 +16,17 @@
 #'   rate.
 #' * `uncertainty` is the score of always predicting the overall rate.
 #'
-#' @inheritParams unimodal_calibrate
+#' @inheritParams unimodal_cutpoints
 #' @param x Numeric vector of predicted probabilities of the positive class; a
 #'   formula such as `y ~ probability`; or a fit or fitter whose scores are
 #'   probabilities. For the methods, a reliability diagram.
+#' @param curve String: `"blocks"` or `"band"`.
+#' @param row.names,optional Ignored.
 #' @return A `unimodal_reliability`: a list that holds `brier`,
 #'   `miscalibration`, `discrimination` and `uncertainty`, as does its
 #'   `summary()`. `as.data.frame()` gives the blocks of the diagram, as for
-#'   [a calibration][predict.unimodal_curve()].
+#'   [a calibration][predict.unimodal_curve()]; or the band's `lower` and `upper`
+#'   limit at each `probability`. The band is simulated with a seed of its own.
 #' @family curves
 #' @export
 #' @examples
@@ -27,26 +34,32 @@
 #' reliability <- unimodal_reliability(fitted(model), infert$case)
 #' reliability
 #' plot(reliability)
-unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL,
-                                 positive = NULL, na.rm = FALSE) {
+unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
+                                 positive = NULL, resample = "auto", na.rm = FALSE) {
   check_dots(...)
   given <- capture_call()
-  make_model(new_kind(fit_reliability, NULL, "unimodal_reliability"), given)
+  heir <- if (inherits(given$x, "unimodal_grouped")) first_result(given$x) else given$x
+  if (inherits(heir, "unimodal_calibration")) {
+    inform_unimodal(
+      "raw_scores", "This is the diagram of the raw scores, before calibration.",
+      i = "For the calibrated ones, use {.code unimodal_reliability(predict(calibration, x), y)},
+           on samples that it was not fitted to."
+    )
+  }
+  make_model(reliability_kind(), given)
 }
+
+reliability_kind <- function() new_kind(fit_reliability, "resample", "unimodal_reliability")
+
+#' @export
+kind_of.unimodal_reliability <- function(object) reliability_kind()
 
 # input: an input; options: list.
 fit_reliability <- function(input, options) {
+  input <- as_probabilities(input)
   isotonic <- list(shape = "increasing", loss = "brier", range = c(0, 1))
   result <- accept(core_calibrate(input, isotonic, thread_count()), input)
   blocks <- result$blocks
-  span <- range(blocks$lower, blocks$upper)
-  if (span[[1L]] < 0 || span[[2L]] > 1 || is.object(input$schema$type)) {
-    stop_unimodal(
-      "probabilities", "{.arg x} must be probabilities, from 0 to 1.",
-      x = "It runs from {span[[1L]]} to {span[[2L]]}.",
-      i = "Turn scores into probabilities with {.fn unimodal_calibrate}."
-    )
-  }
   rate <- stats::weighted.mean(blocks$value, blocks$weight)
   fields <- list(
     blocks = blocks,
@@ -77,7 +90,31 @@ summary.unimodal_reliability <- function(object, ...) {
   new_summary(c(object[brier_parts], fields), object, "blocks")
 }
 
+#' @rdname unimodal_reliability
 #' @export
-as.data.frame.unimodal_reliability <- function(x, row.names = NULL, optional = FALSE, ...) {
-  blocks_frame(x)
+as.data.frame.unimodal_reliability <- function(x, row.names = NULL, optional = FALSE, ...,
+                                               curve = "blocks") {
+  curve <- check_option(curve, "curve", one_of(c("blocks", "band")))
+  if (curve == "band") consistency_band(x) else blocks_frame(x)
+}
+
+# Where the diagram would lie if the probabilities were right. object: a reliability diagram.
+consistency_band <- function(object) {
+  rows <- sample_rows(stored_input(object), object$options$resample %||% "auto")
+  weights <- rows$copies * rows$each
+  weights <- pmax(weights / sum(weights), 1e-100)
+  # A diagram's blocks are far wider than these bins, except at its ends.
+  bins <- equal_bins(rows$score, rows$copies, 2000L)
+  total <- function(values) as.vector(rowsum(values, bins))
+  forecasts <- list(
+    probability = clamp_probabilities(total(weights * rows$score) / total(weights)),
+    trials = pmin(pmax(round(total(weights)^2 / total(weights^2 / rows$copies)), 1), 2^52),
+    weight = total(weights) / 2
+  )
+  list2DF(c(forecasts["probability"], core_consistency_band(forecasts)))
+}
+
+# The same, or `NULL` if the samples do not allow it. Arguments as for consistency_band().
+reliability_band <- function(object) {
+  tryCatch(consistency_band(object), unimodal_error = function(error) NULL)
 }
