@@ -61,8 +61,11 @@ confint(fit)
 }
 \seealso{
 Other criteria: 
+\code{\link{unimodal-groups}},
+\code{\link{unimodal_assess}()},
 \code{\link{unimodal_cutpoints}()},
 \code{\link{unimodal_cv}()},
-\code{\link{unimodal_path}()}
+\code{\link{unimodal_path}()},
+\code{\link{unimodal_triage}()}
 }
 \concept{criteria}

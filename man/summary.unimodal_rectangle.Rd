@@ -14,18 +14,20 @@
 \value{
 A list, with:
 \itemize{
-\item \code{interval}, \code{loss} and \code{nobs}.
+\item With labels, the weighted counts \code{tp}, \code{fp}, \code{fn}, \code{tn} and \code{errors}, and
+\code{sensitivity} and \code{specificity}.
+\item \code{interval}, as \code{\link[=coef]{coef()}} gives it; \code{loss}, as \code{\link[=unimodal_loss]{unimodal_loss()}} does; and \code{nobs}.
 \item \code{X1} and \code{X2}, the paper's thresholds: the last score below the interval
 (\code{-Inf} if there is none) and the last score in it. Both are \code{NA} if the
-interval is empty.
+interval is empty, or was given by \code{at}.
 \item \code{L0}, \code{L1} and \code{L2}: the sums of the losses below, inside and above the
 interval. If it is empty, \code{L0} is the sum of all.
-\item With labels, the weighted counts \code{tp}, \code{fp}, \code{fn}, \code{tn} and \code{errors}, and
-\code{sensitivity} and \code{specificity}. All are measured in sample.
 }
 }
 \description{
-For a fitter this takes O(n), as it visits every score held.
+Gives the confusion table and its rates, and the quantities of the paper behind
+the method. All are measured on the samples that chose the rule; for held-out
+figures, see \code{\link[=unimodal_assess]{unimodal_assess()}}.
 }
 \examples{
 fit <- unimodal_fit(Species ~ Petal.Length, iris, positive = "versicolor")

@@ -38,11 +38,11 @@ frames, and take no further arguments.
 \details{
 \tabular{llll}{
    Result \tab \code{tidy()} \tab \code{glance()} \tab \code{augment()} adds \cr
-   fit, fitter, cutpoints \tab a row for each end \tab its \code{summary()} \tab \code{.fitted}, \code{.pred_class} \cr
+   fit, fitter, cutpoints, triage \tab a row for each end \tab its \code{summary()} \tab \code{.fitted}, \code{.pred_class} \cr
    calibration, regression \tab the blocks \tab mode and errors \tab \code{.fitted}, \code{.resid} \cr
    reliability \tab the blocks \tab the parts of the Brier score \tab  \cr
    path \tab the vertices \tab the areas \tab  \cr
-   \code{unimodal_cv()}, \code{confint()} \tab the table \tab  \tab  \cr
+   \code{unimodal_assess()}, \code{unimodal_cv()}, \code{confint()} \tab the table \tab  \tab  \cr
 }
 }
 \examples{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/cutpoints.R
 \name{unimodal_cutpoints}
 \alias{unimodal_cutpoints}
-\title{Find the best interval by a familiar criterion}
+\title{Find a cut-off by a familiar criterion}
 \usage{
 unimodal_cutpoints(
   x,
@@ -10,12 +10,18 @@ unimodal_cutpoints(
   ...,
   data = NULL,
   weights = NULL,
+  by = NULL,
   positive = NULL,
   criterion = "youden",
+  beta = 1,
   min_sensitivity = NULL,
   min_specificity = NULL,
+  min_precision = NULL,
+  confidence = NULL,
+  at = NULL,
   shape = "peak",
   boundary = "midpoint",
+  resample = "auto",
   na.rm = FALSE,
   keep_data = TRUE
 )
@@ -30,10 +36,13 @@ formula, the data frame.}
 
 \item{...}{Must be empty. Options are given by their full names.}
 
-\item{data}{Data frame in which to look up the formula and \code{weights}.}
+\item{data}{Data frame in which to look up the formula, \code{weights} and \code{by}.}
 
 \item{weights}{Numeric vector of sample weights. A weight of 2 counts the row
 twice, and a weight of 0 leaves it out.}
+
+\item{by}{Vector that puts the rows in groups, or several as \code{c(marker, sex)},
+for \link[=unimodal-groups]{one result for each group}.}
 
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
 label is then negative. Needed only when the labels do not say.}
@@ -42,17 +51,34 @@ label is then negative. Needed only when the labels do not say.}
 \code{"accuracy"}, \code{"f1"}, \code{"mcc"} (Matthews' correlation) or \code{"kappa"}
 (Cohen's).}
 
-\item{min_sensitivity, min_specificity}{Number from 0 to 1, or \code{NULL}. Give at
-most one, in place of \code{criterion}. The floor holds in sample, and may not
-on new data.}
+\item{beta}{Number from 0.01 to 100, for the F-beta score: recall matters \code{beta}
+times as much as precision. Giving it implies \code{criterion = "f1"}.}
 
-\item{shape}{String: \code{"peak"} is high on the interval and \code{"valley"} is high
-outside it. \code{"increasing"} and \code{"decreasing"} have one cut only.}
+\item{min_sensitivity, min_specificity, min_precision}{Number from 0 to 1, or
+\code{NULL}: a floor, in place of \code{criterion}. Give at most one. The rule then has
+the best specificity under the first, and the best sensitivity under the others.}
+
+\item{confidence}{Number between 0 and 1, or \code{NULL}: the probability with which
+a floor on sensitivity or specificity must hold on new data.}
+
+\item{at}{One or two scores, or \code{NULL}: cut-offs to use as they are, in place of
+\code{criterion}. With one, scores at or above it are positive, or at or below it
+if \code{shape} is \code{"decreasing"}. Two are the ends of a closed interval.}
+
+\item{shape}{String. \code{"peak"} is positive between two cut-offs, and \code{"valley"}
+outside them; either may turn out to need only one. \code{"increasing"} is positive
+above one cut-off, and \code{"decreasing"} below it. With labels, \code{"auto"} chooses as
+\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.}
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
 score. \code{"observed"} is at the outermost included scores. \code{"half_open"} is
 the paper's (X1, X2].}
+
+\item{resample}{String: what a weight means where independent samples are
+counted or drawn. Under \code{"copies"} a weight of k is k samples, and under
+\code{"rows"} each row is one sample. \code{"auto"} takes whole weights as copies and says
+so, unless their class tells.}
 
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}
@@ -63,30 +89,61 @@ drops them without a warning.}
 \value{
 A \code{unimodal_cutpoints}, which is also a fit: \code{\link[=predict]{predict()}}, \code{\link[=coef]{coef()}},
 \code{\link[=plot]{plot()}} and \code{\link[=confint]{confint()}} work on it. Its \code{summary()} adds the \code{criterion}
-and its \code{value}. Its loss is priced with balanced classes for \code{"youden"},
-and otherwise with a class weight of 1.
+and its \code{value}; under \code{at}, Youden's index. Its loss is priced with balanced
+classes for \code{"youden"}, and otherwise with a class weight of 1.
 }
 \description{
-Finds the interval that exactly maximises a criterion; or the one with the
-best specificity at a given sensitivity, or the reverse.
+Finds the threshold on a marker or a score that best separates two classes: by
+Youden's index, accuracy, an F score, MCC or kappa, or under a \emph{floor}, which is
+the least sensitivity, specificity or precision that you will accept. The
+answer is the exact optimum. It can also take a published cut-off, to be judged
+on your data.
 }
 \details{
-The two cuts bound the scores of one class, and every score gets a
-prediction. This is not a three-way rule with a grey zone of undecided scores
-between the cuts.
+The default shape allows two cut-offs, with the positives between them. For one
+cut-off, set \code{shape} to \code{"increasing"} or \code{"decreasing"}, or let \code{"auto"} decide.
+Every score is called positive or negative; for a grey zone, see
+\code{\link[=unimodal_triage]{unimodal_triage()}}. The figures printed are in sample, and so too good:
+\code{\link[=unimodal_assess]{unimodal_assess()}} gives those to report.
+}
+\section{Floors that hold on new data}{
+
+A floor that is just met in sample is missed on new data about half the time,
+and more often with two cut-offs. With \code{confidence}, the rule keeps enough
+more of the samples that the floor holds in their population with at least
+that probability. This rests on order statistics, so it assumes only that the
+samples are independent and like the new ones. For a sensitivity of 0.9 with
+95\% confidence, it takes at least 29 positives for one cut-off, and 46 for a peak.
+Under \code{"auto"} the four shapes share the risk, so it takes more. Weights must be
+counts, or equal within the class.
+}
+
+\section{Ties}{
 
 An undefined MCC or kappa counts as 0. Under a floor, ties go to the interval
 that clears it by most. After that the tie rule of \link{unimodal-method} applies.
+Floors treat fractional weights whose sums agree to nine digits as equal, so
+scaling all weights does not move the cut-off.
 }
+
 \examples{
-versicolor <- iris$Species == "versicolor"
-unimodal_cutpoints(iris$Petal.Length, versicolor, criterion = "f1")
-unimodal_cutpoints(iris$Petal.Length, versicolor, min_sensitivity = 1)
+flowers <- transform(iris, virginica = Species == "virginica")
+cut <- unimodal_cutpoints(virginica ~ Sepal.Length, flowers, shape = "increasing")
+cut
+
+update(cut, beta = 2)
+update(cut, min_sensitivity = 0.9, confidence = 0.95)
+
+# Judge a cut-off that was chosen elsewhere.
+unimodal_assess(update(cut, at = 6))
 }
 \seealso{
 Other criteria: 
 \code{\link{confint.unimodal_rectangle}()},
+\code{\link{unimodal-groups}},
+\code{\link{unimodal_assess}()},
 \code{\link{unimodal_cv}()},
-\code{\link{unimodal_path}()}
+\code{\link{unimodal_path}()},
+\code{\link{unimodal_triage}()}
 }
 \concept{criteria}

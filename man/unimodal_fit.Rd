@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit.R
 \name{unimodal_fit}
 \alias{unimodal_fit}
-\title{Find the best interval of scores}
+\title{Find the range of scores that makes the fewest errors}
 \usage{
 unimodal_fit(
   x,
@@ -11,6 +11,7 @@ unimodal_fit(
   data = NULL,
   z = NULL,
   weights = NULL,
+  by = NULL,
   class_weight = 1,
   positive = NULL,
   shape = "peak",
@@ -31,13 +32,16 @@ formula, the data frame.}
 
 \item{...}{Must be empty. Options are given by their full names.}
 
-\item{data}{Data frame in which to look up the formula, \code{z} and \code{weights}; or
-a dbplyr lazy table, to fit inside its database.}
+\item{data}{Data frame in which to look up the formula, \code{z}, \code{weights} and
+\code{by}; or a dbplyr lazy table, to fit inside its database.}
 
 \item{z}{Numeric vector of raw losses, in place of \code{y}.}
 
 \item{weights}{Numeric vector of sample weights. A weight of 2 counts the row
 twice, and a weight of 0 leaves it out.}
+
+\item{by}{Vector that puts the rows in groups, or several as \code{c(marker, sex)},
+for \link[=unimodal-groups]{one result for each group}.}
 
 \item{class_weight}{Positive number: the cost of missing a positive, where a
 false positive costs 1. Or the string \code{"balanced"}, which gives the classes
@@ -46,21 +50,25 @@ equal weight in all and so maximises Youden's index.}
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
 label is then negative. Needed only when the labels do not say.}
 
-\item{shape}{String: \code{"peak"} is high on the interval and \code{"valley"} is high
-outside it. \code{"increasing"} and \code{"decreasing"} have one cut only.}
+\item{shape}{String. \code{"peak"} is positive between two cut-offs, and \code{"valley"}
+outside them; either may turn out to need only one. \code{"increasing"} is positive
+above one cut-off, and \code{"decreasing"} below it. With labels, \code{"auto"} chooses as
+\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.}
 
-\item{range}{Two numbers: the low and the high prediction, the paper's Q0 and
-Q1. They change the predictions and the loss, never the interval.}
+\item{range}{Two numbers: what to predict for no and for yes, the paper's Q0 and
+Q1. They change the predictions and the loss, never the interval. (For a curve,
+\code{range} means something else: bounds on the probabilities.)}
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
 score. \code{"observed"} is at the outermost included scores. \code{"half_open"} is
 the paper's (X1, X2].}
 
-\item{method}{String: the solver. All give the same interval. \code{"auto"} avoids
-most of the sort. The paper's four sort first: \code{"linear"} and \code{"tree"} then
-take O(n), \code{"iterative"} O(n^2) for at most 50,000 distinct scores, and
-\code{"brute"} O(n^3) for at most 2,000.}
+\item{method}{String: the solver. All find the least loss, and with whole-number
+losses the same interval. A class weight such as 1/3 is rounded, so they may
+then break a tie differently. \code{"auto"} avoids most of the sort. The paper's four
+sort first: \code{"linear"} and \code{"tree"} then take O(n), \code{"iterative"} O(n^2) for at
+most 50,000 distinct scores, and \code{"brute"} O(n^3) for at most 2,000.}
 
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}
@@ -73,16 +81,22 @@ A \code{unimodal_fit}, which is a plain R value. See
 \code{\link[=predict.unimodal_rectangle]{predict.unimodal_rectangle()}} and \code{\link[=summary.unimodal_rectangle]{summary.unimodal_rectangle()}}.
 }
 \description{
-Finds the unimodal map \code{C} from scores into \code{range} that minimises
-\code{sum(z * C(x))}. That map is a rectangle: the top of the range on one interval
-of scores, and the bottom elsewhere. With labels and the default options, it
-is the interval that makes the fewest classification errors.
+Given a score and a yes-or-no label for each case, finds the interval of scores
+in which to say yes. It can have two cut-offs, for a risk that is highest in the
+middle, or just one. No other interval makes fewer errors on these samples; if a
+miss and a false alarm cost differently, none costs less. For Youden's index, F1
+or a required sensitivity, see \code{\link[=unimodal_cutpoints]{unimodal_cutpoints()}}.
 }
-\details{
-Labels stand for the losses \code{z = weights} in the negative class and
+\section{The mathematics}{
+
+In general each sample has a loss \code{z}, and the task is the unimodal map \code{C}
+from scores into \code{range} that minimises \code{sum(z * C(x))}. The best such map is a
+rectangle: the top of the range on one interval of scores, and the bottom
+elsewhere. Labels stand for \code{z = weights} in the negative class and
 \code{z = -class_weight * weights} in the positive class. \link{unimodal-method} gives
 the rule for ties and the bound on rounding.
 }
+
 \examples{
 fit <- unimodal_fit(Species ~ Petal.Length, iris, positive = "versicolor")
 fit

@@ -31,8 +31,8 @@ formula, the data frame.}
 
 \item{...}{Must be empty. Options are given by their full names.}
 
-\item{data}{Data frame in which to look up the formula, \code{z} and \code{weights}; or
-a dbplyr lazy table, to fit inside its database.}
+\item{data}{Data frame in which to look up the formula, \code{z}, \code{weights} and
+\code{by}; or a dbplyr lazy table, to fit inside its database.}
 
 \item{z}{Numeric vector of raw losses, in place of \code{y}.}
 
@@ -46,11 +46,14 @@ false positive costs 1. \code{"balanced"} changes with every sample, so use
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
 label is then negative. Needed only when the labels do not say.}
 
-\item{shape}{String: \code{"peak"} is high on the interval and \code{"valley"} is high
-outside it. \code{"increasing"} and \code{"decreasing"} have one cut only.}
+\item{shape}{String. \code{"peak"} is positive between two cut-offs, and \code{"valley"}
+outside them; either may turn out to need only one. \code{"increasing"} is positive
+above one cut-off, and \code{"decreasing"} below it. With labels, \code{"auto"} chooses as
+\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.}
 
-\item{range}{Two numbers: the low and the high prediction, the paper's Q0 and
-Q1. They change the predictions and the loss, never the interval.}
+\item{range}{Two numbers: what to predict for no and for yes, the paper's Q0 and
+Q1. They change the predictions and the loss, never the interval. (For a curve,
+\code{range} means something else: bounds on the probabilities.)}
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded

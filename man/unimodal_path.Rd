@@ -4,7 +4,7 @@
 \alias{unimodal_path}
 \alias{as.data.frame.unimodal_path}
 \alias{summary.unimodal_path}
-\title{Find the best interval for every class weight at once}
+\title{Trace the ROC curve, and the best cut-offs for every cost}
 \usage{
 unimodal_path(
   x,
@@ -12,6 +12,7 @@ unimodal_path(
   ...,
   data = NULL,
   weights = NULL,
+  by = NULL,
   positive = NULL,
   shape = "peak",
   boundary = "midpoint",
@@ -19,7 +20,7 @@ unimodal_path(
   keep_data = TRUE
 )
 
-\method{as.data.frame}{unimodal_path}(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{unimodal_path}(x, row.names = NULL, optional = FALSE, ..., curve = "hull")
 
 \method{summary}{unimodal_path}(object, ...)
 }
@@ -31,16 +32,21 @@ formula, the data frame.}
 
 \item{...}{Must be empty. Options are given by their full names.}
 
-\item{data}{Data frame in which to look up the formula and \code{weights}.}
+\item{data}{Data frame in which to look up the formula, \code{weights} and \code{by}.}
 
 \item{weights}{Numeric vector of sample weights. A weight of 2 counts the row
 twice, and a weight of 0 leaves it out.}
 
+\item{by}{Vector that puts the rows in groups, or several as \code{c(marker, sex)},
+for \link[=unimodal-groups]{one result for each group}.}
+
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
 label is then negative. Needed only when the labels do not say.}
 
-\item{shape}{String: \code{"peak"} is high on the interval and \code{"valley"} is high
-outside it. \code{"increasing"} and \code{"decreasing"} have one cut only.}
+\item{shape}{String. \code{"peak"} is positive between two cut-offs, and \code{"valley"}
+outside them; either may turn out to need only one. \code{"increasing"} is positive
+above one cut-off, and \code{"decreasing"} below it. With labels, \code{"auto"} chooses as
+\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.}
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
@@ -55,6 +61,8 @@ drops them without a warning.}
 
 \item{row.names, optional}{Ignored.}
 
+\item{curve}{String: \code{"hull"} or \code{"ordinary"}.}
+
 \item{object}{A path.}
 }
 \value{
@@ -67,15 +75,24 @@ interval's \code{lower} and \code{upper} ends, \code{tp}, \code{fp}, \code{sensi
 cover all weights from 0 to \code{Inf}, and two rows tie where they meet. The
 corners of ROC space have rows only if they are best for some weight.
 
-\code{summary()} is a list of \code{auc}, the area under the hull; \code{auc_one_sided},
-that for the better of \code{"increasing"} and \code{"decreasing"}; \code{vertices} and
-\code{nobs}. Both areas are measured in sample, so they are optimistic, and more
-so with two cuts than one. \code{\link[=unimodal_cv]{unimodal_cv()}} judges on held-out samples.
+With \code{curve = "ordinary"} it has the \code{sensitivity} and \code{specificity} of each
+\code{threshold}, which is the last score called positive.
+
+\code{summary()} is a list of \code{auc_ordinary}, the area under the ordinary curve (\code{NA}
+if the samples were not kept); \code{auc}, that under the hull; \code{auc_one_sided}, that
+under the better hull of \code{"increasing"} and \code{"decreasing"}; \code{vertices} and \code{nobs}.
 }
 \description{
-Each interval is a point in ROC space. For any class weight, the best one is
-a vertex of the upper convex hull of those points. This finds that hull
-exactly, in O(n log n).
+Shows the trade-off between sensitivity and specificity in two ways. The
+ordinary ROC curve has a point for each threshold on the score, and its area is
+the AUC to report. The \emph{hull} joins the rules that are best for some cost of a
+miss, with two cut-offs if the shape allows. It is found exactly, in O(n log n).
+}
+\details{
+The hull is fitted to the samples, so its area is too high: on pure noise it is
+well above 0.5, where the ordinary area is not. The ordinary curve takes high
+scores as positive, or low ones if the shape is \code{"decreasing"}.
+\code{\link[=unimodal_assess]{unimodal_assess()}} of any rule gives limits for its area.
 }
 \examples{
 path <- unimodal_path(Species ~ Petal.Length, iris, positive = "versicolor")
@@ -86,7 +103,10 @@ plot(path)
 \seealso{
 Other criteria: 
 \code{\link{confint.unimodal_rectangle}()},
+\code{\link{unimodal-groups}},
+\code{\link{unimodal_assess}()},
 \code{\link{unimodal_cutpoints}()},
-\code{\link{unimodal_cv}()}
+\code{\link{unimodal_cv}()},
+\code{\link{unimodal_triage}()}
 }
 \concept{criteria}

@@ -10,6 +10,7 @@ unimodal_regression(
   ...,
   data = NULL,
   weights = NULL,
+  by = NULL,
   shape = "peak",
   interpolation = "linear",
   na.rm = FALSE,
@@ -29,6 +30,9 @@ unimodal_regression(
 
 \item{weights}{Numeric vector of sample weights. A weight of 2 counts the row
 twice, and a weight of 0 leaves it out.}
+
+\item{by}{Vector that puts the rows in groups, or several as \code{c(marker, sex)},
+for \link[=unimodal-groups]{one result for each group}.}
 
 \item{shape}{String: \code{"peak"} rises and then falls, and \code{"valley"} does the
 reverse; either part may be absent. Or \code{"increasing"} or \code{"decreasing"}.}

@@ -2,6 +2,7 @@
 % Please edit documentation in R/reliability.R
 \name{unimodal_reliability}
 \alias{unimodal_reliability}
+\alias{as.data.frame.unimodal_reliability}
 \title{Check predicted probabilities}
 \usage{
 unimodal_reliability(
@@ -10,9 +11,13 @@ unimodal_reliability(
   ...,
   data = NULL,
   weights = NULL,
+  by = NULL,
   positive = NULL,
+  resample = "auto",
   na.rm = FALSE
 )
+
+\method{as.data.frame}{unimodal_reliability}(x, row.names = NULL, optional = FALSE, ..., curve = "blocks")
 }
 \arguments{
 \item{x}{Numeric vector of predicted probabilities of the positive class; a
@@ -24,29 +29,46 @@ formula, the data frame.}
 
 \item{...}{Must be empty. Options are given by their full names.}
 
-\item{data}{Data frame in which to look up the formula and \code{weights}.}
+\item{data}{Data frame in which to look up the formula, \code{weights} and \code{by}.}
 
 \item{weights}{Numeric vector of sample weights. A weight of 2 counts the row
 twice, and a weight of 0 leaves it out.}
 
+\item{by}{Vector that puts the rows in groups, or several as \code{c(marker, sex)},
+for \link[=unimodal-groups]{one result for each group}.}
+
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
 label is then negative. Needed only when the labels do not say.}
 
+\item{resample}{String: what a weight means where independent samples are
+counted or drawn. Under \code{"copies"} a weight of k is k samples, and under
+\code{"rows"} each row is one sample. \code{"auto"} takes whole weights as copies and says
+so, unless their class tells.}
+
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}
+
+\item{row.names, optional}{Ignored.}
+
+\item{curve}{String: \code{"blocks"} or \code{"band"}.}
 }
 \value{
 A \code{unimodal_reliability}: a list that holds \code{brier},
 \code{miscalibration}, \code{discrimination} and \code{uncertainty}, as does its
 \code{summary()}. \code{as.data.frame()} gives the blocks of the diagram, as for
-\link[=predict.unimodal_curve]{a calibration}.
+\link[=predict.unimodal_curve]{a calibration}; or the band's \code{lower} and \code{upper}
+limit at each \code{probability}. The band is simulated with a seed of its own.
 }
 \description{
-The reliability diagram plots the observed rate against the predicted
-probability. The rate is found by isotonic regression, so there are no bins
-to choose. The same fit splits the Brier score:
+Does an event happen 30\% of the time when the model says 0.3? The reliability
+diagram plots the observed rate against the predicted probability. The rate is
+found by isotonic regression, so there are no bins to choose. A band shows where
+the diagram of a perfectly calibrated model would lie, at each probability, in 95\%
+of samples like these. \code{plot(before, after)} overlays two diagrams.
 }
 \details{
+The same fit splits the Brier score:
+
 \code{brier = miscalibration - discrimination + uncertainty}
 \itemize{
 \item \code{miscalibration} is how far the score falls when the probabilities are

@@ -10,6 +10,7 @@ unimodal_smooth(
   ...,
   data = NULL,
   weights = NULL,
+  by = NULL,
   positive = NULL,
   shape = "auto",
   range = c(0, 1),
@@ -31,6 +32,9 @@ formula, the data frame.}
 
 \item{weights}{Numeric vector of sample weights. A weight of 2 counts the row
 twice, and a weight of 0 leaves it out.}
+
+\item{by}{Vector that puts the rows in groups, or several as \code{c(marker, sex)},
+for \link[=unimodal-groups]{one result for each group}.}
 
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
 label is then negative. Needed only when the labels do not say.}

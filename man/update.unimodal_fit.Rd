@@ -5,6 +5,8 @@
 \alias{update.unimodal_curve}
 \alias{update.unimodal_cutpoints}
 \alias{update.unimodal_path}
+\alias{update.unimodal_triage}
+\alias{update.unimodal_grouped}
 \title{Add samples to a batch result, or change its options}
 \usage{
 \method{update}{unimodal_fit}(
@@ -47,10 +49,32 @@
   weights = NULL,
   na.rm = FALSE
 )
+
+\method{update}{unimodal_triage}(
+  object,
+  x = NULL,
+  y = NULL,
+  ...,
+  data = NULL,
+  weights = NULL,
+  na.rm = FALSE
+)
+
+\method{update}{unimodal_grouped}(
+  object,
+  x = NULL,
+  y = NULL,
+  ...,
+  data = NULL,
+  z = NULL,
+  weights = NULL,
+  by = NULL,
+  na.rm = FALSE
+)
 }
 \arguments{
-\item{object}{A fit, cutpoints, path, calibration or regression that kept its
-data.}
+\item{object}{A fit, cutpoints, triage, path or curve that kept its data; or
+\link[=unimodal-groups]{one for each group}.}
 
 \item{x}{Vector of further scores; or a data frame, if \code{object} was made from
 a formula.}
@@ -69,6 +93,8 @@ twice, and a weight of 0 leaves it out.}
 
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}
+
+\item{by}{The group of each further sample, if the data does not hold it.}
 }
 \value{
 A new object of the same class.

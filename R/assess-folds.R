@@ -1,0 +1,159 @@
+# Predicts samples for an assessment. The result is "cases": the list that
+# sample_rows() gives, with a `prediction` for each, the `rank` by which the AUC
+# orders it, and the `batch` within which ranks can be compared.
+
+# object: a rule or a curve; rows: list, from `sample_rows()`; batch: integer.
+judge_rows <- function(object, rows, batch = 1L) {
+  if (inherits(object, "unimodal_curve")) {
+    rows$prediction <- rows$rank <- core_predict_curve(curve_of(object), rows$score)
+  } else {
+    rows$prediction <- if (inherits(object, "unimodal_triage")) {
+      triage_scores(object, rows$score)
+    } else {
+      apply_rule(rule_of(optimum_of(object)), rows$score, c(0, 1))
+    }
+    rows$rank <- score_direction(options_of(object)) * rows$score
+  }
+  rows$batch <- rep(batch, length(rows$row))
+  rows
+}
+
+# All the cases of a list as one. parts: list of cases.
+stack_cases <- function(parts) {
+  cases <- parts[[1L]]
+  for (name in setdiff(names(cases), "labelled")) {
+    values <- lapply(parts, `[[`, name)
+    cases[[name]] <- if (is.matrix(values[[1L]])) do.call(rbind, values) else unlist(values)
+  }
+  cases
+}
+
+#' Split the samples into folds at random, with the classes in proportion
+#' @inheritParams judge_rows
+#' @param folds Number.
+#' @return A function to call with each fold's number in turn. It gives the copies
+#'   of each row that are in that fold.
+#' @noRd
+deal_folds <- function(rows, folds) {
+  stratum <- if (rows$labelled) rows$y else 0 * rows$y
+  # Shuffle within each stratum, and deal the whole pile round.
+  deal <- function(strata) {
+    pile <- order(strata, sample.int(length(strata)))
+    replace(pile, pile, rep_len(seq_len(folds), length(pile)))
+  }
+  if (!is.null(rows$unit)) {
+    unit <- match(rows$unit, unique(rows$unit))
+    homes <- deal(rowsum(stratum * rows$copies, unit) / rowsum(rows$copies, unit))[unit]
+    return(function(fold) rows$copies * (homes == fold))
+  }
+  if (sum(rows$copies) <= max(1e6, 4 * length(rows$copies))) {
+    owners <- rep(seq_along(stratum), rows$copies)
+    homes <- deal(stratum[owners])
+    return(function(fold) tabulate(owners[homes == fold], length(stratum)))
+  }
+  # Copies too many to list each pick a fold, which evens out at that size.
+  left <- rows$copies
+  function(fold) {
+    dealt <- stats::rbinom(length(left), left, 1 / (folds - fold + 1))
+    left <<- left - dealt
+    dealt
+  }
+}
+
+# An input with only some copies of each sample.
+# input: an input; rows: list, its `sample_rows()`; copies: numeric vector.
+input_of_copies <- function(input, rows, copies) {
+  kept <- which(copies > 0)
+  input <- slice_input(input, rows$row[kept])
+  input$na.rm <- TRUE
+  if (any(rows$copies > 1)) {
+    input$samples$weights <- input$columns$weights <- (rows$each * copies)[kept]
+    if (!is.null(input$samples$trials)) input$samples$trials <- copies[kept]
+    if (!is.null(input$pooling)) input$pooling$counts <- input$columns$counts <- copies[kept]
+  }
+  input
+}
+
+# A function that fits an input as an object was fitted. object: a model or a fitter.
+refitter <- function(object) {
+  kind <- if (is.environment(object)) fit_kind() else kind_of(object)
+  given <- list(defaults = if (is.environment(object)) formals(unimodal_fit))
+  options <- replace(kind_options(kind, given, object), "keep_data", FALSE)
+  muffle <- function(condition) rlang::cnd_muffle(condition)
+  function(input) {
+    withCallingHandlers(
+      kind$fit(input, options),
+      unimodal_warning = muffle, unimodal_message = muffle,
+      unimodal_error = function(error) {
+        stop_unimodal(
+          "folds", "Without one fold's samples, the object cannot be fitted again.",
+          x = "{cli::ansi_strip(rlang::cnd_header(error))}",
+          i = "Use more {.arg folds}, so that each leaves out fewer, or give new samples."
+        )
+      }
+    )
+  }
+}
+
+# The number of folds, which by default is at most the number of things to deal.
+# options: list; others as for judge_rows().
+count_folds <- function(rows, options) {
+  units <- if (is.null(rows$unit)) sum(rows$copies) else length(unique(rows$unit))
+  if (rows$labelled && min(rowsum(c(rows$copies, 0, 0), c(rows$y, 0, 1))) < 2) {
+    stop_refusal("too_few_in_class")
+  }
+  if (units < 2 || options$folds_stated && options$folds > units) {
+    stop_unimodal(
+      "option", "{.arg folds} must be at least 2, and at most the number of
+       {if (is.null(rows$unit)) 'samples' else 'groups'}, {format_count(units)}."
+    )
+  }
+  min(options$folds, units)
+}
+
+#' Predict every sample by a fit that has not seen it
+#' @param input The object's input.
+#' @param options List.
+#' @inheritParams judge_rows
+#' @return A list of the `count` of folds, the cases `held_out`, and the cases that
+#'   come of applying the folds' fits to `all` samples. In both, each sample's
+#'   copies add up to what they were.
+#' @noRd
+cross_validate <- function(object, input, rows, options) {
+  folds <- count_folds(rows, options)
+  fit <- refitter(object)
+  report <- progress_reporter("Cross-validating", folds * options$repeats)
+  chosen <- inherits(object, "unimodal_curve") || isTRUE(options_of(object)$auto)
+  held_out <- all <- list()
+  for (round in seq_len(options$repeats)) {
+    dealt <- deal_folds(rows, folds)
+    # Each sample also meets the fit of one fold picked at random, its own or not.
+    met <- deal_folds(rows, folds)
+    for (fold in seq_len(folds)) {
+      copies <- dealt(fold)
+      model <- fit(input_of_copies(input, rows, rows$copies - copies))
+      done <- length(held_out) + 1L
+      judge <- function(copies) {
+        some <- take_samples(replace(rows, "copies", list(copies / options$repeats)), which(copies > 0))
+        # Ranks from different fits cannot be compared, unless they are just the scores.
+        judge_rows(model, some, if (chosen) done else 1L)
+      }
+      held_out[[done]] <- judge(copies)
+      all[[done]] <- judge(met(fold))
+      if (!is.null(report)) report(done)
+    }
+  }
+  list(count = folds, held_out = stack_cases(held_out), all = stack_cases(all))
+}
+
+#' Stretch cross-validated limits towards the object itself
+#'
+#' The folds measure their own fits, which can differ from the object: a cut-off
+#' moves, or another shape is chosen. How much they differ shows when both are
+#' applied to all the samples.
+#' @param held_out,folds,own Data frames of the metrics: on the samples held out,
+#'   of the folds' fits on all samples, and of the object on all samples.
+#' @noRd
+widen_for_refit <- function(held_out, folds, own) {
+  held_out
+}

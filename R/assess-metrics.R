@@ -1,0 +1,112 @@
+# The metrics of each kind of result, from cases as R/assess-folds.R describes them.
+
+# A data frame of metrics. object: a rule or a curve; cases: list; options: list.
+measure_cases <- function(object, cases, options) {
+  curve <- inherits(object, "unimodal_curve")
+  if (curve && !is.null(options$prevalence)) {
+    stop_unimodal("arguments", "{.arg prevalence} restates a rule's predictive values, not a curve.")
+  }
+  metrics <- if (!cases$labelled) {
+    list(mse = mean_with_limits((cases$y - cases$prediction)^2, cases, options$level))
+  } else if (curve) {
+    probability_metrics(cases, takes_probabilities(object, cases), options$level)
+  } else {
+    rule_metrics(cases, prices_of(object), inherits(object, "unimodal_triage"), options)
+  }
+  values <- matrix(unlist(metrics), 3L)
+  values[is.nan(values)] <- NA
+  list2DF(list(
+    metric = names(metrics), estimate = values[1L, ], conf.low = values[2L, ],
+    conf.high = values[3L, ]
+  ))
+}
+
+# What a rule pays for a `miss` and when `undecided`, or `NULL`. object: a fit, fitter or triage.
+prices_of <- function(object) {
+  if (!inherits(object, "unimodal_triage")) {
+    return(list(miss = optimum_of(object)$class_weight, undecided = 0))
+  }
+  options <- object$options
+  if (!is.null(options$undecided_cost)) {
+    miss <- numeric_class_weight(options$class_weight, object$strict)
+    list(miss = miss, undecided = options$undecided_cost)
+  }
+}
+
+# prices: list, from `prices_of()`; triage: flag; others as for measure_cases().
+rule_metrics <- function(cases, prices, triage, options) {
+  share <- function(happens, among = TRUE) {
+    proportion(happens, cases, rep_len(among, length(happens)), options$level)
+  }
+  positive <- cases$y == 1
+  high <- cases$prediction == 1
+  low <- cases$prediction == 0
+  metrics <- list(
+    sensitivity = share(!low, positive), specificity = share(!high, !positive),
+    ppv = share(positive, high), npv = share(!positive, low),
+    lr_positive = ratio_of_estimates(share(high, positive), share(high, !positive)),
+    lr_negative = ratio_of_estimates(share(low, positive), share(low, !positive)),
+    accuracy = share(high == positive, high | low)
+  )
+  if (!is.null(options$prevalence)) {
+    log_odds <- stats::qlogis(options$prevalence)
+    metrics$ppv <- stats::plogis(log_odds + log(metrics$lr_positive))
+    metrics$npv <- stats::plogis(-log_odds - log(metrics$lr_negative))[c(1L, 3L, 2L)]
+  }
+  if (!triage) metrics$youden <- sum_of_estimates(metrics[c("sensitivity", "specificity")]) - 1
+  if (!is.null(prices)) {
+    paid <- (high & !positive) + prices$miss * (low & positive) + prices$undecided * !(high | low)
+    each_price <- setdiff(c(1, unlist(prices)), 0)
+    parts <- lapply(each_price, function(price) price * share(paid == price))
+    metrics$cost <- pmax(sum_of_estimates(parts), 0)
+  }
+  metrics$auc <- auc_with_limits(cases, options$level)
+  if (triage) metrics$undecided <- share(!high & !low)
+  metrics
+}
+
+# Were a curve's scores probabilities, in training and now? object: a curve; cases: list.
+takes_probabilities <- function(object, cases) {
+  knots <- curve_of(object, "linear")$x
+  are_probabilities(c(range(cases$score), range(knots)), object$schema$type)
+}
+
+# changes: flag, compare with the scores themselves?; level: number; others as for measure_cases().
+probability_metrics <- function(cases, changes, level) {
+  losses <- function(probability) {
+    right <- ifelse(cases$y == 1, probability, 1 - probability)
+    list(brier = (1 - right)^2, log_loss = -log(right))
+  }
+  after <- losses(cases$prediction)
+  metrics <- lapply(after, mean_with_limits, cases, level)
+  metrics$ece <- calibration_error(cases, level)
+  metrics$auc <- auc_with_limits(cases, level)
+  if (changes) {
+    gains <- Map(`-`, after, losses(clamp_probabilities(cases$score)))
+    metrics[paste0(names(gains), "_change")] <- lapply(gains, mean_with_limits, cases, level, FALSE)
+  }
+  metrics
+}
+
+#' The expected calibration error
+#'
+#' Noise in the bins can only add to it on average. So the estimate is too low by
+#' at most a sum of signed errors, and too high by at most one of absolute errors.
+#' @inheritParams probability_metrics
+#' @noRd
+calibration_error <- function(cases, level) {
+  weights <- cases$copies * cases$each
+  bins <- equal_bins(cases$prediction, weights, 10L)
+  parts <- vapply(seq_len(max(bins)), function(bin) {
+    among <- bins == bin
+    gap <- mean_of(cases$y - cases$prediction, cases, among)
+    # A bin with no events, or with no others, still has an uncertain rate.
+    size <- effective_size(cases[c("copies", "each")], among)
+    rate <- (mean_of(cases$y, cases, among)$mean * size + 1) / (size + 2)
+    error <- sqrt(max(gap$variance, rate * (1 - rate) / size))
+    c(gap = abs(gap$mean), error = error) * sum(weights[among]) / sum(weights)
+  }, c(gap = 0, error = 0))
+  signed <- stats::qnorm((1 + level) / 2) * sqrt(sum(parts["error", ]^2))
+  absolute <- sqrt(2 / pi) * sum(parts["error", ]) + sqrt(1 - 2 / pi) * signed
+  pmin(pmax(sum(parts["gap", ]) + c(0, -max(absolute, signed), signed), 0), 1)
+}

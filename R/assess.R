@@ -1,0 +1,269 @@
+#' Measure a rule or a curve on samples that it has not seen
+#'
+#' A cut-off or a calibration always looks better on the samples that chose it.
+#' This gives the figures to report: sensitivity, specificity and the like for a
+#' rule, or the Brier score and log loss for probabilities, each with confidence
+#' limits. Give it new samples, or none to have it cross-validate.
+#'
+#' @section Cross-validation:
+#' The samples are split into `folds` parts with the classes in proportion. Each
+#' part is predicted by a fit to the others, and the whole is repeated `repeats`
+#' times. All that was chosen from the data is chosen again each time, a shape
+#' under `"auto"` too, so pure noise scores as noise. The splits follow
+#' [set.seed()]. Cut-offs given by `at` were not chosen, so they are simply
+#' measured on the samples.
+#'
+#' @section Metrics:
+#' | Object | Metrics |
+#' |---|---|
+#' | fit, cutpoints, fitter | `sensitivity`, `specificity`, `ppv`, `npv`, `lr_positive`, `lr_negative`, `accuracy`, `youden`, `cost`, `auc` |
+#' | triage | the same without `youden`, and `undecided`; `cost` only if it was given costs |
+#' | calibration, smooth curve | `brier`, `log_loss`, `ece`, `auc`; if the scores were probabilities, `brier_change` and `log_loss_change` |
+#' | regression | `mse` |
+#'
+#' * `cost` is the mean cost of a sample: 1 for a false positive, the object's class
+#'   weight for a miss, and 0 for no error.
+#' * A rule's `auc` is the area under the score's ordinary ROC curve, taking high
+#'   scores as positive, or low ones if the shape is `"decreasing"`. A curve's is
+#'   that of its probabilities.
+#' * For a triage, `sensitivity` is the share of positives not ruled out, and
+#'   `specificity` the share of negatives not ruled in. `ppv` and `lr_positive` are
+#'   of ruling in, `npv` and `lr_negative` of ruling out, and `accuracy` is among
+#'   the decided.
+#' * `ece` is the mean gap between the probability and the observed rate, in ten
+#'   bins of equal weight. Noise alone keeps the estimate above 0: a lower limit of
+#'   0 means that no miscalibration was shown.
+#' * A change is after calibration minus before, on the same samples, so below 0
+#'   is a gain. One probability of 0 for what happened makes a log loss infinite.
+#' * With several classes, `brier` is summed over them, and `ece` and `auc` are
+#'   means over each class against the rest.
+#'
+#' @section Limits:
+#' Proportions have Wilson's limits, and the AUC DeLong's. Youden's index, the
+#' cost and the likelihood ratios combine Wilson's limits of their parts. Mean
+#' losses have t limits, on the log scale unless they are changes. Unequal weights
+#' and `groups` lower the sample size that the limits count on.
+#'
+#' Cross-validated limits count each sample once, however many the repeats. They
+#' are meant for the object itself, and are widened by how much it differs from
+#' the folds' fits. They have no exact guarantee; `docs/benchmarks.md` in the
+#' package's sources gives their measured coverage.
+#'
+#' @param object A fit, cutpoints, triage, fitter, calibration, smooth curve or
+#'   regression; or [one for each group][unimodal-groups].
+#' @param x Vector of new scores; or a data frame, if `object` was made from a
+#'   formula. Leave it out to cross-validate.
+#' @param y Vector of their labels or responses.
+#' @param data Data frame, in place of `x`.
+#' @param by For a grouped result, the group of each new sample, if the data does
+#'   not hold it.
+#' @param groups Vector that says which rows belong together, such as a patient's
+#'   visits. They stay in one fold, and the limits allow for their likeness. With
+#'   new data it is looked up there. For cross-validation give the vector itself,
+#'   as in `groups = visits$patient`.
+#' @param level Number between 0 and 1: the confidence level.
+#' @param prevalence Number between 0 and 1, or `NULL`: the share of positives where
+#'   the rule will be used. `ppv` and `npv` are restated for it.
+#' @param folds Whole number, at least 2.
+#' @param repeats Whole number from 1 to 1,000.
+#' @inheritParams unimodal_cutpoints
+#' @return A data frame of class `unimodal_assessment`, with the columns `metric`,
+#'   `estimate`, `conf.low` and `conf.high`. Its attribute `rows` says which
+#'   samples were measured. A rate among no samples is `NA`.
+#' @family criteria
+#' @export
+#' @examples
+#' train <- seq(1, 150, by = 2)
+#' cut <- unimodal_cutpoints(Species ~ Sepal.Length, iris[train, ], positive = "virginica")
+#' unimodal_assess(cut, iris[-train, ], prevalence = 0.05)
+#'
+#' set.seed(1)
+#' unimodal_assess(cut)
+unimodal_assess <- function(object, x = NULL, y = NULL, ..., data = NULL, weights = NULL,
+                            by = NULL, groups = NULL, level = 0.95, prevalence = NULL,
+                            folds = 10, repeats = 5, resample = "auto", na.rm = FALSE) {
+  check_dots(...)
+  assessable <- c("unimodal_rectangle", "unimodal_triage", "unimodal_curve", "unimodal_grouped")
+  check_class(object, assessable, "object", "a rule or a curve")
+  given <- capture_call()
+  options <- read_options(given, c("level", "prevalence", "folds", "repeats", "resample"))
+  grouped <- inherits(object, "unimodal_grouped")
+  if (!grouped && is_given(given$groupings$by, NULL)) {
+    stop_unimodal("arguments", "{.arg by} goes with a result that was fitted with {.arg by}.")
+  }
+  options$new <- gives_data(given)
+  options$folds_stated <- "folds" %in% given$stated
+  whole <- if (grouped) grouping_of(object) else object
+  samples <- if (options$new) new_samples(whole, given) else own_samples(whole, given)
+  if (grouped) assess_groups(object, samples, options) else assess_one(object, samples, options)
+}
+
+# The `input` of new samples, the `table` that it came from, and any `units` and `by`.
+# object: a model or a fitter; given: list, the captured call.
+new_samples <- function(object, given) {
+  for (name in intersect(c("folds", "repeats"), given$stated)) {
+    stop_unimodal("arguments", "{.arg {name}} is for cross-validation, which takes no new samples.")
+  }
+  options_of(object)
+  schema <- object$schema
+  if (inherits(given$data %||% given$x, "tbl_lazy")) {
+    stop_unimodal(
+      "database", "{.fn unimodal_assess} cannot run inside a database.",
+      i = "Bring the rows, or a sample of them, into R with {.fn dplyr::collect}."
+    )
+  }
+  schema$terms$z <- NULL
+  input <- read_more(given, schema, if (identical(schema$target, "responses")) "responses" else "labels")
+  table <- given$data %||% if (is_table(given$x, schema)) given$x
+  report_audit(core_audit(input), input$na.rm)
+  list(
+    input = input, table = table, by = given$groupings$by,
+    units = read_units(given$groupings$groups, table, input)
+  )
+}
+
+# The `input` that an object keeps, and any `units`. Arguments as for new_samples().
+own_samples <- function(object, given) {
+  input <- stored_input(object)
+  if (identical(input$schema$target, "losses")) check_target("losses", "labels")
+  groups <- given$groupings$groups
+  if (!is.null(groups) && is.null(try_value(list(rlang::eval_tidy(groups))))) {
+    stop_unimodal(
+      "arguments", "{.code groups = {rlang::as_label(groups)}} was not found.",
+      i = "A fit does not keep its data frame. Give the column itself, as in
+           {.code groups = visits$patient}."
+    )
+  }
+  list(input = input, units = read_units(groups, NULL, input))
+}
+
+# A number for each row, shared by those that belong together; or `NULL`.
+# quosure: the call's `groups`, or `NULL`; table: data frame or `NULL`; input: an input.
+read_units <- function(quosure, table, input) {
+  if (!is.null(input$pooling) && is_given(quosure, table)) {
+    stop_unimodal("no_data", "{.arg groups} needs the original rows, not samples pooled by score.")
+  }
+  columns <- grouping_columns(quosure, table, input$samples, "groups")$columns
+  if (is.null(columns)) {
+    return(NULL)
+  }
+  units <- find_groups(columns)$index
+  if (anyNA(units[rows_used(input$columns)])) {
+    stop_unimodal("missing", "{.arg groups} must not be missing for any sample.")
+  }
+  units
+}
+
+# object: a model or a fitter; samples: list, as from new_samples(); options: list.
+assess_one <- function(object, samples, options) {
+  input <- samples$input
+  rows <- sample_rows(input, options$resample)
+  if (length(rows$row) == 0L) report_audit(list(used = 0, missing = 0), TRUE)
+  rows$unit <- samples$units[rows$row]
+  measure <- function(cases) measure_cases(object, cases, options)
+  size <- format_sample_size(rows)
+  if (options$new || !is.null(options_of(object)$at)) {
+    table <- measure(judge_rows(object, rows))
+    seen <- is.null(options_of(object)$at) && is.list(object) &&
+      identical(core_audit(input)$fingerprint, object$fingerprint)
+    where <- if (seen) {
+      sprintf("the training data itself (%s), which flatters the result", size)
+    } else if (options$new) {
+      sprintf("new data (%s)", size)
+    } else {
+      sprintf("the object's own data (%s), which did not choose the cut-off", size)
+    }
+  } else {
+    folds <- cross_validate(object, input, rows, options)
+    table <- widen_for_refit(measure(folds$held_out), measure(folds$all), measure(judge_rows(object, rows)))
+    where <- sprintf(
+      "the training data (%s), held out in %s with %s", size, count_of(folds$count, "fold"),
+      count_of(options$repeats, "repeat")
+    )
+  }
+  new_assessment(table, paste0("Measured on ", where, "."), assessment_notes(table, rows, options), options)
+}
+
+# object: a grouped result; others as for assess_one().
+assess_groups <- function(object, samples, options) {
+  grouping <- grouping_of(object)
+  input <- samples$input
+  index <- if (options$new) {
+    columns <- new_group_columns(grouping$terms, samples$by, samples$table, input$samples)
+    match_groups(object, columns, "is left out")
+  } else {
+    attr(object, "index")
+  }
+  rows <- rows_by_group(index, length(object))
+  results <- results_of(object)
+  tables <- map_groups(seq_along(results), names(results), function(i) {
+    if (!is.null(results[[i]])) {
+      own <- list(input = slice_input(input, rows[[i]]), units = samples$units[rows[[i]]])
+      assess_one(results[[i]], own, options)
+    }
+  }, "could not be assessed")
+  said <- function(what) {
+    texts <- Map(sprintf, "%s: %s", names(results), lapply(tables, function(table) attr(table, what)))
+    unlist(texts, use.names = FALSE)
+  }
+  new_assessment(bind_groups(grouping$keys, tables), said("rows"), said("notes"), options)
+}
+
+# table: data frame; rows, notes: character, sentences; options: list.
+new_assessment <- function(table, rows, notes, options) {
+  structure(
+    table,
+    rows = rows, notes = notes, level = options$level,
+    class = c("unimodal_assessment", "data.frame")
+  )
+}
+
+# rows: list, from `sample_rows()`.
+format_sample_size <- function(rows) {
+  toString(c(
+    count_of(sum(rows$copies), "sample"),
+    if (rows$labelled) paste(format_count(sum(rows$copies[rows$y == 1])), "positive"),
+    if (!is.null(rows$unit)) count_of(length(unique(rows$unit)), "group")
+  ))
+}
+
+# What a reader must know of a table. table: data frame; others as for format_sample_size().
+assessment_notes <- function(table, rows, options) {
+  rarer <- if (rows$labelled) min(vapply(0:1, function(y) effective_size(rows, rows$y == y), 0))
+  c(
+    if (!is.null(options$prevalence)) {
+      sprintf("ppv and npv are for a prevalence of %s.", format(options$prevalence))
+    },
+    if (any(is.infinite(table$estimate[startsWith(table$metric, "log_loss")]))) {
+      "A probability of exactly 0 for what happened makes a log loss infinite."
+    },
+    if (isTRUE(rarer < 30)) {
+      "A class has fewer than 30 independent samples, so the limits can be too narrow."
+    }
+  )
+}
+
+#' @export
+print.unimodal_assessment <- function(x, ..., digits = 3L) {
+  few <- function(lines) c(utils::head(lines, 8L), if (length(lines) > 8L) "...")
+  writeLines(c(
+    if (!is.null(attr(x, "level"))) {
+      sprintf("<unimodal assessment: %s%% confidence limits>", format(100 * attr(x, "level")))
+    },
+    strwrap(few(attr(x, "rows")), 80L, exdent = 2L)
+  ))
+  table <- as.data.frame(x)
+  # A likelihood ratio of 50 and a change of 0.001 share a column.
+  for (name in intersect(c("estimate", "conf.low", "conf.high"), names(table))) {
+    table[[name]] <- formatC(table[[name]], digits, format = "fg", flag = "#")
+  }
+  print(table, ..., row.names = FALSE)
+  writeLines(strwrap(few(attr(x, "notes")), 80L, exdent = 2L))
+  invisible(x)
+}
+
+#' @export
+tidy.unimodal_assessment <- function(x, ...) {
+  check_dots(...)
+  list2DF(as.list(x)[names(x)])
+}

@@ -1,0 +1,215 @@
+row_of <- function(table, metric) unlist(table[table$metric == metric, c("estimate", "conf.low", "conf.high")], use.names = FALSE)
+
+wilson_of <- function(happens) {
+  test <- suppressWarnings(prop.test(sum(happens), length(happens), correct = FALSE))
+  c(mean(happens), test$conf.int)
+}
+
+test_that("a rule's proportions have the limits of prop.test()", {
+  withr::local_seed(1)
+  train <- peaked(200)
+  new <- peaked(150)
+  fit <- unimodal_fit(y ~ x, train)
+  table <- unimodal_assess(fit, new)
+  expect_identical(table$metric, c(
+    "sensitivity", "specificity", "ppv", "npv", "lr_positive", "lr_negative", "accuracy", "youden",
+    "cost", "auc"
+  ))
+  called <- predict(fit, new) == 1
+  right <- called == new$y
+  among <- list(
+    sensitivity = new$y == 1, specificity = new$y == 0, ppv = called, npv = !called, accuracy = TRUE
+  )
+  for (name in names(among)) expect_equal(row_of(table, name), wilson_of(right[among[[name]]]))
+  expect_equal(row_of(table, "cost"), wilson_of(!right))
+  rates <- table$estimate[1:2]
+  expect_equal(table$estimate[c(5, 6, 8)], c(rates[1] / (1 - rates[2]), (1 - rates[1]) / rates[2], sum(rates) - 1))
+  expect_true(all(table$conf.low < table$estimate & table$estimate < table$conf.high))
+  expect_identical(unimodal_assess(fit, new$x, new$y), table)
+  expect_identical(tidy(unimodal_assess(unimodal_online(fit), new)), tidy(table))
+
+  dear <- update(fit, class_weight = 3)
+  called <- predict(dear, new)
+  expect_equal(
+    row_of(unimodal_assess(dear, new), "cost")[[1]], mean(called * (1 - new$y) + 3 * (1 - called) * new$y)
+  )
+})
+
+test_that("a difference and a ratio have the limits that their definitions give", {
+  # Newcombe's method: each limit is as far off as the root of its parts' squared margins.
+  y <- rep(1:0, c(70, 80))
+  x <- rep(c(1, 0, 1, 0), c(56, 14, 48, 32))
+  table <- unimodal_assess(unimodal_cutpoints(x, y, at = 1))
+  top <- wilson_of(x[y == 1] == 1)
+  bottom <- wilson_of(x[y == 0] == 1)
+  limit <- function(ratio, side) {
+    margins <- c(top[side] - top[1], ratio * (bottom[5 - side] - bottom[1]))
+    top[1] - ratio * bottom[1] + (2 * side - 5) * sqrt(sum(margins^2))
+  }
+  expect_equal(row_of(table, "youden"), c(0.2, limit(1, 2), limit(1, 3)))
+  ratios <- row_of(table, "lr_positive")
+  expect_equal(c(limit(ratios[2], 2), limit(ratios[3], 3)), c(0, 0))
+
+  perfect <- unimodal_assess(unimodal_cutpoints(y, y, at = 1))
+  expect_identical(row_of(perfect, "lr_positive")[-2], c(Inf, Inf))
+  expect_identical(row_of(perfect, "lr_negative")[1:2], c(0, 0))
+  expect_true(all(perfect$conf.low < perfect$conf.high))
+  expect_identical(row_of(unimodal_assess(unimodal_cutpoints(x, y, at = 2)), "ppv"), rep(NA_real_, 3))
+})
+
+test_that("the AUC has DeLong's limits, as in pROC", {
+  skip_if_not_installed("pROC")
+  patients <- transform(pROC::aSAH, poor = outcome == "Poor", grade = as.integer(wfns))
+  for (marker in c("s100b", "ndka", "grade")) {
+    x <- patients[[marker]]
+    roc <- pROC::roc(patients$poor, x, direction = "<", quiet = TRUE)
+    theirs <- as.double(pROC::ci.auc(roc, conf.level = 0.9))
+    fit <- unimodal_cutpoints(x, patients$poor, shape = "increasing")
+    expect_equal(row_of(unimodal_assess(fit, x, patients$poor, level = 0.9), "auc"), theirs[c(2, 1, 3)])
+    mirrored <- unimodal_cutpoints(-x, patients$poor, shape = "decreasing")
+    expect_equal(row_of(unimodal_assess(mirrored), "auc")[[1]], theirs[[2]])
+  }
+})
+
+test_that("a prevalence restates the predictive values alone", {
+  fit <- unimodal_cutpoints(am ~ wt, mtcars, at = 3.2, shape = "decreasing")
+  plain <- unimodal_assess(fit)
+  rare <- unimodal_assess(fit, prevalence = 0.01)
+  hits <- c(0.01 * plain$estimate[1], 0.99 * plain$estimate[2])
+  expect_equal(rare$estimate[3:4], hits / (hits + c(0.99, 0.01) - rev(hits)))
+  expect_identical(tidy(rare)[-(3:4), ], tidy(plain)[-(3:4), ])
+  expect_true(all(rare$conf.low <= rare$estimate & rare$estimate <= rare$conf.high))
+  expect_snapshot(rare)
+})
+
+test_that("a curve's losses are their plain means", {
+  withr::local_seed(2)
+  draw <- function(n) within(data.frame(p = runif(n)), y <- rbinom(n, 1, p^2))
+  new <- draw(500)
+  curve <- unimodal_smooth(y ~ p, draw(500))
+  table <- unimodal_assess(curve, new)
+  expect_identical(table$metric, c("brier", "log_loss", "ece", "auc", "brier_change", "log_loss_change"))
+  q <- predict(curve, new)
+  loss <- function(p) -dbinom(new$y, 1, p, log = TRUE)
+  gaps <- tapply(new$y - q, ceiling(rank(q, ties.method = "min") / 50), sum)
+  expect_equal(table$estimate[1:3], c(mean((q - new$y)^2), mean(loss(q)), sum(abs(gaps)) / 500))
+  paired <- t.test(loss(q), loss(new$p), paired = TRUE)
+  expect_equal(row_of(table, "log_loss_change"), unname(c(paired$estimate, paired$conf.int)))
+  expect_lt(row_of(table, "brier_change")[[3]], 0)
+  expect_identical(row_of(table, "ece")[[2]], 0)
+  expect_gt(row_of(unimodal_assess(curve, new$p, rbinom(500, 1, sqrt(new$p))), "ece")[[2]], 0.2)
+
+  expect_length(unimodal_assess(unimodal_smooth(y ~ qlogis(p), new), new)$metric, 4)
+  sure <- unimodal_assess(unimodal_calibrate(1:2, 0:1), 1:2, c(1, 1))
+  expect_identical(row_of(sure, "log_loss"), c(Inf, NA, NA))
+  expect_match(attr(sure, "notes"), "infinite", all = FALSE)
+  regression <- unimodal_regression(mpg ~ wt, mtcars, shape = "decreasing")
+  expect_equal(unimodal_assess(regression, mtcars)$estimate, mean(residuals(regression)^2))
+  expect_gt(unimodal_assess(regression)$estimate, mean(residuals(regression)^2))
+  expect_refusal(unimodal_assess(curve, prevalence = 0.1), "arguments")
+})
+
+test_that("a triage is measured zone by zone", {
+  y <- c(0, 0, 0, 1, 0, 1, 0, 1, 1, 1)
+  triage <- unimodal_triage(1:10, y, undecided_cost = 0.4)
+  table <- unimodal_assess(triage, c(1, 1, 1, 5, 5, 9, 9, 9), c(0, 0, 1, 0, 1, 0, 1, 1))
+  expect_equal(setNames(table$estimate, table$metric)[-9], c(
+    sensitivity = 3 / 4, specificity = 3 / 4, ppv = 2 / 3, npv = 2 / 3, lr_positive = 2,
+    lr_negative = 1 / 2, accuracy = 4 / 6, cost = 2.8 / 8, undecided = 1 / 4
+  ))
+  floored <- update(triage, min_sensitivity = 1, min_specificity = 1)
+  expect_false("cost" %in% unimodal_assess(floored, 1:10, y)$metric)
+})
+
+test_that("counts are repeated rows, and other weights do not pass for sample size", {
+  withr::local_seed(3)
+  d <- cbind(peaked(60, 1), w = sample(4, 60, replace = TRUE))
+  for (object in list(unimodal_fit(y ~ x, d, class_weight = 2), unimodal_smooth(y ~ x, d))) {
+    counted <- unimodal_assess(object, d, weights = w, resample = "copies")
+    expect_equal(tidy(counted), tidy(unimodal_assess(object, d[rep(1:60, d$w), ])))
+    carried <- unimodal_assess(object, d, weights = w, resample = "rows")
+    expect_equal(carried$estimate, counted$estimate)
+    expect_equal(tidy(unimodal_assess(object, d, weights = w / 7)), tidy(carried))
+    expect_true(all(carried$conf.high - carried$conf.low > counted$conf.high - counted$conf.low))
+  }
+})
+
+test_that("leaving out one sample at a time equals a plain loop", {
+  withr::local_seed(4)
+  d <- peaked(30)
+  cuts <- unimodal_cutpoints(y ~ x, d, criterion = "f1", shape = "auto")
+  called <- vapply(1:30, function(i) {
+    predict(unimodal_cutpoints(y ~ x, d[-i, ], criterion = "f1", shape = "auto"), d[i, ])
+  }, 0)
+  table <- unimodal_assess(cuts, folds = 30, repeats = 2)
+  expect_equal(table$estimate[c(1, 7)], c(mean(called[d$y == 1]), mean(called == d$y)))
+  expect_match(attr(table, "rows"), "30 folds with 2 repeats")
+})
+
+test_that("pure noise scores as noise, whatever was chosen", {
+  withr::local_seed(5)
+  scores <- replicate(25, {
+    cuts <- unimodal_cutpoints(rnorm(80), rep(0:1, 40), shape = "auto")
+    table <- unimodal_assess(cuts, folds = 5, repeats = 1)
+    c(summary(cuts)$value, row_of(table, "youden")[[1]], row_of(table, "auc")[[1]] - 0.5)
+  })
+  expect_gt(mean(scores[1, ]), 0.12)
+  expect_lt(max(abs(rowMeans(scores[-1, ]))), 0.05)
+})
+
+test_that("the rows of a group stay in one fold, and count as fewer samples", {
+  withr::local_seed(6)
+  patient <- rep(1:40, each = 8)
+  x <- rnorm(40)[patient]
+  y <- rep(0:1, 20)[patient]
+  curve <- unimodal_calibrate(x, y, range = c(0.1, 0.9))
+  leaked <- row_of(unimodal_assess(curve, repeats = 1), "brier")[[1]]
+  expect_lt(leaked, 0.23)
+  expect_gt(row_of(unimodal_assess(curve, groups = patient, repeats = 1), "brier")[[1]], 0.25)
+
+  rule <- unimodal_cutpoints(x, y, at = 0)
+  once <- row_of(unimodal_assess(rule, x[!duplicated(patient)], y[!duplicated(patient)]), "accuracy")
+  expect_equal(row_of(unimodal_assess(rule, x, y, groups = patient), "accuracy"), once)
+  expect_refusal(unimodal_assess(curve, groups = nowhere), "arguments", "column itself")
+  expect_refusal(unimodal_assess(curve, groups = replace(patient, 1, NA)), "missing")
+  expect_refusal(unimodal_assess(curve, groups = patient, folds = 41), "option")
+})
+
+test_that("counts and a fitter's pools are dealt out as samples", {
+  withr::local_seed(7)
+  d <- peaked(400, 0)
+  fit <- unimodal_fit(y ~ x, d)
+  accuracy <- function(object, ...) row_of(unimodal_assess(object, repeats = 1, ...), "accuracy")
+  expected <- accuracy(fit)
+  expect_equal(accuracy(unimodal_online(fit)), expected, tolerance = 0.03)
+  counts <- aggregate(list(n = rep(1, 400)), d, sum)
+  expect_equal(
+    accuracy(unimodal_fit(y ~ x, counts, weights = n), resample = "copies"), expected, tolerance = 0.03
+  )
+  huge <- accuracy(unimodal_fit(y ~ x, counts, weights = n * 1e8), resample = "copies")
+  expect_equal(huge, rep(1 - summary(fit)$errors / 400, 3), tolerance = 1e-4)
+  expect_refusal(unimodal_assess(unimodal_online(y ~ x, d, half_life = 50)), "no_data")
+})
+
+test_that("the output says which rows were measured", {
+  fit <- unimodal_fit(am ~ wt, mtcars)
+  expect_match(attr(unimodal_assess(fit, mtcars), "rows"), "training data itself")
+  expect_match(attr(unimodal_assess(fit, mtcars[1:9, ]), "rows"), "new data \\(9 samples, 3 positive")
+  expect_refusal(unimodal_assess(fit, mtcars, folds = 5), "arguments")
+  expect_refusal(unimodal_assess(fit, mtcars[0, ]), "empty")
+  expect_refusal(unimodal_assess(unimodal_path(fit)), "type")
+  expect_refusal(unimodal_assess(update(fit, keep_data = FALSE)), "no_data")
+  expect_refusal(unimodal_assess(unimodal_fit(1:2, z = c(1, -1))), "target")
+})
+
+test_that("a grouped result is assessed group by group", {
+  withr::local_seed(8)
+  d <- cbind(peaked(300), g = c("a", "b"))
+  fits <- unimodal_fit(y ~ x, d[1:200, ], by = g)
+  new <- d[201:300, ]
+  table <- unimodal_assess(fits, new)
+  expect_named(table, c("g", "metric", "estimate", "conf.low", "conf.high"))
+  expect_identical(table$conf.low[11:20], unimodal_assess(fits[["b"]], new[new$g == "b", ])$conf.low)
+  expect_identical(unimodal_assess(fits, new$x, new$y, by = new$g), table)
+  expect_match(attr(unimodal_assess(fits, groups = rep(1:50, each = 4), repeats = 1), "rows"), "50 groups")
+})
