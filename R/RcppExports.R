@@ -33,8 +33,20 @@ core_cutpoints <- function(input, goal, threads) {
     .Call(`_unimodal_core_cutpoints`, input, goal, threads)
 }
 
-core_criterion <- function(criterion, counts) {
-    .Call(`_unimodal_core_criterion`, criterion, counts)
+core_triage <- function(input, options, threads) {
+    .Call(`_unimodal_core_triage`, input, options, threads)
+}
+
+core_tallies <- function(input, threads) {
+    .Call(`_unimodal_core_tallies`, input, threads)
+}
+
+core_criterion <- function(goal, counts) {
+    .Call(`_unimodal_core_criterion`, goal, counts)
+}
+
+core_consistency_band <- function(columns) {
+    .Call(`_unimodal_core_consistency_band`, columns)
 }
 
 core_calibrate <- function(input, options, threads) {
@@ -121,8 +133,8 @@ core_confusion <- function(solutions, options) {
     .Call(`_unimodal_core_confusion`, solutions, options)
 }
 
-core_predict_rule <- function(rule, scores) {
-    .Call(`_unimodal_core_predict_rule`, rule, scores)
+core_predict_rule <- function(rule, scores, threads) {
+    .Call(`_unimodal_core_predict_rule`, rule, scores, threads)
 }
 
 core_seal <- function(fields) {

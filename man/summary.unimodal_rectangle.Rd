@@ -18,8 +18,8 @@ A list, with:
 \code{sensitivity} and \code{specificity}.
 \item \code{interval}, as \code{\link[=coef]{coef()}} gives it; \code{loss}, as \code{\link[=unimodal_loss]{unimodal_loss()}} does; and \code{nobs}.
 \item \code{X1} and \code{X2}, the paper's thresholds: the last score below the interval
-(\code{-Inf} if there is none) and the last score in it. Both are \code{NA} if the
-interval is empty, or was given by \code{at}.
+(\code{-Inf} if there is none; for grades, \code{NA}) and the last score in it. Both are
+\code{NA} if the interval is empty, or was given by \code{at}.
 \item \code{L0}, \code{L1} and \code{L2}: the sums of the losses below, inside and above the
 interval. If it is empty, \code{L0} is the sum of all.
 }

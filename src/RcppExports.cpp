@@ -105,14 +105,47 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_criterion
-SEXP core_criterion(SEXP criterion, SEXP counts);
-RcppExport SEXP _unimodal_core_criterion(SEXP criterionSEXP, SEXP countsSEXP) {
+// core_triage
+SEXP core_triage(SEXP input, SEXP options, int threads);
+RcppExport SEXP _unimodal_core_triage(SEXP inputSEXP, SEXP optionsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type criterion(criterionSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_triage(input, options, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_tallies
+SEXP core_tallies(SEXP input, int threads);
+RcppExport SEXP _unimodal_core_tallies(SEXP inputSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_tallies(input, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_criterion
+SEXP core_criterion(SEXP goal, SEXP counts);
+RcppExport SEXP _unimodal_core_criterion(SEXP goalSEXP, SEXP countsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type goal(goalSEXP);
     Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_criterion(criterion, counts));
+    rcpp_result_gen = Rcpp::wrap(core_criterion(goal, counts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_consistency_band
+SEXP core_consistency_band(SEXP columns);
+RcppExport SEXP _unimodal_core_consistency_band(SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_consistency_band(columns));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -361,13 +394,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_predict_rule
-SEXP core_predict_rule(SEXP rule, SEXP scores);
-RcppExport SEXP _unimodal_core_predict_rule(SEXP ruleSEXP, SEXP scoresSEXP) {
+SEXP core_predict_rule(SEXP rule, SEXP scores, int threads);
+RcppExport SEXP _unimodal_core_predict_rule(SEXP ruleSEXP, SEXP scoresSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type rule(ruleSEXP);
     Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_predict_rule(rule, scores));
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_predict_rule(rule, scores, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -424,7 +458,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_edges_to_keep", (DL_FUNC) &_unimodal_core_edges_to_keep, 3},
     {"_unimodal_core_path", (DL_FUNC) &_unimodal_core_path, 3},
     {"_unimodal_core_cutpoints", (DL_FUNC) &_unimodal_core_cutpoints, 3},
+    {"_unimodal_core_triage", (DL_FUNC) &_unimodal_core_triage, 3},
+    {"_unimodal_core_tallies", (DL_FUNC) &_unimodal_core_tallies, 2},
     {"_unimodal_core_criterion", (DL_FUNC) &_unimodal_core_criterion, 2},
+    {"_unimodal_core_consistency_band", (DL_FUNC) &_unimodal_core_consistency_band, 1},
     {"_unimodal_core_calibrate", (DL_FUNC) &_unimodal_core_calibrate, 3},
     {"_unimodal_core_regress", (DL_FUNC) &_unimodal_core_regress, 3},
     {"_unimodal_core_predict_curve", (DL_FUNC) &_unimodal_core_predict_curve, 2},
@@ -446,7 +483,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_place", (DL_FUNC) &_unimodal_core_place, 2},
     {"_unimodal_core_rule", (DL_FUNC) &_unimodal_core_rule, 3},
     {"_unimodal_core_confusion", (DL_FUNC) &_unimodal_core_confusion, 2},
-    {"_unimodal_core_predict_rule", (DL_FUNC) &_unimodal_core_predict_rule, 2},
+    {"_unimodal_core_predict_rule", (DL_FUNC) &_unimodal_core_predict_rule, 3},
     {"_unimodal_core_seal", (DL_FUNC) &_unimodal_core_seal, 1},
     {"_unimodal_core_seal_holds", (DL_FUNC) &_unimodal_core_seal_holds, 1},
     {"_unimodal_core_smooth", (DL_FUNC) &_unimodal_core_smooth, 4},
