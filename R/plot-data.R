@@ -1,96 +1,169 @@
-# Reduces any number of samples to the little that a plot can show.
+# Reduces any number of samples to the little that a plot can show. A sketch is
+# a list of some scores `x`, their `weights`, and the `extremes` of all scores.
 
-#' The rows of an object that a plot can place: those used, with finite scores
-#' @param object A model or a fitter.
-#' @return A list of `x`, `y` (a response, a label as 0 or 1, or a loss) and
-#'   `weights`.
-#' @noRd
-plot_rows <- function(object) {
-  input <- stored_input(object)
-  x <- as.double(input$columns$x)
-  rows <- list(
-    x = x, y = responses_of(input), weights = input$columns$weights %||% rep(1, length(x))
-  )
-  used <- which(is.finite(x) & !is.na(rows$y) & rows$weights > 0)
-  if (length(used) < length(x)) rows <- lapply(rows, `[`, used)
-  lapply(rows, as.double)
+# A sketch of the finite scores of each class that has any.
+# input: an input; log: flag, leave out the scores that a logarithmic axis cannot show?
+sketch_scores <- function(input, log = FALSE) {
+  sketches <- lapply(core_sketch(input, 8000L), function(sketch) {
+    new_sketch(sketch$x, sketch$weights, sketch$extremes, log)
+  })
+  Filter(function(sketch) length(sketch$x) > 0L, sketches)
 }
 
-# Quantiles of the scores, from a few thousand rows spread by weight.
-# rows: list, from `plot_rows()`; probs: numeric vector.
-score_quantiles <- function(rows, probs) {
-  if (length(rows$x) == 0L) {
-    return(double())
+# x, weights, extremes: double vectors; log: as for sketch_scores().
+new_sketch <- function(x, weights, extremes = NULL, log = FALSE) {
+  shown <- function(values) which(is.finite(values) & (!log | values > 0))
+  rows <- shown(x)
+  rows <- rows[order(x[rows])]
+  list(x = x[rows], weights = weights[rows], extremes = extremes[shown(extremes)])
+}
+
+# The sketches of several classes as one. sketches: list.
+pool_sketches <- function(sketches) {
+  join <- function(name) as.double(unlist(lapply(sketches, `[[`, name)))
+  new_sketch(join("x"), join("weights"), join("extremes"))
+}
+
+# sketch: list; probs: numeric vector.
+sketch_quantiles <- function(sketch, probs) {
+  mass <- cumsum(sketch$weights / max(sketch$weights, 0))
+  sketch$x[pmin(findInterval(probs * max(mass, 0), mass) + 1L, length(mass))]
+}
+
+# The least and greatest of a class's scores, leaving out those far beyond its middle 90%.
+# sketch: list; scale: function, from scores to positions on the axis.
+bulk_span <- function(sketch, scale) {
+  scores <- c(sketch$x, sketch$extremes)
+  distinct <- unique(sketch$x)
+  if (length(sketch$x) < 8L) {
+    return(range(scores))
   }
-  mass <- cumsum(rows$weights)
-  picked <- findInterval(stats::ppoints(20000L) * mass[[length(mass)]], mass) + 1L
-  stats::quantile(rows$x[picked], probs, names = FALSE, type = 1L, na.rm = TRUE)
-}
-
-# The scores that an axis should cover: all of them, but for far outliers.
-# Arguments as for score_quantiles().
-score_span <- function(rows) {
-  bulk <- score_quantiles(rows, c(0.01, 0.99))
-  if (length(bulk) == 0L) {
-    return(bulk)
+  share <- function(rows) max(0.05, 1.01 / rows)
+  middle <- sketch_quantiles(sketch, abs(0:1 - share(length(sketch$x))))
+  # The top grade of a scale is no outlier, however rare; nor is all that differs from a common 0.
+  graded <- length(distinct) <= if (all(distinct == round(distinct))) 30L else 12L
+  if (graded || middle[[1L]] == middle[[2L]]) {
+    inner <- if (length(distinct) > 3L) share(length(distinct)) else 0
+    middle <- range(middle, sketch_quantiles(new_sketch(distinct, distinct^0), abs(0:1 - inner)))
   }
-  reach <- if (bulk[[1L]] < bulk[[2L]]) diff(bulk) / 2 else Inf
-  c(max(min(rows$x), bulk[[1L]] - reach), min(max(rows$x), bulk[[2L]] + reach))
+  middle <- scale(middle)
+  fences <- middle + c(-1.5, 1.5) * diff(middle)
+  range(scores[scale(scores) >= fences[[1L]] & scale(scores) <= fences[[2L]]])
 }
 
-# ...: the user's graphical parameters.
-logarithmic <- function(...) isTRUE(grepl("x", list(...)[["log"]]))
-
-# The least and greatest score on the axis.
-# marks: double vector, other scores to show; others as for score_quantiles() and logarithmic().
-axis_span <- function(rows, marks, ...) {
-  if (logarithmic(...)) {
-    rows <- lapply(rows, `[`, rows$x > 0)
-    marks <- marks[marks > 0]
+# The scores that an axis should cover: all of them, unless outliers would take over half of it.
+# sketches: list; view: list, from `read_view()`; marks: double vector, other scores to show.
+score_span <- function(sketches, view, marks = NULL) {
+  if (!is.null(view$x$limits)) {
+    return(range(view$x$limits))
   }
-  finite_span(as.double(list(...)[["xlim"]] %||% c(score_span(rows), marks)))
-}
-
-#' Column sums of `values` in each bin, leaving out scores beyond the breaks
-#' @param x Double vector of scores.
-#' @param values Matrix with a row for each score.
-#' @param breaks Increasing double vector.
-#' @noRd
-bin_sums <- function(x, values, breaks) {
-  bins <- findInterval(x, breaks, rightmost.closed = TRUE)
-  found <- rowsum(values, bins)
-  sums <- matrix(0, length(breaks) + 1L, ncol(values))
-  sums[as.integer(rownames(found)) + 1L, ] <- found
-  sums[-c(1L, nrow(sums)), , drop = FALSE]
+  scale <- if (view$x$log) log else identity
+  marks <- marks[is.finite(marks) & (!view$x$log | marks > 0)]
+  cover <- function(spans) finite_span(c(unlist(spans), marks), view$x$log)
+  whole <- cover(lapply(sketches, `[`, c("x", "extremes")))
+  bulk <- cover(lapply(sketches, bulk_span, scale))
+  if (diff(scale(bulk) / 2) < diff(scale(whole) / 4)) bulk else whole
 }
 
 # Breaks across the plotted scores; a few distinct scores each get their own bin.
-# span: two numbers; log: flag, is the axis logarithmic?; others as for score_quantiles().
-even_breaks <- function(rows, span, log = FALSE) {
-  bins <- min(60, max(10, ceiling(2 * sqrt(length(rows$x)))))
+# sketch: list; span: two numbers; log: flag, is the axis logarithmic?
+even_breaks <- function(sketch, span, log = FALSE) {
+  bins <- min(60, max(10, ceiling(2 * sqrt(length(sketch$x)))))
+  seen <- unique(sketch$x[sketch$x >= span[[1L]] & sketch$x <= span[[2L]]])
   if (log) {
-    return(exp(seq(log(span[[1L]]), log(span[[2L]]), length.out = bins + 1)))
+    return(span_grid(if (span[[1L]] < span[[2L]]) span else span * c(0.5, 2), bins + 1, log))
   }
   # On a grid of rounded scores, each bin must hold the same number of points.
-  seen <- sort(unique(rows$x[thinned(length(rows$x))]))
-  grain <- if (length(seen) > 1L) min(diff(seen)) else 1
-  width <- (span[[2L]] / bins - span[[1L]] / bins)
-  if (!is.finite(width / grain) || width / grain > 100) {
-    return(seq(span[[1L]], span[[2L]], length.out = bins + 1))
+  grain <- if (length(seen) > 1L) min(diff(seen)) else max(1, abs(span) * 1e-6)
+  width <- span[[2L]] / bins - span[[1L]] / bins
+  if (!is.finite(width / grain) || width / grain > 100 || grain < max(abs(span)) * 1e-13) {
+    return(span_grid(span, bins + 1, log))
   }
   width <- grain * max(1, round(width / grain))
-  start <- c(seen, 0)[[1L]] - grain / 2
+  start <- c(seen, span)[[1L]] - grain / 2
   start + width * seq(floor((span[[1L]] - start) / width), ceiling((span[[2L]] - start) / width))
 }
 
-# The mean score and response in groups of neighbouring scores. Arguments as for score_quantiles().
-observed_means <- function(rows) {
-  groups <- min(20, 1 + ceiling(sqrt(sum(rows$weights, length(rows$x)))))
-  span <- finite_span(score_span(rows))
+#' Sums over the rows between each break and the next, the last break included
+#' @param input An input.
+#' @param breaks Increasing double vector.
+#' @return A list of `inside`, with a value for each bin, and `beyond`, with one
+#'   for all other rows. Each is a list of `count`, `weight`, `moment` (score
+#'   times weight), and the mass of `cost` (negatives) and of `gain` (positives).
+#' @noRd
+bin_rows <- function(input, breaks) {
+  last <- length(breaks)
+  breaks[[last]] <- breaks[[last]] + max(abs(breaks[[last]]) * 2^-52, 2^-1074)
+  sums <- core_histogram(input, as.double(breaks), thread_count())
+  ends <- c(1L, last + 1L)
+  list(inside = lapply(sums, `[`, -ends), beyond = lapply(sums, function(all) sum(all[ends])))
+}
+
+# Words for the samples that an axis leaves out, or `NULL` if they are next to none.
+# shares: numeric vector, of each class; names: character vector.
+beyond_note <- function(shares, names) {
+  noted <- which(shares >= 0.005)
+  if (length(noted) > 0L) {
+    paste("Beyond the axis:", toString(sprintf("%.0f%% of %s", 100 * shares, names)[noted]))
+  }
+}
+
+#' The mean score and response in groups of neighbouring scores
+#' @param input An input.
+#' @param sketches List, from `sketch_scores()`.
+#' @param span Two numbers: the scores to cover.
+#' @param log Flag: is the axis logarithmic?
+#' @return A list of `x`, `y` and `weight`, and the share of weight `beyond` the span.
+#' @noRd
+observed_means <- function(input, sketches, span, log) {
+  sketch <- pool_sketches(sketches)
+  rows <- length(sketch$x)
+  # A rate needs a few of the rarer class to be worth showing.
+  rarer <- min(rows, lengths(lapply(sketches, `[[`, "x")))
+  groups <- min(20, 1 + ceiling(sqrt(rows)), 4 + rarer %/% 4)
+  distinct <- unique(sketch$x)
+  graded <- length(distinct) <= min(20, if (is.null(input$pooling)) rows / 2)
   # The even breaks keep a group from spanning a stretch with no scores.
-  even <- seq(span[[1L]], span[[2L]], length.out = groups)
-  breaks <- sort(unique(c(-Inf, score_quantiles(rows, seq_len(groups - 1) / groups), even, Inf)))
-  sums <- bin_sums(rows$x, rows$weights * cbind(rep(1, length(rows$x)), rows$x, rows$y), breaks)
-  sums <- sums[sums[, 1L] > 0, , drop = FALSE]
-  list(x = sums[, 2L] / sums[, 1L], y = sums[, 3L] / sums[, 1L], weight = sums[, 1L])
+  even <- even_breaks(sketch, span, log)
+  even <- even[round(seq(1, length(even), length.out = groups))]
+  inner <- if (graded) distinct else c(even, sketch_quantiles(sketch, seq_len(groups) / groups))
+  inner <- sort(unique(inner[inner > span[[1L]] & (graded | inner < span[[2L]])]))
+  sums <- bin_rows(input, c(span[[1L]], inner[inner <= span[[2L]]], span[[2L]]))
+  bins <- do.call(cbind, sums$inside)
+  labelled <- !is.null(input$columns$positive)
+  if (!graded) {
+    totals <- colSums(bins)
+    rarity <- if (labelled) totals[["weight"]] / min(totals[c("cost", "gain")]) else 2
+    enough <- min(totals[["count"]] / (2.5 * groups), 8 * rarity, na.rm = TRUE)
+    bins <- rowsum(bins, join_small(bins[, "count"], enough))
+  }
+  bins <- as.data.frame(bins[bins[, "weight"] > 0, , drop = FALSE])
+  total <- if (labelled) bins$gain else bins$cost - bins$gain
+  list(
+    x = pmin(pmax(bins$moment / bins$weight, span[[1L]]), span[[2L]]), y = total / bins$weight,
+    weight = bins$weight, beyond = sums$beyond$weight / sum(sums$beyond$weight, bins$weight)
+  )
+}
+
+# Number runs of bins so that each holds enough rows, if all of them together do.
+# counts: numeric vector; enough: number.
+join_small <- function(counts, enough) {
+  runs <- integer(length(counts))
+  run <- 1L
+  for (i in seq_along(counts)) {
+    runs[[i]] <- run
+    if (min(sum(counts[runs == run]), sum(counts[-seq_len(i)])) >= enough) run <- run + 1L
+  }
+  runs
+}
+
+# Evenly spread positions, few enough to draw quickly. n: number of things.
+thinned <- function(n) unique(round(seq(1, max(n, 1), length.out = min(n, 4000L))))
+
+# span: two numbers; size: integer; log: flag, space them evenly on a logarithmic axis?
+span_grid <- function(span, size, log) {
+  if (!log) {
+    return(seq(span[[1L]], span[[2L]], length.out = size))
+  }
+  replace(exp(span_grid(log(span), size, FALSE)), c(1L, size), span)
 }

@@ -40,9 +40,9 @@ c(nobs(whole), nobs(trial))
 }
 \seealso{
 Other streams: 
-\code{\link{plot.unimodal_trace}()},
 \code{\link{unimodal_online}()},
 \code{\link{unimodal_remove}()},
+\code{\link{unimodal_trace}()},
 \code{\link{update.unimodal_online}()}
 }
 \concept{streams}

@@ -59,9 +59,9 @@ nobs(fitter)
 }
 \seealso{
 Other streams: 
-\code{\link{plot.unimodal_trace}()},
 \code{\link{unimodal_copy}()},
 \code{\link{unimodal_online}()},
+\code{\link{unimodal_trace}()},
 \code{\link{update.unimodal_online}()}
 }
 \concept{streams}

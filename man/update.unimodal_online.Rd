@@ -53,9 +53,9 @@ coef(fitter)
 }
 \seealso{
 Other streams: 
-\code{\link{plot.unimodal_trace}()},
 \code{\link{unimodal_copy}()},
 \code{\link{unimodal_online}()},
-\code{\link{unimodal_remove}()}
+\code{\link{unimodal_remove}()},
+\code{\link{unimodal_trace}()}
 }
 \concept{streams}

@@ -131,7 +131,7 @@ test_that("cutpoints work as a fit does", {
   expect_identical(predict(fit, data.frame(Petal.Length = c(1, 5.1))), c(0, 1))
   expect_identical(coef(update(fit, iris)), coef(fit))
   expect_identical(summary(update(fit, criterion = "accuracy"))$errors, 7)
-  expect_equal(drawn(plot(fit))$C_rect[[3]], 5.15)
+  expect_equal(max(drawn(plot(fit))$C_polygon[[1]], na.rm = TRUE), 5.15)
   expect_refusal(update(fit, criterion = "f1", min_specificity = 0.5), "arguments")
   expect_refusal(update(fit, min_specificity = 90), "option")
   expect_refusal(unimodal_cutpoints(1:2, c(0, 0), criterion = "f1"), "one_class")

@@ -1,65 +1,146 @@
-test_that("a fit's plot shades the interval and names the variables", {
+results <- plottable()
+
+# The lines and points that were drawn, with their style.
+strokes <- function(calls) {
+  found <- lapply(calls_to(calls, "C_plotXY"), function(call) {
+    setNames(call[c(2:5, 8)], c("type", "pch", "lty", "col", "lwd"))
+  })
+  Filter(function(stroke) stroke$type != "n", found)
+}
+
+style_drawn <- function(calls, name, type) {
+  unlist(lapply(Filter(function(stroke) stroke$type == type, strokes(calls)), `[[`, name))
+}
+
+test_that("every plot returns its result and honours the usual arguments", {
+  for (object in results) {
+    calls <- drawn(expect_identical(expect_invisible(plot(
+      object,
+      col = "black", lwd = 7, lty = 6, pch = 8, main = "Main", sub = "Sub", xlab = "Across",
+      ylab = "Up", xlim = c(0, 2), ylim = c(-3, 3)
+    )), object))
+    colours <- c(
+      style_drawn(calls, "col", "l"), style_drawn(calls, "col", "p"),
+      unlist(lapply(calls_to(calls, "C_polygon"), `[[`, 3))
+    )
+    expect_true(all(apply(col2rgb(colours), 2, sd) == 0))
+    expect_true(7 %in% style_drawn(calls, "lwd", "l"))
+    expect_true("twodash" %in% style_drawn(calls, "lty", "l"))
+    expect_true(all(style_drawn(calls, "pch", "p") == 8))
+    expect_true(all(c("Main", "Sub") %in% texts_drawn(calls)))
+    expect_true(all(c("Across", "Up") %in% unlist(lapply(calls_to(calls, "C_title"), `[`, 3:4))))
+    expect_identical(rev(calls_to(calls, "C_plot_window"))[[1]][1:2], list(c(0, 2), c(-3, 3)))
+  }
+})
+
+test_that("style goes to the series in the legend's order", {
+  shown <- picture(results$fit, col = c("red", "blue"), lwd = 3:4, lty = c("dotted", "44"))
+  style <- function(label) layer_called(shown, label)[c("col", "lwd", "lty")]
+  expect_identical(style("y = 0"), list(col = "#FF0000FF", lwd = 3L, lty = "dotted"))
+  expect_identical(style("y = 1"), list(col = "#0000FFFF", lwd = 4L, lty = "44"))
+  sizes <- function(...) layer_called(picture(results$curve, ...), "observed")$cex
+  expect_equal(sizes(cex = 2), 2 * sizes())
+})
+
+test_that("the legend can be renamed or left out", {
+  entries <- function(...) setdiff(texts_drawn(drawn(plot(results$curve, ...))), "")
+  expect_identical(entries(), c("fitted", "observed"))
+  expect_identical(entries(legend = c(NA, "data")), "data")
+  expect_length(entries(legend = FALSE), 0)
+})
+
+test_that("bad arguments are refused before anything is drawn", {
+  bad <- list(
+    col = "blu", lwd = -1, lty = "wavy", pch = TRUE, cex = "big", xlim = 1, ylim = c(0, Inf),
+    log = TRUE, legend = 1, add = NA
+  )
+  for (name in names(bad)) {
+    expect_refusal(do.call(plot, c(list(results$fit), bad[name])), "option", name)
+  }
+  expect_refusal(plot(results$fit, log = "x", xlim = 0:1), "option", "above 0")
+})
+
+test_that("other arguments reach plot.default(), and hooks run once there are axes", {
+  expect_length(calls_to(drawn(plot(results$cv, axes = FALSE)), "C_axis"), 0)
+  expect_length(strokes(drawn(plot(results$fit, type = "n"))), 0)
+  calls <- names(drawn(plot(results$fit, panel.first = grid(NA, NULL), panel.last = rug(0.5))))
+  expect_lt(match("C_abline", calls), match("C_polygon", calls))
+  expect_gt(max(which(calls == "C_axis")), match("C_polygon", calls))
+  calls <- drawn({
+    plot(results$path)
+    plot(results$path, add = TRUE, col = "red")
+  })
+  expect_length(calls_to(calls, "C_plot_window"), 1)
+  expect_true("#FF0000FF" %in% style_drawn(calls, "col", "l"))
+})
+
+test_that("a plot takes one figure, and leaves par() alone but for its coordinates", {
+  withr::local_pdf(NULL)
+  for (margins in list(c(5.1, 4.1, 4.1, 2.1), c(3, 2, 0, 0))) {
+    for (object in results) {
+      par(mfrow = c(2, 2), mar = margins)
+      plot(1)
+      before <- par(no.readonly = TRUE)
+      plot(object, main = "Main", family = "serif")
+      expect_identical(par("mfg"), c(1L, 2L, 2L, 2L))
+      same <- setdiff(names(before), c("usr", "xaxp", "yaxp", "fig", "mfg"))
+      expect_equal(par(same), before[same])
+    }
+  }
+})
+
+test_that("what a user adds falls on the first panel", {
+  withr::local_pdf(NULL)
+  place <- function() c(grconvertX(0.3, to = "inches"), grconvertY(0.6, to = "inches"))
+  par(mar = c(4, 4, 0, 0))
+  for (object in results) {
+    seen <- new.env()
+    plot(object, panel.last = assign("at", place(), seen))
+    expect_equal(place(), seen$at)
+  }
+})
+
+test_that("a long legend wraps within a small figure, at a size that can be read", {
   fit <- unimodal_fit(Species ~ Petal.Length, iris, positive = "versicolor")
-  for (object in list(fit, unimodal_online(fit))) {
-    calls <- drawn(expect_invisible(plot(object)))
-    expect_equal(unlist(calls$C_rect[c(1, 3)]), c(2.45, 4.75))
-    expect_identical(calls$C_title[[3]], "Petal.Length")
-    areas <- vapply(calls[names(calls) == "C_polygon"], function(call) sum(call[[2]]) / 2, 0)
-    expect_equal(unname(areas), c(1, 1))
-  }
+  withr::local_pdf(NULL, width = 6, height = 6)
+  par(mfrow = c(2, 2))
+  plot.new()
+  legend <- lay_out(picture(fit))$legend
+  expect_identical(legend$size, 0.85)
+  expect_gt(length(unique(legend$y)), 1)
+  ends <- legend$x + 1.9 * legend$unit + strwidth(labels_in(picture(fit)), "inches", cex = 0.85)
+  expect_true(all(legend$x >= 0 & ends <= 3))
 })
 
-test_that("an unbounded interval is shaded to the edge, and an empty one not at all", {
+test_that("an unbounded interval is shaded to the edge", {
   calls <- drawn(plot(unimodal_fit(1:4, c(0, 0, 1, 1)), xlim = c(0, 8), xaxs = "i"))
-  expect_equal(unlist(calls$C_rect[c(1, 3)]), c(2.5, 8))
-  calls <- drawn(plot(unimodal_fit(1:4, c(0, 0, 0, 0))))
-  expect_false("C_rect" %in% names(calls)[seq_len(match("C_polygon", names(calls)))])
-})
-
-test_that("a curve's plot follows its predictions", {
-  fit <- unimodal_calibrate(Species ~ Petal.Length, iris, positive = "versicolor")
-  calls <- drawn(plot(fit))
-  line <- calls[names(calls) == "C_plotXY"][[2]][[1]]
-  expect_equal(line$y, predict(fit, line$x))
-  expect_identical(calls$C_title[[4]], "P(Species = versicolor)")
-})
-
-test_that("plots draw little however many rows there are", {
-  withr::local_seed(1)
-  data <- peaked(1e5)
-  data$x <- plogis(data$x)
-  for (fn in list(unimodal_fit, unimodal_calibrate, unimodal_reliability, unimodal_path)) {
-    expect_lt(length(unlist(drawn(plot(fn(y ~ x, data))))), 5000)
-  }
+  expect_equal(range(calls$C_polygon[[1]], na.rm = TRUE), c(2.5, 8))
 })
 
 test_that("awkward scores plot without complaint", {
-  awkward <- list(
-    c(1, 1, 1), c(-Inf, 0, Inf), c(-Inf, Inf, Inf), c(1, NA, 3), .Date(1:3), .POSIXct(1:3, "UTC"),
-    as.difftime(1:3, units = "mins"), c(0, 1e-9, 1e9)
-  )
-  for (x in awkward) {
+  for (x in awkward_axes) {
     for (fn in list(unimodal_fit, unimodal_calibrate, unimodal_regression, unimodal_path)) {
       expect_silent(drawn(plot(fn(x, c(0, 0, 1), na.rm = TRUE))))
     }
+    expect_silent(drawn(plot(unimodal_trace(unimodal_online(), x, c(0, 1, 0), na.rm = TRUE))))
   }
   expect_silent(drawn(plot(unimodal_online())))
   expect_silent(drawn(plot(unimodal_trace(unimodal_online(), double(), double()))))
-  expect_silent(drawn(plot(unimodal_fit(1:9, z = 1:9 - 4), log = "x", main = "Title")))
+  expect_silent(drawn(plot(unimodal_fit(1:9, z = 1:9 - 4), log = "x", main = quote(alpha))))
   expect_silent(drawn(plot(unimodal_calibrate(1:3, c(0, 1, 0), keep_data = FALSE))))
 })
 
-test_that("reversed and logarithmic axes work", {
-  fit <- unimodal_fit(c(0, 1, 10, 100), c(0, 0, 1, 0))
-  curve <- unimodal_calibrate(fit)
-  for (object in list(fit, curve)) {
-    expect_silent(drawn(plot(object, xlim = c(50, 0))))
-    expect_silent(calls <- drawn(plot(object, log = "x")))
+test_that("axes can be reversed or logarithmic", {
+  for (object in results) {
+    expect_silent(drawn(plot(object, xlim = c(0.9, 0.1))))
+    expect_silent(drawn(plot(object, xlim = c(5000, 6000))))
+    expect_silent(drawn(plot(object, log = "xy")))
   }
-  line <- calls[names(calls) == "C_plotXY"][[2]][[1]]
-  expect_equal(
-    approx(log(line$x), line$y, log(3), ties = max)$y, predict(curve, 3), tolerance = 1e-3
-  )
+})
+
+test_that("a device without transparency gets solid tints", {
+  withr::local_postscript(withr::local_tempfile())
+  for (object in results) expect_silent(plot(object))
 })
 
 test_that("an axis of dates has ticks throughout, also across a new year", {

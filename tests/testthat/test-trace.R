@@ -43,13 +43,3 @@ test_that("a dropped row keeps its place and changes nothing", {
   expect_refusal(unimodal_trace(fitter, 1:2, c(1, 7)), "labels")
   expect_identical(nobs(fitter), 1L)
 })
-
-test_that("the plot shades the interval, out to the edge when unbounded", {
-  dose <- c(1, 2, 3)
-  trace <- unimodal_trace(unimodal_online(), dose, c(0, 1, 0))
-  calls <- drawn(plot(trace, ylim = c(0, 4), yaxs = "i"))
-  expect_identical(calls$C_rect[[2]], c(NA, 1.5, 1.5))
-  expect_identical(calls$C_rect[[4]], c(NA, 4, 2.5))
-  expect_identical(calls$C_title[[4]], "dose")
-  expect_identical(drawn(plot(trace[1, ]))$C_rect[[2]], NA_real_)
-})

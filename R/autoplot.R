@@ -1,0 +1,31 @@
+# R registers these methods when ggplot2 is loaded, which the package itself never does.
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_rectangle <- function(object, ...) autoplot_result(object, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_curve <- function(object, ...) autoplot_result(object, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_reliability <- function(object, y = NULL, ...) {
+  autoplot_result(object, list(y = y), ...)
+}
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_path <- function(object, y = NULL, ...) autoplot_result(object, list(y = y), ...)
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_trace <- function(object, ...) autoplot_result(object, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_cv <- function(object, ...) autoplot_result(object, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_confint <- function(object, ...) autoplot_result(object, NULL, ...)

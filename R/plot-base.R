@@ -1,0 +1,208 @@
+# Draws a picture with base graphics. However many panels it has, it takes one
+# figure of the user's layout.
+
+# What plot() does for every result.
+# .object: a result; .extra: list, more arguments for picture_of(); ...: the user's arguments.
+plot_result <- function(.object, .extra, ...) {
+  # These two draw, so they must not be evaluated before there is a plot.
+  hooks <- match(c("panel.first", "panel.last"), ...names())
+  places <- setdiff(which(nzchar(...names())), hooks)
+  given <- lapply(rlang::set_names(places, ...names()[places]), function(i) ...elt(i))
+  picture <- do.call(viewed_picture, c(list(.object, read_view(given)), .extra), quote = TRUE)
+  hooks <- if (!all(is.na(hooks))) rlang::enquos(...)[hooks]
+  given <- given[setdiff(names(given), view_arguments)]
+  if (identical(given[["type"]], "n")) {
+    picture$panels <- lapply(picture$panels, replace, "layers", list(list()))
+  }
+  if (check_option(given[["add"]] %||% FALSE, "add", flag_rule)) {
+    draw_layers(Filter(function(layer) !is.null(layer$series), picture$panels[[1L]]$layers))
+  } else {
+    draw_picture(picture, given[setdiff(names(given), c("type", "add"))], hooks)
+  }
+  invisible(.object)
+}
+
+# picture: list; given: list, arguments for plot.default(); hooks: list of two quosures, or `NULL`.
+draw_picture <- function(picture, given, hooks) {
+  grDevices::dev.hold()
+  on.exit(grDevices::dev.flush())
+  graphics::plot.new()
+  family <- graphics::par(family = given[["family"]] %||% graphics::par("family"))
+  on.exit(graphics::par(family), add = TRUE)
+  old <- graphics::par(c("cex", "mar", "plt"))
+  on.exit(restore_figure(old), add = TRUE)
+  layout <- lay_out(picture)
+  graphics::par(cex = layout$cex)
+  annotate <- !isFALSE(given[["ann"]] %||% graphics::par("ann"))
+  # The first panel comes last, so that it is the one that the user can add to.
+  for (i in rev(seq_along(picture$panels))) {
+    panel <- picture$panels[[i]]
+    graphics::par(new = TRUE)
+    if (!is.null(layout$margins)) graphics::par(mai = layout$margins[i, ])
+    open_panel(panel, layout$labelled[i, ], given)
+    rlang::eval_tidy(hooks[[1L]])
+    draw_layers(panel$layers, given[["bg"]] %||% NA)
+    rlang::eval_tidy(hooks[[2L]])
+    if (annotate && !is.null(panel$title)) {
+      size <- fitted_size(panel$title, graphics::par("pin")[[1L]], 0.95)
+      graphics::mtext(panel$title, line = 0.3, font = 2L, cex = size * layout$cex)
+    }
+  }
+  draw_legend(layout)
+  if (annotate) draw_titles(picture, layout, given)
+}
+
+# Put back the user's margins, with coordinates that still match the last panel.
+# old: list of graphical parameters.
+restore_figure <- function(old) {
+  panel <- graphics::par(c("plt", "usr"))
+  graphics::par(old["cex"])
+  if (identical(panel$plt, old$plt)) {
+    return(invisible())
+  }
+  graphics::par(old["mar"])
+  if (!isTRUE(all.equal(graphics::par("plt"), old$plt))) graphics::par(old["plt"])
+  stretch <- function(i) {
+    panel$usr[[i[[1L]]]] + (old$plt[i] - panel$plt[[i[[1L]]]]) / diff(panel$plt[i]) *
+      diff(panel$usr[i])
+  }
+  graphics::par(usr = c(stretch(1:2), stretch(3:4)))
+}
+
+# Draw a panel's axes. panel: list; labelled: flags `x` and `y`; given: as for draw_picture().
+open_panel <- function(panel, labelled, given) {
+  # R puts ticks on an axis of dates only in the months that it is shown.
+  cover <- function(axis) {
+    at <- seq(axis$span[[1L]], axis$span[[2L]], length.out = 65L)
+    if (inherits(axis$type, c("Date", "POSIXct"))) restore_scores(at, axis$type) else at
+  }
+  ticks <- list(x = ticks_of(panel$x), y = ticks_of(panel$y))
+  arguments <- utils::modifyList(keep.null = TRUE, list(
+    x = cover(panel$x), y = cover(panel$y), type = "n", xlim = panel$x$span, ylim = panel$y$span,
+    xlab = if (labelled[["x"]]) panel$x$label %||% "" else "",
+    ylab = if (labelled[["y"]]) panel$y$label %||% "" else "",
+    log = paste(c("x", "y")[c(panel$x$log, panel$y$log)], collapse = ""),
+    las = tick_direction(panel$y), bty = sub("o", "l", graphics::par("bty")),
+    cex.lab = graphics::par("cex.lab") * min(
+      fitted_size(panel$x$label, graphics::par("pin")[[1L]] + 3 * line_height()),
+      fitted_size(panel$y$label, graphics::par("pin")[[2L]] + 2 * line_height())
+    )
+  ), given)
+  own <- names(Filter(length, ticks))
+  frame <- replace(arguments, sprintf("%saxt", own), "n")
+  do.call(graphics::plot.default, frame, quote = TRUE)
+  for (side in if (!isFALSE(arguments[["axes"]])) own) {
+    style <- arguments[grepl("[.]axis$|^(las|tck|tcl|mgp|[xy]axt)$", names(arguments))]
+    at <- list(match(side, c("x", "y")), ticks[[side]], names(ticks[[side]]))
+    do.call(graphics::axis, c(at, style))
+  }
+}
+
+# The value of `las`: level labels on the y axis, unless they would run into its title. axis: list.
+tick_direction <- function(axis) {
+  if (!is.null(ticks_of(axis)) || graphics::par("las") != 0L) {
+    return(max(graphics::par("las"), 1L))
+  }
+  room <- -diff(graphics::par("mgp")[1:2]) * line_height()
+  as.integer(!inherits(axis$type, c("Date", "POSIXct")) &&
+               max(text_width(format(pretty(axis$span)))) < room)
+}
+
+# layers: list; bg: colour, the inside of symbols that have one.
+draw_layers <- function(layers, bg = NA) {
+  place <- function(layer) {
+    layer$x <- on_edges(layer$x, graphics::grconvertX(0:1, "npc"), graphics::par("xlog"))
+    layer$y <- on_edges(layer$y, graphics::grconvertY(0:1, "npc"), graphics::par("ylog"))
+    layer
+  }
+  layers <- lapply(Filter(function(layer) length(layer$x) > 0L, layers), place)
+  for (layer in layers) fill_layer(layer)
+  for (layer in layers) stroke_layer(layer, bg)
+}
+
+# layer: list; ...: graphical parameters.
+fill_layer <- function(layer, ...) {
+  if (layer$kind != "area") {
+    return(invisible())
+  }
+  # PostScript, which journals still ask for, has no transparency.
+  fill <- if (isFALSE(grDevices::dev.capabilities("semiTransparency")[[1L]])) {
+    grDevices::rgb(t(1 - layer$opacity * (1 - grDevices::col2rgb(layer$col) / 255)))
+  } else {
+    grDevices::adjustcolor(layer$col, layer$opacity)
+  }
+  graphics::polygon(layer$x, layer$y, col = fill, border = NA, ...)
+}
+
+# Arguments as for draw_layers() and fill_layer().
+stroke_layer <- function(layer, bg = NA, ...) {
+  if (layer$kind == "text") {
+    graphics::text(
+      layer$x, layer$y, layer$text, adj = c(layer$hjust, layer$vjust), cex = 0.85, col = layer$col
+    )
+  } else if (layer$kind == "points") {
+    graphics::points(
+      layer$x, layer$y, pch = layer$pch, cex = layer$cex, col = layer$col, bg = bg, ...
+    )
+  } else if (!is.na(layer$lwd)) {
+    # Round ends would close the gaps between thick dashes.
+    graphics::lines(
+      layer$x, layer$y, col = layer$col, lty = layer$lty, lwd = layer$lwd, lend = "butt", ...
+    )
+  }
+}
+
+# A point given in inches from the figure's lower left corner, in the plot's coordinates.
+# x, y: double vectors.
+from_inches <- function(x, y) {
+  size <- graphics::par("fin")
+  list(
+    x = graphics::grconvertX(x / size[[1L]], "nfc"), y = graphics::grconvertY(y / size[[2L]], "nfc")
+  )
+}
+
+# The legend goes above the panels, where it covers no data. layout: list, from `lay_out()`.
+draw_legend <- function(layout) {
+  legend <- layout$legend
+  for (i in seq_along(legend$keys)) {
+    key <- legend$keys[[i]]
+    shape <- switch(key$kind,
+      area = list(x = c(0.6, 1.6, 1.6, 0.6, 0.6), y = c(-1, -1, 1, 1, -1) * 0.35),
+      line = list(x = c(0, 1.6), y = c(0, 0)),
+      points = list(x = 1.2, y = 0)
+    )
+    at <- function(x, y) {
+      from_inches(legend$x[[i]] + x * legend$unit, layout$top + legend$y[[i]] + y * legend$unit)
+    }
+    key[c("x", "y", "cex")] <- c(at(shape$x, shape$y), min(max(key$cex, 0.8), 1.3))
+    fill_layer(key, xpd = NA)
+    stroke_layer(key, xpd = NA)
+    graphics::text(at(1.9, 0), labels = key$label, adj = c(0, 0.5), cex = legend$size, xpd = NA)
+  }
+}
+
+# The title above the legend and the note below the panels.
+# layout: list, from `lay_out()`; others as for draw_picture().
+draw_titles <- function(picture, layout, given) {
+  write <- function(text, kind, y, size) {
+    style <- function(name) {
+      name <- paste0(name, ".", kind)
+      given[[name]] %||% graphics::par(name)
+    }
+    if (is.null(text)) {
+      return(invisible())
+    }
+    # As for title(), a list is the text and its style.
+    own <- if (is.list(text)) text else list(text)
+    room <- 2 * min(layout$centre, graphics::par("fin")[[1L]] - layout$centre)
+    size <- given[[paste0("cex.", kind)]] %||%
+      fitted_size(own[[1L]], room, size * style("cex"), font = style("font"))
+    graphics::text(
+      from_inches(layout$centre, y), labels = own[[1L]], adj = c(0.5, 0), xpd = NA,
+      cex = own[["cex"]] %||% size, col = own[["col"]] %||% style("col"),
+      font = own[["font"]] %||% style("font")
+    )
+  }
+  write(picture$main, "main", layout$top + layout$legend$height + 0.6 * line_height(), 1)
+  write(picture$note, "sub", layout$note, 0.85)
+}

@@ -1,0 +1,69 @@
+# The pictures of estimates with their limits.
+
+#' A row for each estimate, the first one uppermost, with a bar between its limits
+#' @param rows Numeric vector: where each goes, counting down from 1.
+#' @param estimate,lower,upper Numeric vectors. An infinite limit runs to the edge.
+#' @param labels Two strings or `NA`, for the points and the bars in the legend.
+#' @param series Whole number.
+#' @noRd
+estimate_layers <- function(rows, estimate, lower, upper, labels, series = 1L) {
+  colour <- c(2:1, 3:8)[[(series - 1L) %% 8L + 1L]]
+  label <- function(i) if (!is.na(labels[[i]])) labels[[i]]
+  list(
+    new_layer("line", rbind(lower, upper, NA), rep(-rows, each = 3L), label(2L), series, colour),
+    new_layer(
+      "points", estimate, -rows, label(1L), series, colour,
+      pch = c(16L, 17L, 15L, 1L, 2L, 0L)[[(series - 1L) %% 6L + 1L]], cex = 1.2
+    )
+  )
+}
+
+# names: character vector; rows: numeric vector, as for estimate_layers().
+row_axis <- function(names, rows = seq_along(names)) {
+  new_axis(NULL, c(0.5 - rows, -0.5 - rows), ticks = rlang::set_names(-as.double(rows), names))
+}
+
+#' @export
+picture_of.unimodal_cv <- function(object, view, ...) {
+  if (!has_columns(object, "shape", "excess", "excess_se")) stop_edited()
+  lower <- object$excess - 2 * object$excess_se
+  upper <- object$excess + 2 * object$excess_se
+  layers <- estimate_layers(
+    seq_len(nrow(object)), object$excess, lower, upper, c("estimate", "2 standard errors")
+  )
+  new_picture(list(new_panel(
+    c(list(upright_layer(0, colour = "muted")), layers),
+    new_axis("Held-out loss above the best shape's", c(0, lower, upper)), row_axis(object$shape)
+  )))
+}
+
+#' @export
+picture_of.unimodal_confint <- function(object, view, ...) {
+  type <- attr(object, "score_type")
+  ends <- rownames(object)
+  limits <- matrix(as.double(unclass(object)), ncol = 2L)
+  estimate <- as.double((attr(object, "estimate") %||% double())[ends])
+  # The open side of a one-sided rule was not estimated.
+  shown <- which(is.finite(estimate) | limits[, 1L] != limits[, 2L] | is.finite(limits[, 1L]))
+  if (length(shown) == 0L) shown <- seq_along(ends)
+  lower <- limits[shown, 1L]
+  upper <- limits[shown, 2L]
+  estimate <- estimate[shown]
+  rows <- seq_along(shown)
+  span <- finite_span(c(lower, upper, estimate), view$x$log)
+  words <- function(values) cut_labels(values, type, diff(span))
+  text <- paste(words(lower), "to", words(upper))
+  text <- ifelse(is.na(estimate), text, sprintf("%s (%s)", words(estimate), text))
+  middle <- held_within(ifelse(is.na(estimate), lower / 2 + upper / 2, estimate), span)
+  across <- if (diff(span) > 0) (middle - span[[1L]]) / diff(span) else 0.5
+  values <- Map(function(x, row, text, across) {
+    new_layer("text", x, -row, text = text, hjust = across, vjust = -1.2)
+  }, middle, rows, text, across)
+  level <- diff(as.double(chartr(",%", ". ", colnames(object)))) / 100
+  labels <- c(if (all(is.na(estimate))) NA else "estimate", limits_label(level))
+  new_picture(list(new_panel(
+    c(estimate_layers(rows, estimate, lower, upper, labels), values),
+    new_axis(attr(object, "score_name") %||% "score", span, type),
+    row_axis(paste(ends[shown], "end"))
+  )))
+}

@@ -1,0 +1,54 @@
+# The picture of a path, in ROC space.
+
+#' @export
+picture_of.unimodal_path <- function(object, view, y = NULL, ...) {
+  hulls <- roc_hulls(object)
+  schema <- object$schema
+  names <- paste(names(hulls), "hull")
+  curves <- Map(function(points, label, series) {
+    kept <- thinned(length(points$x))
+    new_layer(
+      "line", points$x[kept], points$y[kept], label, series, series,
+      lty = c("solid", "31", "solid")[[series]], lwd = c(2.5, 2, 1.25)[[series]]
+    )
+  }, hulls, names, seq_along(hulls))
+  areas <- sprintf("%s: area %.3f", names, vapply(hulls, area_under, 0))
+  diagonal <- 0:50 / 50
+  chance <- new_layer("line", diagonal, diagonal, colour = "muted", lty = "dotted", lwd = 1)
+  new_picture(list(new_panel(
+    c(list(chance), rev(curves), marked_cut(object, y),
+      corner_layers(areas, top = FALSE, right = TRUE)),
+    new_axis(paste("1 - specificity of", schema$score_name), 0:1),
+    new_axis(sprintf("Sensitivity for %s = %s", schema$label_name, schema$coding$positive), 0:1)
+  )))
+}
+
+# The layers that show one rule's point, with its cuts.
+# path: a path; fit: a fit or a fitter, or `NULL` for the vertex of greatest Youden's index.
+marked_cut <- function(path, fit) {
+  if (is.null(fit)) {
+    vertices <- as.data.frame(path)
+    point <- vertices[which.max(vertices$sensitivity + vertices$specificity), ]
+    ends <- as.double(c(point$lower, point$upper))
+  } else {
+    check_class(fit, "unimodal_rectangle", "y", "a fit or a fitter")
+    check_target(optimum_of(fit)$schema$target %||% "labels", "labels")
+    ends <- ends_of(rule_of(optimum_of(fit)))
+    # Measured on the path's samples, a rule from other data also falls in its true place.
+    point <- if (is.null(path$samples)) summary(fit) else confusion_of(
+      core_measure(stored_input(path), ends[[1L]], ends[[2L]], 1)$solution, options_of(fit)
+    )
+  }
+  x <- 1 - point$specificity
+  cuts <- unique(ends[is.finite(ends)])
+  width <- if (length(cuts) == 2L) diff(cuts) else Inf
+  text <- paste(cut_labels(cuts, path$schema$type, width), collapse = " and ")
+  label <- if (is.null(fit)) "Youden's cut" else "chosen cut"
+  list(
+    new_layer("points", x, point$sensitivity, label, 4L, cex = 1.3),
+    new_layer(
+      "text", x, point$sensitivity, text = paste0("  ", if (nzchar(text)) text else "no cut", "  "),
+      hjust = as.double(isTRUE(x > 0.7)), vjust = if (isTRUE(point$sensitivity < 0.1)) -0.5 else 1.6
+    )
+  )
+}

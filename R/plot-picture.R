@@ -1,0 +1,150 @@
+# A picture says what a plot shows, as plain lists. Each result builds its own,
+# and plot-base.R and autoplot-draw.R draw any of them.
+#   picture  panels; a note under them; and whether they are stacked on one x axis
+#   panel    layers; an x and a y axis; a title; and a relative height
+#   axis     a label; the span to cover; the scores' type; any ticks of its own;
+#            whether it is log; and whether the span is fixed, so that layers
+#            may run beyond it
+#   layer    a kind; x and y, where NA lifts the pen and an infinite value is the
+#            panel's edge; a label for the legend; and a style. The user's `col`,
+#            `lwd`, `lty` and `pch` go to the layers by their series number.
+
+# object: a result; view: list, from `read_view()`; ...: any arguments of its plot() method.
+picture_of <- function(object, view, ...) UseMethod("picture_of")
+
+# panels: list; note: string or `NULL`; stacked: flag.
+new_picture <- function(panels, note = NULL, stacked = FALSE) {
+  list(panels = unname(panels), note = note, stacked = stacked)
+}
+
+# layers: list, in which `NULL` is skipped; x, y: axes; title: string or `NULL`; height: number.
+new_panel <- function(layers, x, y, title = NULL, height = 1) {
+  list(layers = unname(Filter(length, layers)), x = x, y = y, title = title, height = height)
+}
+
+# label: string; values: vector to cover; type: empty vector, the scores' type;
+# ticks: named double vector, positions and their labels; fixed: flag.
+new_axis <- function(label, values, type = NULL, ticks = NULL, fixed = FALSE) {
+  list(label = label, span = as.double(values), type = type, ticks = ticks, fixed = fixed)
+}
+
+# An axis of scores. schema: list; others as for new_axis().
+score_axis <- function(schema, values) new_axis(schema$score_name %||% "score", values, schema$type)
+
+# The range of the values that an axis can show. values: double vector; log: flag.
+finite_span <- function(values, log = FALSE) {
+  values <- values[is.finite(values) & (!log | values > 0)]
+  if (length(values) > 0L) range(values) else if (log) c(1, 10) else c(0, 1)
+}
+
+# From the Okabe-Ito palette, which readers with any common colour blindness can
+# tell apart. Series also differ in their lines, symbols or shades, for greyscale.
+colours <- c(
+  positive = "#D55E00", negative = "#0072B2", green = "#009E73", purple = "#CC79A7",
+  orange = "#E69F00", sky = "#56B4E9", ink = "#000000", muted = "#737373"
+)
+
+zone_opacity <- 0.08
+
+line_types <- c("solid", "dashed", "dotted", "dotdash", "longdash", "twodash")
+
+#' @param kind String: `"area"`, `"line"`, `"points"` or `"text"`.
+#' @param x,y Numeric vectors, the shorter of which is recycled.
+#' @param label String for the legend, or `NULL`.
+#' @param series Whole number, or `NULL` for a guide that keeps its style.
+#' @param colour Name or position in `colours`.
+#' @param ... More style: `lty`, `lwd` (`NA` for an area with no outline), `pch`,
+#'   `cex`, an area's `opacity`; or a `text` with its `hjust` and `vjust`.
+#' @noRd
+new_layer <- function(kind, x, y, label = NULL, series = NULL, colour = "ink", ...) {
+  size <- if (min(length(x), length(y)) > 0L) max(length(x), length(y)) else 0L
+  layer <- list(
+    kind = kind, x = rep_len(as.double(x), size), y = rep_len(as.double(y), size), label = label,
+    series = series, col = colours[[colour]], lty = "solid",
+    lwd = if (kind == "area") NA_real_ else 2, pch = 16L, cex = 1, opacity = 0.25
+  )
+  utils::modifyList(layer, list(...))
+}
+
+# Shading from each `from` to its `to`, over the panel's height.
+# from, to: double vectors; others as for new_layer().
+zone_layer <- function(from, to, label, opacity = zone_opacity) {
+  x <- rbind(from, to, to, from, rep(NA, length(from)))
+  new_layer("area", x, c(-Inf, -Inf, Inf, Inf, NA), label, opacity = opacity)
+}
+
+# The area between two lines, with gaps where either is missing.
+# x, lower, upper: double vectors; ...: for new_layer().
+band_layer <- function(x, lower, upper, ...) {
+  known <- !is.na(lower) & !is.na(upper)
+  runs <- split(which(known), cumsum(!known)[known])
+  around <- function(out, back) unlist(lapply(runs, function(i) c(out[i], rev(back[i]), NA)))
+  new_layer("area", around(x, x), around(lower, upper), ...)
+}
+
+# breaks: double vector; heights: double vector, one shorter; ...: for new_layer().
+histogram_layer <- function(breaks, heights, ...) {
+  new_layer("area", rep(breaks, each = 2L), c(0, rep(heights, each = 2L), 0), ...)
+}
+
+# Lines from the bottom of the panel to its top. at: double vector; ...: for new_layer().
+upright_layer <- function(at, ..., lty = "dashed") {
+  new_layer("line", rep(at, each = 3L), c(-Inf, Inf, NA), ..., lty = lty, lwd = 1)
+}
+
+# Lines of words in a corner of the panel, the first one uppermost.
+# text: character vector; top, right: flags.
+corner_layers <- function(text, top, right) {
+  Map(function(words, row) {
+    new_layer(
+      "text", if (right) Inf else -Inf, if (top) Inf else -Inf,
+      text = paste0(" ", words, " "), hjust = as.double(right),
+      vjust = if (top) 1.7 * row - 0.2 else -0.7 - 1.7 * (length(text) - row)
+    )
+  }, text, seq_along(text))
+}
+
+# level: number from 0 to 1; noun: string.
+limits_label <- function(level, noun = "limits") paste0(format(100 * level), "% ", noun)
+
+# The first layer with each label, in the legend's order: series, then guides. picture: list.
+legend_of <- function(picture) {
+  layers <- unlist(lapply(picture$panels, `[[`, "layers"), recursive = FALSE)
+  layers <- Filter(function(layer) !is.null(layer$label), layers)
+  layers <- layers[order(
+    vapply(layers, function(layer) layer$series %||% Inf, 0),
+    vapply(layers, function(layer) match(layer$kind, c("points", "line", "area")), 0L)
+  )]
+  layers[!duplicated(vapply(layers, `[[`, "", "label"))]
+}
+
+# picture: list; change: function, from a layer to a layer.
+map_layers <- function(picture, change) {
+  picture$panels <- lapply(picture$panels, function(panel) {
+    panel$layers <- lapply(panel$layers, change)
+    panel
+  })
+  picture
+}
+
+# The ticks of an axis whose numbers stand for something else, or `NULL`. axis: list.
+ticks_of <- function(axis) axis$ticks
+
+# The number of columns in which to set the panels. picture: list.
+panel_columns <- function(picture) {
+  count <- length(picture$panels)
+  if (picture$stacked) 1L else if (count <= 3L) count else ceiling(sqrt(count))
+}
+
+# Values held between two edges, which are in either order. values, edges: double vectors.
+held_within <- function(values, edges) pmin(pmax(values, min(edges)), max(edges))
+
+# Values with the infinite ones on the edges, as are those that a logarithmic axis cannot show.
+# log: flag; others as for held_within().
+on_edges <- function(values, edges, log) {
+  off <- which(is.infinite(values) | (log & values <= 0))
+  replace(values, off, held_within(values[off], edges))
+}
+
+# Whether a table still has the columns that its picture needs. table: data frame; ...: strings.
+has_columns <- function(table, ...) all(c(...) %in% names(table))

@@ -1,0 +1,95 @@
+# The picture of a rule: each class's scores, under the zones that the rule cuts them into.
+
+#' @export
+picture_of.unimodal_rectangle <- function(object, view, ...) {
+  optimum <- optimum_of(object)
+  schema <- optimum$schema
+  rule <- rule_of(optimum)
+  zones <- positive_zones(rule)
+  label <- predicted_label(schema$coding$positive)
+  shading <- if (length(zones$from) > 0L) {
+    zone_layer(zones$from, zones$to, label)
+  } else {
+    zone_layer(double(), double(), paste("never", label), opacity = 0)
+  }
+  scores_picture(stored_input(object), view, ends_of(rule), list(shading))
+}
+
+# What shading means. positive: the positive label, or `NULL` for raw losses.
+predicted_label <- function(positive) {
+  if (is.numeric(positive) || is.logical(positive)) positive <- "positive"
+  paste("predicted", positive %||% "high")
+}
+
+# The stretches of scores, `from` and `to`, in which a rule predicts its high value. rule: list.
+positive_zones <- function(rule) {
+  edges <- c(-Inf, if (is.na(rule$lower)) c(Inf, Inf) else unname(ends_of(rule)), Inf)
+  high <- with_outcomes(rule, c(FALSE, TRUE))
+  # An interval may be a single score, but the stretches beside it must have a width.
+  real <- edges[-4L] < edges[-1L] | c(FALSE, is.finite(rule$lower), FALSE)
+  kept <- which(c(high$outside, high$inside, high$outside) & real)
+  list(from = edges[kept], to = edges[kept + 1L])
+}
+
+#' A histogram of each class, with cuts marked
+#' @param input An input of labels or losses.
+#' @param view List, from `read_view()`.
+#' @param cuts Double vector. Only the finite ones are marked.
+#' @param zones List of layers, to go behind.
+#' @noRd
+scores_picture <- function(input, view, cuts, zones) {
+  schema <- input$schema
+  cuts <- sort(unique(cuts[is.finite(cuts)]))
+  sketches <- sketch_scores(input, view$x$log)
+  span <- score_span(sketches, view, cuts)
+  breaks <- even_breaks(pool_sketches(sketches), span, view$x$log)
+  sums <- bin_rows(input, breaks)
+  sides <- c("cost", "gain")
+  totals <- pmax(mapply(sum, sums$inside[sides], sums$beyond[sides]), .Machine$double.xmin)
+  shares <- Map(`/`, sums$inside[sides], totals)
+  names <- sides
+  if (!is.null(schema$coding)) names <- paste(schema$label_name, "=", class_labels(schema$coding))
+  classes <- list(
+    histogram_layer(breaks, shares$cost, names[[1L]], 1L, "negative", opacity = 0.18, lwd = 1.25),
+    histogram_layer(breaks, shares$gain, names[[2L]], 2L, "positive", opacity = 0.55, lwd = 1.25)
+  )
+  axis <- score_axis(schema, c(breaks, cuts))
+  marks <- cut_layers(cuts, viewed_axis(axis, view$x))
+  # The cuts' values go in the room above the bars.
+  heights <- c(0, unlist(shares), max(unlist(shares)) * (1 + 0.1 * min(length(cuts), 2L)))
+  if (max(heights) == 0) heights <- 0:1
+  new_picture(
+    list(new_panel(c(zones, classes, marks), axis, new_axis("Share of the class", heights))),
+    beyond_note(unlist(sums$beyond[sides]) / totals, names)
+  )
+}
+
+# Cuts as text, with as many digits as an axis of this width can use.
+# cuts: double vector; type: empty vector, the scores' type; width: number.
+cut_labels <- function(cuts, type, width) {
+  if (inherits(type, "POSIXct") && width > 600) cuts <- round(cuts)
+  digits <- 4 + floor(log10(max(abs(cuts), 0) / width))
+  format_scores(cuts, type, if (is.finite(digits)) min(max(digits, 4), 15) else 4L)
+}
+
+# A line at each cut, with its value beside it. cuts: increasing double vector; axis: list.
+cut_layers <- function(cuts, axis) {
+  scale <- if (axis$log) log else identity
+  cuts <- cuts[cuts >= min(axis$span) & cuts <= max(axis$span)]
+  across <- (scale(cuts) / 2 - scale(axis$span[[1L]]) / 2) / diff(scale(axis$span) / 2)
+  across[is.na(across)] <- 0.5
+  text <- paste0(" ", cut_labels(cuts, axis$type, abs(diff(axis$span))), " ")
+  # Each label takes the side that faces outwards, if it fits in a small panel,
+  # and drops a row if it would run into an earlier one.
+  widths <- pmin(0.028 * nchar(text), 0.5)
+  left <- (rank(across) <= length(cuts) / 2 & across > widths) | across + widths > 1
+  starts <- across - widths * left
+  rows <- integer(length(cuts))
+  for (i in seq_along(cuts)) {
+    taken <- rows[starts < starts[[i]] + widths[[i]] & starts + widths > starts[[i]] + 1e-9]
+    rows[[i]] <- min(setdiff(seq_along(cuts), taken))
+  }
+  c(list(upright_layer(cuts)), Map(function(cut, words, left, row) {
+    new_layer("text", cut, Inf, text = words, hjust = as.double(left), vjust = 1.5 * row - 0.1)
+  }, cuts, text, left, rows))
+}

@@ -1,0 +1,67 @@
+# The picture of a trace: the interval as the stream went by, above the running error.
+
+#' @export
+picture_of.unimodal_trace <- function(object, view, ...) {
+  if (!is.double(object[["lower"]]) || !is.double(object[["upper"]])) stop_edited()
+  clock <- trace_clock(object)
+  rows <- which(is.finite(clock$span))
+  if (!is.null(view$x$limits)) {
+    # The row before the first one in view says what held as the view began.
+    ends <- findInterval(range(view$x$limits), sort(clock$span[rows]))
+    rows <- rows[order(clock$span[rows])][seq_along(rows) %in% ends[[1L]]:(ends[[2L]] + 1L)]
+  }
+  rows <- rows[thinned(length(rows))]
+  clock$span <- clock$span[rows]
+  # Each value holds from its own row until the next.
+  time <- c(rep(clock$span, each = 2L)[-1L], clock$span[length(rows)])
+  held <- function(name) rep(as.double(unclass(object[[name]][rows])), each = 2L)
+  lower <- held("lower")
+  upper <- held("upper")
+  line <- function(end, ...) {
+    if (any(is.finite(end))) new_layer("line", time, replace(end, is.infinite(end), NA), ...)
+  }
+  ends <- if (any(is.finite(lower)) && any(is.finite(upper))) {
+    list(line(lower, "lower end", 1L, "negative"), line(upper, "upper end", 2L, "positive"))
+  } else {
+    lapply(list(lower, upper), line, "cut", 1L, "negative")
+  }
+  layers <- c(trace_zones(object, time, lower, upper), ends)
+  schema <- list(score_name = attr(object, "score_name"), type = score_type(object$lower))
+  scores <- score_axis(schema, c(lower, upper))
+  panels <- list(new_panel(layers, clock, scores, height = 2.2))
+  if (is.numeric(object[["error"]]) && !all(is.na(object$error))) {
+    error <- held("error")
+    # The first few predictions make the error swing from 0 to 1, which says nothing.
+    settled <- error[seq_along(error) > 0.03 * length(error)]
+    panels[[2L]] <- new_panel(
+      list(new_layer("line", time, error, NULL, 3L, lwd = 1.5)), clock,
+      new_axis("Error", c(0, settled), fixed = TRUE)
+    )
+  }
+  new_picture(panels, stacked = TRUE)
+}
+
+# The x axis of a trace, whose span has a value for each row. trace: a trace.
+trace_clock <- function(trace) {
+  time <- trace[["time"]]
+  if (!is.null(time)) {
+    # Labels may come late, but a row's interval belongs to the latest time seen.
+    latest <- cummax(replace(as.double(time), is.na(time), -Inf))
+    return(new_axis(attr(trace, "time_name") %||% "time", latest, score_type(time)))
+  }
+  rows <- attr(trace, "row.names")
+  new_axis("Sample", if (is.numeric(rows)) rows else seq_along(rows))
+}
+
+# Shading where the positive class was predicted.
+# trace: a trace; time, lower, upper: double vectors.
+trace_zones <- function(trace, time, lower, upper) {
+  shape <- attr(trace, "shape")
+  label <- if (is.null(shape)) "interval" else predicted_label(attr(trace, "positive"))
+  shade <- function(lower, upper) band_layer(time, lower, upper, label, opacity = zone_opacity)
+  if (!identical(shape, "valley")) {
+    return(list(shade(lower, upper)))
+  }
+  far <- rep(Inf, length(time))
+  list(shade(-far, replace(lower, is.na(lower), Inf)), shade(upper, far))
+}

@@ -1,0 +1,94 @@
+# A view is what the user asks of a picture: limits, labels and style. plot()
+# and autoplot() read and apply it alike.
+
+view_arguments <- c(
+  "main", "sub", "xlab", "ylab", "xlim", "ylim", "log", "col", "lwd", "lty", "pch", "cex", "legend"
+)
+
+view_rules <- function() {
+  some <- function(test) function(value) is.atomic(value) && length(value) > 0L && test(value)
+  sizes <- rule("numbers of at least 0", some(function(value) {
+    is.numeric(value) && all(is.finite(value) & value >= 0)
+  }))
+  limits <- rule("two finite values", function(value) {
+    length(value) == 2L && isTRUE(try_value(all(is.finite(as.double(value)))))
+  })
+  list(
+    xlim = limits, ylim = limits, lwd = sizes, cex = sizes,
+    log = one_of(c("", "x", "y", "xy", "yx")),
+    col = rule("colours", some(function(value) !is.null(try_value(grDevices::col2rgb(value))))),
+    lty = rule("line types", some(function(value) {
+      all(grepl("^([1-9a-fA-F]{2}){1,4}$", value) | value %in% c(0:6, "blank", line_types))
+    })),
+    pch = rule("plotting symbols", some(function(value) !is.logical(value) || all(is.na(value)))),
+    legend = rule("`TRUE`, `FALSE` or labels", some(function(value) {
+      is.character(value) || isTRUE(value) || isFALSE(value)
+    }))
+  )
+}
+
+# given: named list, the user's arguments.
+read_view <- function(given) {
+  given <- Filter(Negate(is.null), given[intersect(names(given), view_arguments)])
+  rules <- view_rules()
+  for (name in intersect(names(given), names(rules))) {
+    check_option(given[[name]], name, rules[[name]])
+  }
+  axis <- function(side) {
+    log <- grepl(side, given$log %||% "")
+    name <- paste0(side, "lim")
+    limits <- if (!is.null(given[[name]])) as.double(given[[name]])
+    if (log && !is.null(limits)) {
+      check_option(limits, name, rule("above 0 on a logarithmic axis", function(at) all(at > 0)))
+    }
+    list(label = given[[paste0(side, "lab")]], limits = limits, log = log)
+  }
+  c(given[!grepl("^[xy]l|log", names(given))], list(x = axis("x"), y = axis("y")))
+}
+
+# The picture of a result as the user wants it. Arguments as for picture_of().
+viewed_picture <- function(object, view, ...) {
+  picture <- picture_of(object, view, ...)
+  for (i in seq_along(picture$panels)) {
+    panel <- picture$panels[[i]]
+    panel$x <- viewed_axis(panel$x, view$x)
+    # Stacked panels measure different things, and the first is the main one.
+    panel$y <- viewed_axis(panel$y, if (i == 1L || !picture$stacked) view$y)
+    picture$panels[[i]] <- panel
+  }
+  picture$main <- view$main
+  picture$note <- view$sub %||% picture$note
+  labels <- vapply(legend_of(picture), `[[`, "", "label")
+  wanted <- if (isFALSE(view$legend)) character() else if (is.character(view$legend)) view$legend
+  map_layers(picture, function(layer) {
+    if (!is.null(wanted) && !is.null(layer$label)) {
+      label <- wanted[match(layer$label, labels)]
+      layer$label <- if (!is.na(label)) label
+    }
+    if (is.null(layer$series)) layer else styled_layer(layer, view)
+  })
+}
+
+# axis: list; wanted: list of `label`, `limits` and `log`, or `NULL`.
+viewed_axis <- function(axis, wanted) {
+  axis$log <- isTRUE(wanted$log)
+  axis$label <- wanted$label %||% axis$label
+  axis$span <- wanted$limits %||% finite_span(axis$span, axis$log)
+  axis$fixed <- axis$fixed || axis$log || !is.null(wanted$limits)
+  axis
+}
+
+# layer, view: lists.
+styled_layer <- function(layer, view) {
+  pick <- function(name) {
+    values <- view[[name]] %||% layer[[name]]
+    values[[(layer$series - 1L) %% length(values) + 1L]]
+  }
+  layer$col <- grDevices::adjustcolor(pick("col"))
+  if (!is.na(layer$lwd)) layer$lwd <- pick("lwd")
+  lty <- pick("lty")
+  layer$lty <- c("blank", line_types, lty)[[match(lty, 0:6, nomatch = 8L)]]
+  layer$pch <- pick("pch")
+  if (layer$kind == "points" && !is.null(view$cex)) layer$cex <- layer$cex * pick("cex")
+  layer
+}

@@ -1,0 +1,48 @@
+# The picture that plot() and autoplot() would draw.
+picture <- function(object, y = NULL, ...) {
+  unimodal:::viewed_picture(object, unimodal:::read_view(list(...)), y = y)
+}
+
+layers_in <- function(picture, kind, panel = 1) {
+  Filter(function(layer) layer$kind == kind, picture$panels[[panel]]$layers)
+}
+
+layer_called <- function(picture, label, panel = 1) {
+  Filter(function(layer) identical(layer$label, label), picture$panels[[panel]]$layers)[[1]]
+}
+
+words_in <- function(picture, panel = 1) {
+  trimws(vapply(layers_in(picture, "text", panel), `[[`, "", "text"))
+}
+
+labels_in <- function(picture) vapply(unimodal:::legend_of(picture), `[[`, "", "label")
+
+# Whether each score lies in one of a layer's upright strips.
+shaded <- function(layer, scores) {
+  strips <- matrix(layer$x, 5)
+  vapply(scores, function(score) any(strips[1, ] <= score & score <= strips[2, ]), NA)
+}
+
+# The arguments of each call of one kind that `drawn()` saw.
+calls_to <- function(calls, name) unname(calls[names(calls) == name])
+
+texts_drawn <- function(calls) trimws(unlist(lapply(calls_to(calls, "C_text"), `[[`, 2)))
+
+# A result of every kind that has a plot.
+plottable <- function() {
+  withr::local_seed(1)
+  data <- peaked(200)
+  data$x <- plogis(data$x)
+  fit <- unimodal_fit(y ~ x, data)
+  list(
+    fit = fit, fitter = unimodal_online(fit), curve = unimodal_calibrate(fit),
+    reliability = unimodal_reliability(y ~ x, data), path = unimodal_path(fit),
+    trace = unimodal_trace(unimodal_online(), data$x, data$y), cv = unimodal_cv(fit),
+    limits = confint(fit, times = 50)
+  )
+}
+
+awkward_axes <- list(
+  c(1, 1, 1), c(-Inf, 0, Inf), c(-Inf, Inf, Inf), c(1, NA, 3), .Date(1:3), .POSIXct(1:3, "UTC"),
+  as.difftime(1:3, units = "mins"), c(0, 1e-9, 1e9), c(-1e300, 0, 1e300), 1e9 + 1:3
+)

@@ -1,0 +1,69 @@
+skip_if_not_installed("ggplot2", "3.4.0")
+results <- plottable()
+
+render <- function(object, ...) {
+  withr::local_pdf(NULL)
+  print(ggplot2::autoplot(object, ...))
+}
+
+# The rows that a ggplot's geoms of one class draw.
+geom_rows <- function(plot, class) {
+  chosen <- vapply(plot$layers, function(layer) inherits(layer$geom, class), NA)
+  do.call(rbind, ggplot2::ggplot_build(plot)$data[chosen])
+}
+
+test_that("whatever has a plot() has an autoplot(), and ggplot2 is not loaded for it", {
+  methods <- getNamespaceInfo("unimodal", "S3methods")
+  classes <- function(generic) unlist(methods[methods[, 1] == generic, 2])
+  expect_setequal(classes("autoplot"), classes("plot"))
+  skip_on_cran()
+  expect_identical(elsewhere(function() {
+    fit <- unimodal::unimodal_fit(1:2, 0:1)
+    c(isNamespaceLoaded("ggplot2"), inherits(ggplot2::autoplot(fit), "ggplot"))
+  }), c(FALSE, TRUE))
+})
+
+test_that("a ggplot has the picture's data and style", {
+  plot <- ggplot2::autoplot(results$curve, colour = c("red", "blue"), lwd = 4, lty = 3, pch = 8)
+  shown <- picture(results$curve)
+  line <- geom_rows(plot, "GeomPath")
+  expect_equal(as.list(line[c("x", "y")]), layer_called(shown, "fitted")[c("x", "y")])
+  expect_equal(
+    lapply(line[c("colour", "linetype", "linewidth")], unique),
+    list(colour = "#FF0000FF", linetype = "dotted", linewidth = 1.4)
+  )
+  points <- geom_rows(plot, "GeomPoint")
+  expect_equal(as.list(points[c("x", "y")]), layer_called(shown, "observed")[c("x", "y")])
+  expect_equal(lapply(points[c("colour", "shape")], unique), list(colour = "#0000FFFF", shape = 8))
+})
+
+test_that("labels, limits and logarithms are honoured, and other arguments refused", {
+  plot <- ggplot2::autoplot(
+    results$fit, main = "Main", sub = "Sub", xlab = "Across", ylab = "Up",
+    xlim = c(0.1, 1), log = "x"
+  )
+  expect_identical(
+    unlist(lapply(c("title", "caption", "x", "y"), function(name) plot$labels[[name]])),
+    c("Main", "Sub", "Across", "Up")
+  )
+  expect_identical(plot$coordinates$limits$x, c(0.1, 1))
+  expect_equal(geom_rows(plot, "GeomText")$x, log10(unname(coef(results$fit))))
+  expect_refusal(ggplot2::autoplot(results$fit, xlims = 0:1), "arguments", "Did you mean `xlim`")
+})
+
+test_that("dates get a scale of dates", {
+  plot <- ggplot2::autoplot(unimodal_fit(as.Date("2020-01-01") + 0:3, c(0, 0, 1, 1)))
+  expect_s3_class(ggplot2::layer_scales(plot)$x, "ScaleContinuousDate")
+})
+
+test_that("every result renders without complaint", {
+  skip_on_cran()
+  withr::local_options(lifecycle_verbosity = "error")
+  for (object in results) expect_silent(render(object))
+  for (object in results[c("fit", "reliability", "trace")]) {
+    expect_silent(render(object, log = "xy", legend = FALSE))
+  }
+  for (x in awkward_axes[c(1, 3, 6)]) expect_silent(render(unimodal_fit(x, c(0, 0, 1))))
+  expect_silent(render(unimodal_online()))
+  expect_silent(render(unimodal_trace(unimodal_online(), double(), double())))
+})

@@ -1,0 +1,126 @@
+test_that("a fit's picture has each class's shares, the cuts and the variables' names", {
+  fit <- unimodal_fit(Species ~ Petal.Length, iris, positive = "versicolor")
+  for (object in list(fit, unimodal_online(fit))) {
+    shown <- picture(object)
+    expect_identical(shown$panels[[1]]$x$label, "Petal.Length")
+    expect_identical(words_in(shown), c("2.45", "4.75"))
+    bars <- layer_called(shown, "Species = versicolor")
+    counts <- hist(iris$Petal.Length[51:100], unique(bars$x), plot = FALSE)$counts
+    expect_equal(bars$y, c(0, rep(counts / 50, each = 2), 0))
+    expect_equal(sum(layer_called(shown, "Species = not versicolor")$y), 2)
+  }
+})
+
+test_that("shading is where the positive class is predicted, whatever the shape", {
+  withr::local_seed(1)
+  probes <- seq(-1.03, 22, by = 0.25)
+  for (i in 1:15) {
+    case <- small_case()
+    for (shape in all_shapes) {
+      fit <- unimodal_fit(case$x, if (i > 2) case$y else 0 * case$y + i - 1, shape = shape)
+      zones <- layers_in(picture(fit), "area")[[1]]
+      expect_identical(shaded(zones, probes), predict(fit, probes) == 1)
+      expect_identical(grepl("never", zones$label), !any(fitted(fit) == 1))
+    }
+  }
+})
+
+test_that("cuts get the digits that tell them apart, and dates stay dates", {
+  y <- c(0, 1, 1, 0)
+  expect_identical(words_in(picture(unimodal_fit(1e6 + 1:4, y))), c("1000001.5", "1000003.5"))
+  expect_identical(words_in(picture(unimodal_fit(1:4 / 7, y))), c("0.2143", "0.5"))
+  days <- as.Date("2020-01-01") + 0:3
+  expect_identical(words_in(picture(unimodal_fit(days, y))), c("2020-01-02", "2020-01-03"))
+})
+
+test_that("a curve's picture follows its predictions, also on a logarithmic axis", {
+  fit <- unimodal_calibrate(Species ~ Petal.Length, iris, positive = "versicolor")
+  line <- layer_called(picture(fit), "fitted")
+  expect_equal(line$y, predict(fit, line$x))
+  expect_identical(picture(fit)$panels[[1]]$y$label, "P(Species = versicolor)")
+
+  curve <- unimodal_calibrate(c(0, 1, 10, 100), c(0, 0, 1, 0))
+  line <- layer_called(picture(curve, log = "x"), "fitted")
+  expect_equal(
+    approx(log(line$x), line$y, log(3), ties = max)$y, predict(curve, 3), tolerance = 1e-3
+  )
+})
+
+test_that("a reliability diagram zooms in on rare events, and only then", {
+  withr::local_seed(1)
+  p <- runif(5000, 0, 0.04)
+  y <- replace(rbinom(5000, 1, p), which.max(p), 1)
+  spans <- function(p, y) {
+    panel <- picture(unimodal_reliability(p, y))$panels[[1]]
+    c(panel$x$span, panel$y$span)
+  }
+  expect_equal(spans(p, y)[1:3], c(0, 0.04, 0))
+  expect_lt(spans(p, y)[[4]], 0.2)
+  expect_equal(spans(1 - p, 1 - y)[c(1, 2, 4)], c(0.96, 1, 1))
+  expect_equal(spans(p * 20, y), c(0, 1, 0, 1))
+  diagonal <- layer_called(picture(unimodal_reliability(p, y)), "perfect calibration")
+  expect_identical(diagonal$x, diagonal$y)
+})
+
+test_that("two reliability diagrams are drawn together", {
+  withr::local_seed(1)
+  raw <- runif(300)
+  squared <- raw^2
+  y <- rbinom(300, 1, squared)
+  first <- unimodal_reliability(raw, y)
+  both <- picture(first, unimodal_reliability(squared, y))
+  expect_equal(range(layer_called(both, "squared")$x), range(squared))
+  expect_setequal(layer_called(both, "raw")$y, as.data.frame(first)$value)
+  expect_identical(labels_in(picture(first, first))[1:2], c("before", "after"))
+  expect_refusal(plot(first, unimodal_fit(raw, y)), "type", "a reliability diagram")
+})
+
+test_that("a path marks Youden's cut, or that of a fit", {
+  withr::local_seed(1)
+  data <- peaked(300, 1)
+  rates <- function(fit) {
+    as.vector(tapply(predict(fit, data$x), data$y, mean))
+  }
+  for (shape in all_shapes) {
+    path <- unimodal_path(y ~ x, data, shape = shape)
+    point <- layer_called(picture(path), "Youden's cut")
+    best <- unimodal_cutpoints(y ~ x, data, shape = shape)
+    expect_equal(point$y - point$x, diff(rates(best)))
+
+    other <- unimodal_cutpoints(y ~ x, data[1:80, ], shape = shape, min_sensitivity = 0.7)
+    shown <- picture(path, other)
+    point <- layer_called(shown, "chosen cut")
+    expect_equal(c(point$x, point$y), rates(other))
+    cuts <- coef(other)[is.finite(coef(other))]
+    expect_true(paste(signif(cuts, 4), collapse = " and ") %in% words_in(shown))
+  }
+  expect_refusal(plot(path, 1), "type")
+  expect_refusal(plot(path, unimodal_fit(1:2, z = c(1, -1))), "target")
+})
+
+test_that("a trace's picture holds each interval until the next row", {
+  dose <- c(1, 2, 3)
+  trace <- unimodal_trace(unimodal_online(), dose, c(0, 1, 0))
+  shown <- picture(trace)
+  expect_identical(shown$panels[[1]]$y$label, "dose")
+  upper <- layer_called(shown, "upper end")
+  expect_identical(upper$x, c(1, 2, 2, 3, 3, 3))
+  expect_identical(upper$y, c(NA, NA, NA, NA, 2.5, 2.5))
+  zone <- layers_in(shown, "area")[[1]]
+  expect_identical(zone$y, c(1.5, 1.5, 1.5, 1.5, 2.5, 2.5, Inf, Inf, NA))
+  expect_refusal(plot(trace["loss"]), "corrupt")
+})
+
+test_that("cross-validation and confidence limits show their tables", {
+  results <- plottable()
+  cv <- results$cv
+  shown <- picture(cv)
+  expect_identical(layer_called(shown, "estimate")$x, cv$excess)
+  expect_identical(names(shown$panels[[1]]$y$ticks), cv$shape)
+  bars <- matrix(layer_called(shown, "2 standard errors")$x, 3)
+  expect_equal(bars[2, ] - bars[1, ], 4 * cv$excess_se)
+  expect_identical(calls_to(drawn(plot(cv[c("loss", "excess")])), "C_title")[[1]][[3]], "loss")
+
+  bars <- layer_called(picture(results$limits), "95% limits")
+  expect_equal(matrix(bars$x, 3)[1:2, ], t(matrix(as.double(results$limits), 2)))
+})
