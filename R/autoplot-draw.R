@@ -56,16 +56,14 @@ gg_axis <- function(axes, side) {
   first <- axes[[1L]]
   shared <- same("span") && same("ticks")
   log <- first$log && same("log")
-  dated <- same("type") && inherits(first$type, c("Date", "POSIXct")) && !log
-  named <- vapply(axes, function(axis) {
-    !is.null(ticks_of(axis)) || !dated && inherits(axis$type, c("Date", "POSIXct"))
-  }, NA)
+  dated <- same("type") && !is.null(first$type) && !log
+  named <- vapply(axes, function(axis) !is.null(axis$ticks) || !dated && !is.null(axis$type), NA)
   scale <- getExportedValue("ggplot2", paste0("scale_", side, if (log) "_log10" else "_continuous"))
   # A scale serves all panels, so its breaks find their own panel by its limits.
   breaks <- function(limits) {
     axis <- axes[[which.min(vapply(axes, function(axis) sum(abs(sort(axis$span) - limits)), 0))]]
-    at <- pretty(restore_scores(axis$span, if (is.null(ticks_of(axis))) axis$type))
-    ticks_of(axis) %||% rlang::set_names(as.double(at), attr(at, "labels") %||% format(at))
+    at <- pretty(restore_scores(axis$span, axis$type))
+    axis$ticks %||% rlang::set_names(as.double(at), attr(at, "labels") %||% format(at))
   }
   place <- function(values, panel) {
     axis <- axes[[panel]]

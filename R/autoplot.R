@@ -10,6 +10,12 @@ autoplot.unimodal_curve <- function(object, ...) autoplot_result(object, NULL, .
 
 #' @rdname unimodal-plots
 #' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_smooth <- function(object, ..., level = 0.95) {
+  autoplot_result(object, list(level = level), ...)
+}
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
 autoplot.unimodal_reliability <- function(object, y = NULL, ...) {
   autoplot_result(object, list(y = y), ...)
 }

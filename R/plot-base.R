@@ -73,10 +73,9 @@ restore_figure <- function(old) {
 open_panel <- function(panel, labelled, given) {
   # R puts ticks on an axis of dates only in the months that it is shown.
   cover <- function(axis) {
-    at <- seq(axis$span[[1L]], axis$span[[2L]], length.out = 65L)
-    if (inherits(axis$type, c("Date", "POSIXct"))) restore_scores(at, axis$type) else at
+    restore_scores(span_grid(axis$span, 65L, FALSE), axis$type)
   }
-  ticks <- list(x = ticks_of(panel$x), y = ticks_of(panel$y))
+  ticks <- list(x = panel$x$ticks, y = panel$y$ticks)
   arguments <- utils::modifyList(keep.null = TRUE, list(
     x = cover(panel$x), y = cover(panel$y), type = "n", xlim = panel$x$span, ylim = panel$y$span,
     xlab = if (labelled[["x"]]) panel$x$label %||% "" else "",
@@ -100,12 +99,11 @@ open_panel <- function(panel, labelled, given) {
 
 # The value of `las`: level labels on the y axis, unless they would run into its title. axis: list.
 tick_direction <- function(axis) {
-  if (!is.null(ticks_of(axis)) || graphics::par("las") != 0L) {
+  if (!is.null(axis$ticks) || graphics::par("las") != 0L) {
     return(max(graphics::par("las"), 1L))
   }
   room <- -diff(graphics::par("mgp")[1:2]) * line_height()
-  as.integer(!inherits(axis$type, c("Date", "POSIXct")) &&
-               max(text_width(format(pretty(axis$span)))) < room)
+  as.integer(is.null(axis$type) && max(text_width(format(pretty(axis$span)))) < room)
 }
 
 # layers: list; bg: colour, the inside of symbols that have one.

@@ -20,17 +20,12 @@ observed_layer <- function(observed) {
 }
 
 #' @export
-picture_of.unimodal_curve <- function(object, view, ...) {
-  blocks <- check_model(object)$blocks
-  schema <- object$schema
+picture_of.unimodal_curve <- function(object, view, level = NULL, ...) {
+  schema <- check_model(object)$schema
   log <- view$x$log
   if (is.null(object$samples)) {
-    sketch <- new_sketch(blocks$centre, blocks$weight, c(blocks$lower, blocks$upper), log)
-    span <- score_span(list(sketch)[length(sketch$x) > 0L], view)
-    shown <- which(blocks$centre >= span[[1L]] & blocks$centre <= span[[2L]])
-    shown <- shown[thinned(length(shown))]
-    observed <- list(x = blocks$centre, y = blocks$observed, weight = blocks$weight)
-    observed <- lapply(observed, `[`, shown)
+    observed <- pooled_means(object, view)
+    span <- observed$span
   } else {
     input <- stored_input(object)
     sketches <- sketch_scores(input, log)
@@ -38,14 +33,42 @@ picture_of.unimodal_curve <- function(object, view, ...) {
     observed <- observed_means(input, sketches, span, log)
   }
   line <- curve_points(curve_of(object), span, log)
+  band <- if (!is.null(level) && inherits(object, "unimodal_smooth")) {
+    limits <- band_of(object, line$x, check_option(level, "level"))
+    band_layer(line$x, limits[, "lwr"], limits[, "upr"], limits_label(level, "band"), 1L, "positive")
+  }
   layers <- list(
-    new_layer("line", line$x, line$y, "fitted", 1L, "positive", lwd = 2.5), observed_layer(observed)
+    band, new_layer("line", line$x, line$y, "fitted", 1L, "positive", lwd = 2.5),
+    observed_layer(observed)
   )
-  label <- schema$label_name
+  label <- with_units(schema$label_name, schema$units$y)
   if (is_calibration(object)) label <- sprintf("P(%s = %s)", label, schema$coding$positive)
-  heights <- new_axis(label, c(observed$y, line$y, if (is_calibration(object)) 0))
+  heights <- new_axis(label, c(observed$y, line$y, band$y, if (is_calibration(object)) 0))
   new_picture(
     list(new_panel(layers, score_axis(schema, span), heights)),
     beyond_note(observed$beyond, "the samples")
+  )
+}
+
+# What `observed_means()` gives, and the `span` to show, from the sums that a curve keeps in
+# place of its samples. object: a curve; view: list, from `read_view()`.
+pooled_means <- function(object, view) {
+  knots <- object[["knots"]]
+  cells <- if (is.null(knots)) {
+    list(x = object$blocks$centre, y = object$blocks$observed, weight = object$blocks$weight)
+  } else {
+    weight <- knots$negative + knots$positive
+    lapply(list(x = knots$score, y = knots$positive / weight, weight = weight), `[`, weight > 0)
+  }
+  sketch <- new_sketch(cells$x, cells$weight, c(object$blocks$lower, object$blocks$upper), view$x$log)
+  span <- score_span(list(sketch)[length(sketch$x) > 0L], view)
+  shown <- cells$x >= span[[1L]] & cells$x <= span[[2L]]
+  sums <- (cells$weight * cbind(1, cells$x, cells$y))[which(shown), , drop = FALSE]
+  # A block is a group already, but a smooth curve has many more knots than can be read.
+  groups <- if (is.null(knots)) 1000 else min(20, 1 + sqrt(object$size))
+  sums <- rowsum(sums, floor((cumsum(sums[, 1L]) - sums[, 1L] / 2) / sum(sums[, 1L]) * groups))
+  list(
+    x = sums[, 2L] / sums[, 1L], y = sums[, 3L] / sums[, 1L], weight = sums[, 1L], span = span,
+    beyond = 1 - sum(sums[, 1L]) / sum(cells$weight)
   )
 }

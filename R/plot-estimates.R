@@ -63,7 +63,7 @@ picture_of.unimodal_confint <- function(object, view, ...) {
   labels <- c(if (all(is.na(estimate))) NA else "estimate", limits_label(level))
   new_picture(list(new_panel(
     c(estimate_layers(rows, estimate, lower, upper, labels), values),
-    new_axis(attr(object, "score_name") %||% "score", span, type),
+    score_axis(list(score_name = attr(object, "score_name"), type = type), span),
     row_axis(paste(ends[shown], "end"))
   )))
 }

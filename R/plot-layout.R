@@ -70,7 +70,7 @@ lay_out <- function(picture) {
     x = seq_along(panels) + columns > length(panels) | length(unique(titles)) > 1L,
     y = column == 1L
   )
-  words <- vapply(panels, function(panel) max(text_width(c("", names(ticks_of(panel$y))))), 0)
+  words <- vapply(panels, function(panel) max(text_width(c("", names(panel$y$ticks)))), 0)
   words <- pmin(words, 0.4 * figure[[1L]] / columns)
   heading <- 1.4 * line * !is.null(panels[[1L]]$title)
   margins <- own * shrink

@@ -2,7 +2,7 @@
 # and plot-base.R and autoplot-draw.R draw any of them.
 #   picture  panels; a note under them; and whether they are stacked on one x axis
 #   panel    layers; an x and a y axis; a title; and a relative height
-#   axis     a label; the span to cover; the scores' type; any ticks of its own;
+#   axis     a label; the span to cover; a type of dates or times; any ticks of its own;
 #            whether it is log; and whether the span is fixed, so that layers
 #            may run beyond it
 #   layer    a kind; x and y, where NA lifts the pen and an infinite value is the
@@ -22,14 +22,26 @@ new_panel <- function(layers, x, y, title = NULL, height = 1) {
   list(layers = unname(Filter(length, layers)), x = x, y = y, title = title, height = height)
 }
 
-# label: string; values: vector to cover; type: empty vector, the scores' type;
+# label: string; values: vector to cover; type: from `time_type()`;
 # ticks: named double vector, positions and their labels; fixed: flag.
 new_axis <- function(label, values, type = NULL, ticks = NULL, fixed = FALSE) {
   list(label = label, span = as.double(values), type = type, ticks = ticks, fixed = fixed)
 }
 
-# An axis of scores. schema: list; others as for new_axis().
-score_axis <- function(schema, values) new_axis(schema$score_name %||% "score", values, schema$type)
+# An axis of scores, which names their grades or units. schema: list; others as for new_axis().
+score_axis <- function(schema, values) {
+  type <- schema$type
+  grades <- if (is.ordered(type)) rlang::set_names(as.double(seq_len(nlevels(type))), levels(type))
+  new_axis(with_units(schema$score_name %||% "score", type), values, time_type(type), grades)
+}
+
+# name: string; type: empty vector, from `score_type()`, or `NULL`.
+with_units <- function(name, type) {
+  if (is.null(attr(type, "units"))) name else sprintf("%s (%s)", name, unit_name(type))
+}
+
+# The type if it is one of dates or times, and otherwise `NULL`. Arguments as for with_units().
+time_type <- function(type) if (inherits(type, c("Date", "POSIXct"))) type
 
 # The range of the values that an axis can show. values: double vector; log: flag.
 finite_span <- function(values, log = FALSE) {
@@ -107,10 +119,12 @@ corner_layers <- function(text, top, right) {
 # level: number from 0 to 1; noun: string.
 limits_label <- function(level, noun = "limits") paste0(format(100 * level), "% ", noun)
 
+# picture: list.
+layers_of <- function(picture) unlist(lapply(picture$panels, `[[`, "layers"), recursive = FALSE)
+
 # The first layer with each label, in the legend's order: series, then guides. picture: list.
 legend_of <- function(picture) {
-  layers <- unlist(lapply(picture$panels, `[[`, "layers"), recursive = FALSE)
-  layers <- Filter(function(layer) !is.null(layer$label), layers)
+  layers <- Filter(function(layer) !is.null(layer$label), layers_of(picture))
   layers <- layers[order(
     vapply(layers, function(layer) layer$series %||% Inf, 0),
     vapply(layers, function(layer) match(layer$kind, c("points", "line", "area")), 0L)
@@ -126,9 +140,6 @@ map_layers <- function(picture, change) {
   })
   picture
 }
-
-# The ticks of an axis whose numbers stand for something else, or `NULL`. axis: list.
-ticks_of <- function(axis) axis$ticks
 
 # The number of columns in which to set the panels. picture: list.
 panel_columns <- function(picture) {

@@ -4,7 +4,7 @@
 picture_of.unimodal_rectangle <- function(object, view, ...) {
   optimum <- optimum_of(object)
   schema <- optimum$schema
-  rule <- rule_of(optimum)
+  rule <- between_grades(rule_of(optimum), schema$type)
   zones <- positive_zones(rule)
   label <- predicted_label(schema$coding$positive)
   shading <- if (length(zones$from) > 0L) {
@@ -13,6 +13,13 @@ picture_of.unimodal_rectangle <- function(object, view, ...) {
     zone_layer(double(), double(), paste("never", label), opacity = 0)
   }
   scores_picture(stored_input(object), view, ends_of(rule), list(shading))
+}
+
+# An interval of grades includes both its ends, so its cuts are drawn half a step further out.
+# ends: list with `lower` and `upper`; type: empty vector, the scores' type.
+between_grades <- function(ends, type) {
+  if (is.ordered(type)) ends[c("lower", "upper")] <- list(ends$lower - 0.5, ends$upper + 0.5)
+  ends
 }
 
 # What shading means. positive: the positive label, or `NULL` for raw losses.
@@ -41,8 +48,11 @@ scores_picture <- function(input, view, cuts, zones) {
   schema <- input$schema
   cuts <- sort(unique(cuts[is.finite(cuts)]))
   sketches <- sketch_scores(input, view$x$log)
-  span <- score_span(sketches, view, cuts)
-  breaks <- even_breaks(pool_sketches(sketches), span, view$x$log)
+  breaks <- if (is.ordered(schema$type)) {
+    0:nlevels(schema$type) + 0.5
+  } else {
+    even_breaks(pool_sketches(sketches), score_span(sketches, view, cuts), view$x$log)
+  }
   sums <- bin_rows(input, breaks)
   sides <- c("cost", "gain")
   totals <- pmax(mapply(sum, sums$inside[sides], sums$beyond[sides]), .Machine$double.xmin)
@@ -54,7 +64,7 @@ scores_picture <- function(input, view, cuts, zones) {
     histogram_layer(breaks, shares$gain, names[[2L]], 2L, "positive", opacity = 0.55, lwd = 1.25)
   )
   axis <- score_axis(schema, c(breaks, cuts))
-  marks <- cut_layers(cuts, viewed_axis(axis, view$x))
+  marks <- cut_layers(cuts, viewed_axis(axis, view$x), schema$type)
   # The cuts' values go in the room above the bars.
   heights <- c(0, unlist(shares), max(unlist(shares)) * (1 + 0.1 * min(length(cuts), 2L)))
   if (max(heights) == 0) heights <- 0:1
@@ -67,18 +77,23 @@ scores_picture <- function(input, view, cuts, zones) {
 # Cuts as text, with as many digits as an axis of this width can use.
 # cuts: double vector; type: empty vector, the scores' type; width: number.
 cut_labels <- function(cuts, type, width) {
+  if (is.ordered(type)) {
+    sides <- lapply(list(floor(cuts), ceiling(cuts)), format_scores, type)
+    return(ifelse(sides[[1L]] == sides[[2L]], sides[[1L]], paste(sides[[1L]], "|", sides[[2L]])))
+  }
   if (inherits(type, "POSIXct") && width > 600) cuts <- round(cuts)
   digits <- 4 + floor(log10(max(abs(cuts), 0) / width))
-  format_scores(cuts, type, if (is.finite(digits)) min(max(digits, 4), 15) else 4L)
+  format_scores(cuts, time_type(type), if (is.finite(digits)) min(max(digits, 4), 15) else 4L)
 }
 
-# A line at each cut, with its value beside it. cuts: increasing double vector; axis: list.
-cut_layers <- function(cuts, axis) {
+# A line at each cut, with its value beside it.
+# cuts: increasing double vector; axis: list; type: empty vector, the scores' type.
+cut_layers <- function(cuts, axis, type) {
   scale <- if (axis$log) log else identity
   cuts <- cuts[cuts >= min(axis$span) & cuts <= max(axis$span)]
   across <- (scale(cuts) / 2 - scale(axis$span[[1L]]) / 2) / diff(scale(axis$span) / 2)
   across[is.na(across)] <- 0.5
-  text <- paste0(" ", cut_labels(cuts, axis$type, abs(diff(axis$span))), " ")
+  text <- paste0(" ", cut_labels(cuts, type, abs(diff(axis$span))), " ")
   # Each label takes the side that faces outwards, if it fits in a small panel,
   # and drops a row if it would run into an earlier one.
   widths <- pmin(0.028 * nchar(text), 0.5)

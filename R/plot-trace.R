@@ -2,7 +2,10 @@
 
 #' @export
 picture_of.unimodal_trace <- function(object, view, ...) {
-  if (!is.double(object[["lower"]]) || !is.double(object[["upper"]])) stop_edited()
+  for (end in list(object[["lower"]], object[["upper"]])) {
+    if (!is.double(end) && !is.ordered(end)) stop_edited()
+  }
+  schema <- list(score_name = attr(object, "score_name"), type = score_type(object$lower))
   clock <- trace_clock(object)
   rows <- which(is.finite(clock$span))
   if (!is.null(view$x$limits)) {
@@ -15,18 +18,18 @@ picture_of.unimodal_trace <- function(object, view, ...) {
   # Each value holds from its own row until the next.
   time <- c(rep(clock$span, each = 2L)[-1L], clock$span[length(rows)])
   held <- function(name) rep(as.double(unclass(object[[name]][rows])), each = 2L)
-  lower <- held("lower")
-  upper <- held("upper")
+  ends <- between_grades(list(lower = held("lower"), upper = held("upper")), schema$type)
+  lower <- ends$lower
+  upper <- ends$upper
   line <- function(end, ...) {
     if (any(is.finite(end))) new_layer("line", time, replace(end, is.infinite(end), NA), ...)
   }
-  ends <- if (any(is.finite(lower)) && any(is.finite(upper))) {
+  cuts <- if (any(is.finite(lower)) && any(is.finite(upper))) {
     list(line(lower, "lower end", 1L, "negative"), line(upper, "upper end", 2L, "positive"))
   } else {
     lapply(list(lower, upper), line, "cut", 1L, "negative")
   }
-  layers <- c(trace_zones(object, time, lower, upper), ends)
-  schema <- list(score_name = attr(object, "score_name"), type = score_type(object$lower))
+  layers <- c(trace_zones(object, time, lower, upper), cuts)
   scores <- score_axis(schema, c(lower, upper))
   panels <- list(new_panel(layers, clock, scores, height = 2.2))
   if (is.numeric(object[["error"]]) && !all(is.na(object$error))) {
@@ -47,7 +50,7 @@ trace_clock <- function(trace) {
   if (!is.null(time)) {
     # Labels may come late, but a row's interval belongs to the latest time seen.
     latest <- cummax(replace(as.double(time), is.na(time), -Inf))
-    return(new_axis(attr(trace, "time_name") %||% "time", latest, score_type(time)))
+    return(new_axis(attr(trace, "time_name") %||% "time", latest, time_type(score_type(time))))
   }
   rows <- attr(trace, "row.names")
   new_axis("Sample", if (is.numeric(rows)) rows else seq_along(rows))

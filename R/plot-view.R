@@ -60,12 +60,13 @@ viewed_picture <- function(object, view, ...) {
   picture$note <- view$sub %||% picture$note
   labels <- vapply(legend_of(picture), `[[`, "", "label")
   wanted <- if (isFALSE(view$legend)) character() else if (is.character(view$legend)) view$legend
+  series <- sort(unique(unlist(lapply(layers_of(picture), `[[`, "series"))))
   map_layers(picture, function(layer) {
     if (!is.null(wanted) && !is.null(layer$label)) {
       label <- wanted[match(layer$label, labels)]
       layer$label <- if (!is.na(label)) label
     }
-    if (is.null(layer$series)) layer else styled_layer(layer, view)
+    if (is.null(layer$series)) layer else styled_layer(layer, view, match(layer$series, series))
   })
 }
 
@@ -78,11 +79,11 @@ viewed_axis <- function(axis, wanted) {
   axis
 }
 
-# layer, view: lists.
-styled_layer <- function(layer, view) {
+# layer, view: lists; place: integer, that of the layer's series among those in the picture.
+styled_layer <- function(layer, view, place) {
   pick <- function(name) {
     values <- view[[name]] %||% layer[[name]]
-    values[[(layer$series - 1L) %% length(values) + 1L]]
+    values[[(place - 1L) %% length(values) + 1L]]
   }
   layer$col <- grDevices::adjustcolor(pick("col"))
   if (!is.na(layer$lwd)) layer$lwd <- pick("lwd")

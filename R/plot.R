@@ -9,7 +9,8 @@
 #'   scaled to its own total, so that a rare one shows. For raw losses, the two
 #'   classes are the costs and the gains.
 #' * A calibration or regression: the curve, and the observed mean in up to 40
-#'   groups of neighbouring scores. Larger points hold more weight.
+#'   groups of neighbouring scores. Larger points hold more weight. A smooth
+#'   curve has a pointwise confidence band.
 #' * A reliability diagram: the observed rate against the prediction, over a
 #'   histogram of the predictions. It zooms in when events are rare.
 #' * A path: its hull in ROC space, with that of the better one-sided rule, and
@@ -37,6 +38,8 @@
 #' @param x,object The result. A fit must have kept its data.
 #' @param y For a path, a fit whose cut-off to mark. For a reliability diagram,
 #'   a second one to draw with it, such as that after calibration.
+#' @param level Number between 0 and 1: the confidence of a smooth curve's band;
+#'   or `NULL` for no band.
 #' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, `ylim`, `log`, and the
 #'   arguments under Style. `plot()` also takes the other arguments of
 #'   [graphics::plot.default()], such as `las` and `panel.first`.
@@ -61,6 +64,10 @@ plot.unimodal_rectangle <- function(x, ...) plot_result(x, NULL, ...)
 #' @rdname unimodal-plots
 #' @export
 plot.unimodal_curve <- function(x, ...) plot_result(x, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @export
+plot.unimodal_smooth <- function(x, ..., level = 0.95) plot_result(x, list(level = level), ...)
 
 #' @rdname unimodal-plots
 #' @export

@@ -3,6 +3,7 @@
 \name{autoplot.unimodal_rectangle}
 \alias{autoplot.unimodal_rectangle}
 \alias{autoplot.unimodal_curve}
+\alias{autoplot.unimodal_smooth}
 \alias{autoplot.unimodal_reliability}
 \alias{autoplot.unimodal_path}
 \alias{autoplot.unimodal_trace}
@@ -11,6 +12,7 @@
 \alias{unimodal-plots}
 \alias{plot.unimodal_rectangle}
 \alias{plot.unimodal_curve}
+\alias{plot.unimodal_smooth}
 \alias{plot.unimodal_reliability}
 \alias{plot.unimodal_path}
 \alias{plot.unimodal_trace}
@@ -21,6 +23,8 @@
 autoplot.unimodal_rectangle(object, ...)
 
 autoplot.unimodal_curve(object, ...)
+
+autoplot.unimodal_smooth(object, ..., level = 0.95)
 
 autoplot.unimodal_reliability(object, y = NULL, ...)
 
@@ -36,6 +40,8 @@ autoplot.unimodal_confint(object, ...)
 
 \method{plot}{unimodal_curve}(x, ...)
 
+\method{plot}{unimodal_smooth}(x, ..., level = 0.95)
+
 \method{plot}{unimodal_reliability}(x, y = NULL, ...)
 
 \method{plot}{unimodal_path}(x, y = NULL, ...)
@@ -50,6 +56,9 @@ autoplot.unimodal_confint(object, ...)
 \item{...}{\code{main}, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim}, \code{log}, and the
 arguments under Style. \code{plot()} also takes the other arguments of
 \code{\link[graphics:plot.default]{graphics::plot.default()}}, such as \code{las} and \code{panel.first}.}
+
+\item{level}{Number between 0 and 1: the confidence of a smooth curve's band;
+or \code{NULL} for no band.}
 
 \item{y}{For a path, a fit whose cut-off to mark. For a reliability diagram,
 a second one to draw with it, such as that after calibration.}
@@ -71,7 +80,8 @@ marked. Shading is where the positive class is predicted. Each class is
 scaled to its own total, so that a rare one shows. For raw losses, the two
 classes are the costs and the gains.
 \item A calibration or regression: the curve, and the observed mean in up to 40
-groups of neighbouring scores. Larger points hold more weight.
+groups of neighbouring scores. Larger points hold more weight. A smooth
+curve has a pointwise confidence band.
 \item A reliability diagram: the observed rate against the prediction, over a
 histogram of the predictions. It zooms in when events are rare.
 \item A path: its hull in ROC space, with that of the better one-sided rule, and

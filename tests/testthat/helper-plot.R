@@ -1,6 +1,7 @@
 # The picture that plot() and autoplot() would draw.
-picture <- function(object, y = NULL, ...) {
-  unimodal:::viewed_picture(object, unimodal:::read_view(list(...)), y = y)
+picture <- function(object, y = NULL, ..., level = 0.95, groups = NULL) {
+  view <- unimodal:::read_view(list(...))
+  unimodal:::viewed_picture(object, view, y = y, level = level, groups = groups)
 }
 
 layers_in <- function(picture, kind, panel = 1) {
@@ -38,11 +39,12 @@ plottable <- function() {
     fit = fit, fitter = unimodal_online(fit), curve = unimodal_calibrate(fit),
     reliability = unimodal_reliability(y ~ x, data), path = unimodal_path(fit),
     trace = unimodal_trace(unimodal_online(), data$x, data$y), cv = unimodal_cv(fit),
-    limits = confint(fit, times = 50)
+    limits = confint(fit, times = 50), smooth = unimodal_smooth(fit)
   )
 }
 
 awkward_axes <- list(
   c(1, 1, 1), c(-Inf, 0, Inf), c(-Inf, Inf, Inf), c(1, NA, 3), .Date(1:3), .POSIXct(1:3, "UTC"),
-  as.difftime(1:3, units = "mins"), c(0, 1e-9, 1e9), c(-1e300, 0, 1e300), 1e9 + 1:3
+  as.difftime(1:3, units = "mins"), c(0, 1e-9, 1e9), c(-1e300, 0, 1e300), 1e9 + 1:3,
+  ordered(c("a", "b", "c"))
 )

@@ -124,3 +124,41 @@ test_that("cross-validation and confidence limits show their tables", {
   bars <- layer_called(picture(results$limits), "95% limits")
   expect_equal(matrix(bars$x, 3)[1:2, ], t(matrix(as.double(results$limits), 2)))
 })
+
+test_that("a smooth curve has the band that predict() gives", {
+  withr::local_seed(1)
+  data <- peaked(2000)
+  smooth <- unimodal_smooth(y ~ x, data)
+  x <- layer_called(picture(smooth), "fitted")$x
+  limits <- predict(smooth, x, interval = "confidence", level = 0.8)
+  band <- layer_called(picture(smooth, level = 0.8), "80% band")
+  expect_equal(band$y, unname(c(limits[, "lwr"], rev(limits[, "upr"]), NA)))
+  expect_identical(labels_in(picture(smooth, level = NULL)), c("fitted", "observed"))
+  expect_true("50% band" %in% texts_drawn(drawn(plot(smooth, level = 0.5))))
+  expect_refusal(plot(smooth, level = 95), "option")
+
+  points <- layer_called(picture(unimodal_smooth(y ~ x, data, keep_data = FALSE)), "observed")
+  expect_gt(length(points$x), 10)
+  expect_lt(max(abs(points$y - (0.1 + 0.8 * exp(-points$x^2)))), 0.15)
+})
+
+test_that("grades are named on the axis, and cut between two of them", {
+  grade <- ordered(c("low", "low", "high", "severe"), c("none", "low", "mid", "high", "severe"))
+  fit <- unimodal_fit(grade, c(0, 0, 1, 0), boundary = "observed")
+  shown <- picture(fit)
+  expect_identical(names(shown$panels[[1]]$x$ticks), levels(grade))
+  expect_identical(words_in(shown), c("mid | high", "high | severe"))
+  expect_identical(range(layer_called(shown, "predicted positive")$x, na.rm = TRUE), c(3.5, 4.5))
+  expect_identical(calls_to(drawn(plot(fit)), "C_axis")[[3]][[3]], levels(grade))
+})
+
+test_that("units are named in the axis' title", {
+  wait <- as.difftime(1:4, units = "mins")
+  expect_identical(picture(unimodal_fit(wait, c(0, 0, 1, 1)))$panels[[1]]$x$label, "wait (mins)")
+  skip_if_not_installed("units")
+  dose <- units::set_units(1:4, "g")
+  rise <- units::set_units(1:4, "mm")
+  panel <- picture(unimodal_regression(dose, rise))$panels[[1]]
+  expect_identical(c(panel$x$label, panel$y$label), c("dose (g)", "rise (mm)"))
+  expect_identical(words_in(picture(unimodal_fit(dose, c(0, 0, 1, 1)))), "2.5")
+})

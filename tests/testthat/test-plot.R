@@ -119,7 +119,7 @@ test_that("an unbounded interval is shaded to the edge", {
 
 test_that("awkward scores plot without complaint", {
   for (x in awkward_axes) {
-    for (fn in list(unimodal_fit, unimodal_calibrate, unimodal_regression, unimodal_path)) {
+    for (fn in c(unimodal_fit, unimodal_regression, unimodal_path, unimodal_smooth)) {
       expect_silent(drawn(plot(fn(x, c(0, 0, 1), na.rm = TRUE))))
     }
     expect_silent(drawn(plot(unimodal_trace(unimodal_online(), x, c(0, 1, 0), na.rm = TRUE))))
