@@ -105,6 +105,14 @@ core_fitter_inspect <- function(handle) {
     .Call(`_unimodal_core_fitter_inspect`, handle)
 }
 
+core_histogram <- function(input, breaks, threads) {
+    .Call(`_unimodal_core_histogram`, input, breaks, threads)
+}
+
+core_sketch <- function(input, most) {
+    .Call(`_unimodal_core_sketch`, input, most)
+}
+
 core_expect_labels <- function(handle, known) {
     .Call(`_unimodal_core_expect_labels`, handle, known)
 }

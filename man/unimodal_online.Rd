@@ -122,9 +122,9 @@ recent
 }
 \seealso{
 Other streams: 
-\code{\link{plot.unimodal_trace}()},
 \code{\link{unimodal_copy}()},
 \code{\link{unimodal_remove}()},
+\code{\link{unimodal_trace}()},
 \code{\link{update.unimodal_online}()}
 }
 \concept{streams}

@@ -302,6 +302,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_histogram
+SEXP core_histogram(SEXP input, SEXP breaks, int threads);
+RcppExport SEXP _unimodal_core_histogram(SEXP inputSEXP, SEXP breaksSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type breaks(breaksSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_histogram(input, breaks, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sketch
+SEXP core_sketch(SEXP input, int most);
+RcppExport SEXP _unimodal_core_sketch(SEXP inputSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sketch(input, most));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_expect_labels
 SEXP core_expect_labels(SEXP handle, SEXP known);
 RcppExport SEXP _unimodal_core_expect_labels(SEXP handleSEXP, SEXP knownSEXP) {
@@ -476,6 +499,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_fitter_status", (DL_FUNC) &_unimodal_core_fitter_status, 1},
     {"_unimodal_core_fitter_rows", (DL_FUNC) &_unimodal_core_fitter_rows, 1},
     {"_unimodal_core_fitter_inspect", (DL_FUNC) &_unimodal_core_fitter_inspect, 1},
+    {"_unimodal_core_histogram", (DL_FUNC) &_unimodal_core_histogram, 3},
+    {"_unimodal_core_sketch", (DL_FUNC) &_unimodal_core_sketch, 2},
     {"_unimodal_core_expect_labels", (DL_FUNC) &_unimodal_core_expect_labels, 2},
     {"_unimodal_core_quick_update", (DL_FUNC) &_unimodal_core_quick_update, 7},
     {"_unimodal_core_bootstrap", (DL_FUNC) &_unimodal_core_bootstrap, 6},
