@@ -36,7 +36,8 @@ as_ggplot <- function(picture) {
     ) +
     ggplot2::theme(
       legend.position = "top", legend.box = if (crowded) "vertical" else "horizontal",
-      legend.margin = ggplot2::margin(), legend.spacing.y = ggplot2::unit(2, "pt")
+      legend.margin = ggplot2::margin(), legend.spacing.y = ggplot2::unit(2, "pt"),
+      panel.spacing.x = ggplot2::unit(1, "lines")
     ) +
     gg_facets(picture, axes)
 }

@@ -16,8 +16,8 @@ autoplot.unimodal_smooth <- function(object, ..., level = 0.95) {
 
 #' @rdname unimodal-plots
 #' @exportS3Method ggplot2::autoplot
-autoplot.unimodal_reliability <- function(object, y = NULL, ...) {
-  autoplot_result(object, list(y = y), ...)
+autoplot.unimodal_reliability <- function(object, y = NULL, ..., band = TRUE) {
+  autoplot_result(object, list(y = y, band = band), ...)
 }
 
 #' @rdname unimodal-plots
@@ -35,3 +35,18 @@ autoplot.unimodal_cv <- function(object, ...) autoplot_result(object, NULL, ...)
 #' @rdname unimodal-plots
 #' @exportS3Method ggplot2::autoplot
 autoplot.unimodal_confint <- function(object, ...) autoplot_result(object, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_triage <- function(object, ...) autoplot_result(object, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_assessment <- function(object, ...) autoplot_result(object, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_grouped <- function(object, y = NULL, ..., groups = NULL, level = 0.95,
+                                      band = TRUE) {
+  autoplot_result(object, list(y = y, groups = groups, level = level, band = band), ...)
+}

@@ -33,6 +33,12 @@ picture_of.unimodal_curve <- function(object, view, level = NULL, ...) {
     observed <- observed_means(input, sketches, span, log)
   }
   line <- curve_points(curve_of(object), span, log)
+  if (is.ordered(schema$type)) {
+    # There are no scores between two grades.
+    line <- list(x = as.double(seq_len(nlevels(schema$type))))
+    line$y <- core_predict_curve(curve_of(object), line$x)
+    span <- range(line$x)
+  }
   band <- if (!is.null(level) && inherits(object, "unimodal_smooth")) {
     limits <- band_of(object, line$x, check_option(level, "level"))
     band_layer(line$x, limits[, "lwr"], limits[, "upr"], limits_label(level, "band"), 1L, "positive")

@@ -7,7 +7,7 @@
 #' @param series Whole number.
 #' @noRd
 estimate_layers <- function(rows, estimate, lower, upper, labels, series = 1L) {
-  colour <- c(2:1, 3:8)[[(series - 1L) %% 8L + 1L]]
+  colour <- c(2:1, 3:7)[[(series - 1L) %% 7L + 1L]]
   label <- function(i) if (!is.na(labels[[i]])) labels[[i]]
   list(
     new_layer("line", rbind(lower, upper, NA), rep(-rows, each = 3L), label(2L), series, colour),
@@ -18,9 +18,10 @@ estimate_layers <- function(rows, estimate, lower, upper, labels, series = 1L) {
   )
 }
 
-# names: character vector; rows: numeric vector, as for estimate_layers().
-row_axis <- function(names, rows = seq_along(names)) {
-  new_axis(NULL, c(0.5 - rows, -0.5 - rows), ticks = rlang::set_names(-as.double(rows), names))
+# An axis of named rows, the first one uppermost. names: character vector.
+row_axis <- function(names) {
+  rows <- -as.double(seq_along(names))
+  new_axis(NULL, c(rows + 0.5, rows - 0.5), ticks = rlang::set_names(rows, names))
 }
 
 #' @export
@@ -65,5 +66,55 @@ picture_of.unimodal_confint <- function(object, view, ...) {
     c(estimate_layers(rows, estimate, lower, upper, labels), values),
     score_axis(list(score_name = attr(object, "score_name"), type = type), span),
     row_axis(paste(ends[shown], "end"))
+  )))
+}
+
+metric_names <- c(
+  sensitivity = "Sensitivity", specificity = "Specificity", ppv = "PPV", npv = "NPV",
+  lr_positive = "LR+", lr_negative = "LR-", accuracy = "Accuracy", youden = "Youden's index",
+  cost = "Cost", auc = "AUC", undecided = "Undecided", brier = "Brier score", log_loss = "Log loss",
+  ece = "Calibration error", brier_change = "Change in Brier score",
+  log_loss_change = "Change in log loss", mse = "Mean squared error"
+)
+
+assessment_columns <- c("metric", "estimate", "conf.low", "conf.high")
+
+#' @export
+picture_of.unimodal_assessment <- function(object, view, ...) {
+  if (!has_columns(object, assessment_columns)) stop_edited()
+  # A likelihood ratio of 50 would crush the rates, which are at most 1.
+  ratios <- startsWith(object$metric, "lr_")
+  table <- lapply(object, `[`, !ratios | all(ratios))
+  keys <- table[seq_len(match("metric", names(table)) - 1L)]
+  groups <- if (length(keys) > 0L) group_names(keys) else rep("estimate", length(table$metric))
+  names <- unique(groups)
+  metrics <- unique(table$metric)
+  offsets <- (match(groups, names) - (length(names) + 1) / 2) * 0.7 / length(names)
+  rows <- match(table$metric, metrics) + offsets
+  level <- attr(object, "level")
+  limits <- if (is.null(level)) "limits" else limits_label(level)
+  layers <- unlist(recursive = FALSE, lapply(seq_along(names), function(i) {
+    own <- lapply(c(table[assessment_columns], list(row = rows)), `[`, groups == names[[i]])
+    labels <- c(if (length(keys) > 0L) names[[i]] else NA, NA)
+    estimate_layers(own$row, own$estimate, own$conf.low, own$conf.high, labels, i)
+  }))
+  values <- unlist(table[assessment_columns[-1L]])
+  axis <- new_axis(paste("Estimate, with", limits), c(values, if (all(ratios)) 1 else 0))
+  if (length(names) == 1L && is.null(view$x$limits) && !view$x$log) {
+    # The numbers go in a column of their own, to the right of the last tick.
+    ticks <- pretty(finite_span(axis$span))
+    axis$ticks <- rlang::set_names(ticks, format(ticks, trim = TRUE))
+    words <- lapply(table[assessment_columns[-1L]], function(values) {
+      sub("[.]$", "", trimws(formatC(values, 2L, format = "fg", flag = "#")))
+    })
+    text <- do.call(sprintf, c("%s (%s, %s) ", unname(words)))
+    axis$span <- range(ticks) + c(0, 0.04 * max(nchar(text), 0)) * diff(range(ticks))
+    layers <- c(layers, list(new_layer("text", Inf, -rows, text = text, hjust = 1, vjust = 0.5)))
+  }
+  # Where a ratio or a change would mean no effect.
+  neutral <- if (all(ratios)) 1 else if (any(endsWith(metrics, "_change"))) 0
+  labels <- ifelse(metrics %in% names(metric_names), metric_names[metrics], metrics)
+  new_picture(list(new_panel(
+    c(list(upright_layer(neutral, colour = "muted")), layers), axis, row_axis(labels)
   )))
 }

@@ -25,13 +25,19 @@ lay_out_legend <- function(keys, centre) {
   size <- fitted_size(labels, room - 2.6 * line_height(), 0.85)
   unit <- size * graphics::par("cin")[[2L]] * graphics::par("cex")
   widths <- text_width(labels, cex = size) + 2.6 * unit
-  rows <- x <- double(length(keys))
-  row <- 1
-  for (i in seq_along(keys)) {
-    if (any(rows == row) && sum(widths[rows == row], widths[[i]]) > room) row <- row + 1
-    x[[i]] <- sum(widths[rows == row])
-    rows[[i]] <- row
+  wrap <- function(room) {
+    rows <- rep(1, length(keys))
+    for (i in seq_along(keys)[-1L]) {
+      before <- seq_len(i - 1L)
+      filled <- sum(widths[before][rows[before] == rows[[i - 1L]]])
+      rows[[i]] <- rows[[i - 1L]] + (filled + widths[[i]] > room)
+    }
+    rows
   }
+  # Of the ways to fill the fewest rows, the narrowest is the most even.
+  ways <- lapply(room * 10:20 / 20, wrap)
+  rows <- ways[[which.min(vapply(ways, max, 0, 0))]]
+  x <- stats::ave(widths, rows, FUN = cumsum) - widths
   totals <- stats::ave(widths, rows, FUN = sum)
   list(
     keys = keys, x = x + pmax(pmin(centre - totals / 2 + 0.3 * unit, room - totals), 0),

@@ -2,22 +2,29 @@
 
 #' @export
 picture_of.unimodal_path <- function(object, view, y = NULL, ...) {
-  hulls <- roc_hulls(object)
-  schema <- object$schema
-  names <- paste(names(hulls), "hull")
-  curves <- Map(function(points, label, series) {
+  curves <- roc_hulls(object)
+  series <- 2L + names(curves) %in% c("peak", "valley")
+  names(curves) <- paste(names(curves), "hull")
+  ordinary <- roc_curve(object)
+  if (!is.null(ordinary)) {
+    curves[["ROC curve"]] <- list(x = 1 - ordinary$specificity, y = ordinary$sensitivity)
+    series <- c(series, 1L)
+  }
+  lines <- Map(function(points, label, series) {
     kept <- thinned(length(points$x))
     new_layer(
-      "line", points$x[kept], points$y[kept], label, series, series,
-      lty = c("solid", "31", "solid")[[series]], lwd = c(2.5, 2, 1.25)[[series]]
+      "line", points$x[kept], points$y[kept], label, series,
+      colour = c("ink", "negative", "positive")[[series]],
+      lty = c("solid", "32", "solid")[[series]], lwd = c(1.25, 2, 2.5)[[series]]
     )
-  }, hulls, names, seq_along(hulls))
-  areas <- sprintf("%s: area %.3f", names, vapply(hulls, area_under, 0))
+  }, curves, names(curves), series)
+  areas <- vapply(curves, area_under, 0)[order(series)]
+  areas <- sprintf("%s: %.3f", sub("ROC curve", "AUC", names(areas)), areas)
   diagonal <- 0:50 / 50
   chance <- new_layer("line", diagonal, diagonal, colour = "muted", lty = "dotted", lwd = 1)
+  schema <- object$schema
   new_picture(list(new_panel(
-    c(list(chance), rev(curves), marked_cut(object, y),
-      corner_layers(areas, top = FALSE, right = TRUE)),
+    c(list(chance), lines, marked_cut(object, y), corner_layers(areas)),
     new_axis(paste("1 - specificity of", schema$score_name), 0:1),
     new_axis(sprintf("Sensitivity for %s = %s", schema$label_name, schema$coding$positive), 0:1)
   )))
@@ -40,7 +47,8 @@ marked_cut <- function(path, fit) {
     )
   }
   x <- 1 - point$specificity
-  cuts <- unique(ends[is.finite(ends)])
+  cuts <- unlist(between_grades(list(lower = ends[[1L]], upper = ends[[2L]]), path$schema$type))
+  cuts <- unique(cuts[is.finite(cuts)])
   width <- if (length(cuts) == 2L) diff(cuts) else Inf
   text <- paste(cut_labels(cuts, path$schema$type, width), collapse = " and ")
   label <- if (is.null(fit)) "Youden's cut" else "chosen cut"

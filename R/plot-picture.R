@@ -99,21 +99,17 @@ histogram_layer <- function(breaks, heights, ...) {
   new_layer("area", rep(breaks, each = 2L), c(0, rep(heights, each = 2L), 0), ...)
 }
 
-# Lines from the bottom of the panel to its top. at: double vector; ...: for new_layer().
-upright_layer <- function(at, ..., lty = "dashed") {
-  new_layer("line", rep(at, each = 3L), c(-Inf, Inf, NA), ..., lty = lty, lwd = 1)
+# Dashed lines up from the bottom of the panel. at, top: double vectors; ...: for new_layer().
+upright_layer <- function(at, ..., top = Inf) {
+  y <- rbind(rep_len(-Inf, length(at)), top, NA)
+  new_layer("line", rep(at, each = 3L), y, ..., lty = "dashed", lwd = 1)
 }
 
-# Lines of words in a corner of the panel, the first one uppermost.
-# text: character vector; top, right: flags.
-corner_layers <- function(text, top, right) {
+# Lines of words in the panel's lower right corner. text: character vector.
+corner_layers <- function(text) {
   Map(function(words, row) {
-    new_layer(
-      "text", if (right) Inf else -Inf, if (top) Inf else -Inf,
-      text = paste0(" ", words, " "), hjust = as.double(right),
-      vjust = if (top) 1.7 * row - 0.2 else -0.7 - 1.7 * (length(text) - row)
-    )
-  }, text, seq_along(text))
+    new_layer("text", Inf, -Inf, text = paste0(words, " "), hjust = 1, vjust = 1 - 1.7 * row)
+  }, text, rev(seq_along(text)))
 }
 
 # level: number from 0 to 1; noun: string.

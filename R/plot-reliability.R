@@ -1,7 +1,7 @@
 # The picture of one reliability diagram, or of two together.
 
 #' @export
-picture_of.unimodal_reliability <- function(object, view, y = NULL, ...) {
+picture_of.unimodal_reliability <- function(object, view, y = NULL, band = TRUE, ...) {
   if (!is.null(y)) check_class(y, "unimodal_reliability", "y", "a reliability diagram")
   diagrams <- Filter(length, list(object, y))
   inputs <- lapply(diagrams, stored_input)
@@ -32,9 +32,14 @@ picture_of.unimodal_reliability <- function(object, view, y = NULL, ...) {
   })
   diagonal <- span_grid(span, 50L, view$x$log)
   guide <- new_layer("line", diagonal, diagonal, "perfect calibration", lty = "dotted", lwd = 1.25)
+  # Each diagram has its own band, and two would blur; that of the later one matters more.
+  band <- if (check_option(band, "band", flag_rule)) {
+    label <- paste("95% band if", if (single) "calibrated" else paste(names[[2L]], "is calibrated"))
+    calibrated_band(y %||% object, span, label)
+  }
   schema <- object$schema
   panel <- new_panel(
-    c(bars, list(guide), unlist(curves, recursive = FALSE)),
+    c(bars, list(band, guide), unlist(curves, recursive = FALSE)),
     new_axis(if (single) paste("Predicted:", names) else "Predicted probability", span),
     new_axis(
       sprintf("Observed rate of %s = %s", schema$label_name, schema$coding$positive), frame,
@@ -42,6 +47,18 @@ picture_of.unimodal_reliability <- function(object, view, y = NULL, ...) {
     )
   )
   new_picture(list(panel), beyond_note(1 - vapply(shares, sum, 0), names))
+}
+
+# Where a diagram would lie if its predictions were right, or `NULL` if that is not known.
+# diagram: a reliability diagram; span: two numbers; label: string.
+calibrated_band <- function(diagram, span, label) {
+  band <- reliability_band(diagram)
+  if (is.null(band)) {
+    return(NULL)
+  }
+  x <- unique(held_within(band$probability, span))
+  limit <- function(y) core_predict_curve(list(x = band$probability, y = y), x)
+  band_layer(x, limit(band$lower), limit(band$upper), label, opacity = 0.12)
 }
 
 # The probabilities to show: all of them, unless the predictions crowd into one end.

@@ -15,10 +15,32 @@ picture_of.unimodal_rectangle <- function(object, view, ...) {
   scores_picture(stored_input(object), view, ends_of(rule), list(shading))
 }
 
+#' @export
+picture_of.unimodal_triage <- function(object, view, ...) {
+  rules <- lapply(triage_rules(object), between_grades, object$schema$type)
+  cuts <- unlist(lapply(rules, ends_of), use.names = FALSE)
+  edges <- sort(unique(c(-Inf, cuts, Inf)))
+  from <- edges[-length(edges)]
+  to <- edges[-1L]
+  # How many of the two rules call each stretch positive.
+  votes <- Reduce(`+`, lapply(lapply(rules, positive_zones), function(zones) {
+    rowSums(outer(from, zones$from, ">=") & outer(to, zones$to, "<="))
+  }))
+  scores_picture(stored_input(object), view, cuts, list(
+    # The bare background needs only an outlined key.
+    new_layer("area", NULL, NULL, "ruled out", colour = "muted", opacity = 0, lwd = 0.75),
+    zone_layer(from[votes == 1], to[votes == 1], "undecided", opacity = 0.07),
+    zone_layer(from[votes == 2], to[votes == 2], "ruled in", opacity = 0.2)
+  ))
+}
+
 # An interval of grades includes both its ends, so its cuts are drawn half a step further out.
 # ends: list with `lower` and `upper`; type: empty vector, the scores' type.
 between_grades <- function(ends, type) {
-  if (is.ordered(type)) ends[c("lower", "upper")] <- list(ends$lower - 0.5, ends$upper + 0.5)
+  if (is.ordered(type)) {
+    ends$lower <- ifelse(ends$lower > 1, ends$lower - 0.5, -Inf)
+    ends$upper <- ifelse(ends$upper < nlevels(type), ends$upper + 0.5, Inf)
+  }
   ends
 }
 
@@ -64,10 +86,11 @@ scores_picture <- function(input, view, cuts, zones) {
     histogram_layer(breaks, shares$gain, names[[2L]], 2L, "positive", opacity = 0.55, lwd = 1.25)
   )
   axis <- score_axis(schema, c(breaks, cuts))
-  marks <- cut_layers(cuts, viewed_axis(axis, view$x), schema$type)
   # The cuts' values go in the room above the bars.
-  heights <- c(0, unlist(shares), max(unlist(shares)) * (1 + 0.1 * min(length(cuts), 2L)))
-  if (max(heights) == 0) heights <- 0:1
+  tallest <- max(unlist(shares))
+  top <- if (tallest > 0) tallest * (1 + 0.1 * min(length(cuts), 3L)) else 1
+  heights <- c(0, unlist(shares), top)
+  marks <- cut_layers(cuts, viewed_axis(axis, view$x), schema$type, max(view$y$limits %||% top))
   new_picture(
     list(new_panel(c(zones, classes, marks), axis, new_axis("Share of the class", heights))),
     beyond_note(unlist(sums$beyond[sides]) / totals, names)
@@ -87,24 +110,26 @@ cut_labels <- function(cuts, type, width) {
 }
 
 # A line at each cut, with its value beside it.
-# cuts: increasing double vector; axis: list; type: empty vector, the scores' type.
-cut_layers <- function(cuts, axis, type) {
+# cuts: increasing double vector; axis: list; type: empty vector, the scores' type;
+# top: number, the end of the y axis.
+cut_layers <- function(cuts, axis, type, top) {
   scale <- if (axis$log) log else identity
   cuts <- cuts[cuts >= min(axis$span) & cuts <= max(axis$span)]
   across <- (scale(cuts) / 2 - scale(axis$span[[1L]]) / 2) / diff(scale(axis$span) / 2)
   across[is.na(across)] <- 0.5
   text <- paste0(" ", cut_labels(cuts, type, abs(diff(axis$span))), " ")
-  # Each label takes the side that faces outwards, if it fits in a small panel,
-  # and drops a row if it would run into an earlier one.
+  # Each label takes the side that faces outwards, if it fits in a small panel. A line
+  # that would run through another's label stops a row lower, and has its own label there.
   widths <- pmin(0.028 * nchar(text), 0.5)
   left <- (rank(across) <= length(cuts) / 2 & across > widths) | across + widths > 1
   starts <- across - widths * left
   rows <- integer(length(cuts))
-  for (i in seq_along(cuts)) {
+  for (i in order(ifelse(left, -across, across))) {
     taken <- rows[starts < starts[[i]] + widths[[i]] & starts + widths > starts[[i]] + 1e-9]
     rows[[i]] <- min(setdiff(seq_along(cuts), taken))
   }
-  c(list(upright_layer(cuts)), Map(function(cut, words, left, row) {
-    new_layer("text", cut, Inf, text = words, hjust = as.double(left), vjust = 1.5 * row - 0.1)
-  }, cuts, text, left, rows))
+  ends <- ifelse(rows == 1L, Inf, top * (1.13 - 0.09 * rows))
+  c(list(upright_layer(cuts, top = ends)), Map(function(cut, end, words, left) {
+    new_layer("text", cut, end, text = words, hjust = as.double(left), vjust = 1.4)
+  }, cuts, ends, text, left))
 }

@@ -8,16 +8,24 @@
 #'   marked. Shading is where the positive class is predicted. Each class is
 #'   scaled to its own total, so that a rare one shows. For raw losses, the two
 #'   classes are the costs and the gains.
+#' * A triage: the same, with the zones that are ruled out, undecided and ruled in.
 #' * A calibration or regression: the curve, and the observed mean in up to 40
 #'   groups of neighbouring scores. Larger points hold more weight. A smooth
-#'   curve has a pointwise confidence band.
+#'   curve has a pointwise confidence band, and a panel for each of several
+#'   classes.
 #' * A reliability diagram: the observed rate against the prediction, over a
-#'   histogram of the predictions. It zooms in when events are rare.
-#' * A path: its hull in ROC space, with that of the better one-sided rule, and
-#'   the cut-off of greatest Youden's index.
-#' * A trace: the cut-offs as the stream went by.
+#'   histogram of the predictions. The band is where the rate would lie, at each
+#'   point 95 times in 100, if the predictions were right. The axes zoom in when
+#'   events are rare.
+#' * A path: the ordinary ROC curve, the hulls of the best rules with one cut and
+#'   with two, the area under each, and the cut-off of greatest Youden's index.
+#' * A trace: the cut-offs as the stream went by, above the running error.
 #' * Cross-validation: how much worse each shape did than the best one.
 #' * Confidence limits: each cut-off between its limits.
+#' * An assessment: each estimate between its limits. The likelihood ratios have
+#'   another scale, so they are drawn only if they are the table's only rows.
+#' * A result fitted with `by`: a panel for each group. Panels share an axis if
+#'   their ranges are alike.
 #'
 #' Infinite scores are not drawn. Outliers are left off the axis if they would
 #' take up over half of it, and a note says so; set `xlim` to choose.
@@ -37,7 +45,11 @@
 #'
 #' @param x,object The result. A fit must have kept its data.
 #' @param y For a path, a fit whose cut-off to mark. For a reliability diagram,
-#'   a second one to draw with it, such as that after calibration.
+#'   a second one to draw with it, such as that after calibration; the band is
+#'   then the second one's. Either may be grouped as `x` is.
+#' @param band Flag: draw a reliability diagram's band?
+#' @param groups The names or numbers of the groups to draw. The default is the
+#'   first 12.
 #' @param level Number between 0 and 1: the confidence of a smooth curve's band;
 #'   or `NULL` for no band.
 #' @param ... `main`, `sub`, `xlab`, `ylab`, `xlim`, `ylim`, `log`, and the
@@ -71,7 +83,9 @@ plot.unimodal_smooth <- function(x, ..., level = 0.95) plot_result(x, list(level
 
 #' @rdname unimodal-plots
 #' @export
-plot.unimodal_reliability <- function(x, y = NULL, ...) plot_result(x, list(y = y), ...)
+plot.unimodal_reliability <- function(x, y = NULL, ..., band = TRUE) {
+  plot_result(x, list(y = y, band = band), ...)
+}
 
 #' @rdname unimodal-plots
 #' @export
@@ -91,3 +105,19 @@ plot.unimodal_cv <- function(x, ...) {
 #' @rdname unimodal-plots
 #' @export
 plot.unimodal_confint <- function(x, ...) plot_result(x, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @export
+plot.unimodal_triage <- function(x, ...) plot_result(x, NULL, ...)
+
+#' @rdname unimodal-plots
+#' @export
+plot.unimodal_assessment <- function(x, ...) {
+  if (has_columns(x, assessment_columns)) plot_result(x, NULL, ...) else NextMethod()
+}
+
+#' @rdname unimodal-plots
+#' @export
+plot.unimodal_grouped <- function(x, y = NULL, ..., groups = NULL, level = 0.95, band = TRUE) {
+  plot_result(x, list(y = y, groups = groups, level = level, band = band), ...)
+}

@@ -9,6 +9,9 @@
 \alias{autoplot.unimodal_trace}
 \alias{autoplot.unimodal_cv}
 \alias{autoplot.unimodal_confint}
+\alias{autoplot.unimodal_triage}
+\alias{autoplot.unimodal_assessment}
+\alias{autoplot.unimodal_grouped}
 \alias{unimodal-plots}
 \alias{plot.unimodal_rectangle}
 \alias{plot.unimodal_curve}
@@ -18,6 +21,9 @@
 \alias{plot.unimodal_trace}
 \alias{plot.unimodal_cv}
 \alias{plot.unimodal_confint}
+\alias{plot.unimodal_triage}
+\alias{plot.unimodal_assessment}
+\alias{plot.unimodal_grouped}
 \title{Plot a result}
 \usage{
 autoplot.unimodal_rectangle(object, ...)
@@ -26,7 +32,7 @@ autoplot.unimodal_curve(object, ...)
 
 autoplot.unimodal_smooth(object, ..., level = 0.95)
 
-autoplot.unimodal_reliability(object, y = NULL, ...)
+autoplot.unimodal_reliability(object, y = NULL, ..., band = TRUE)
 
 autoplot.unimodal_path(object, y = NULL, ...)
 
@@ -36,13 +42,26 @@ autoplot.unimodal_cv(object, ...)
 
 autoplot.unimodal_confint(object, ...)
 
+autoplot.unimodal_triage(object, ...)
+
+autoplot.unimodal_assessment(object, ...)
+
+autoplot.unimodal_grouped(
+  object,
+  y = NULL,
+  ...,
+  groups = NULL,
+  level = 0.95,
+  band = TRUE
+)
+
 \method{plot}{unimodal_rectangle}(x, ...)
 
 \method{plot}{unimodal_curve}(x, ...)
 
 \method{plot}{unimodal_smooth}(x, ..., level = 0.95)
 
-\method{plot}{unimodal_reliability}(x, y = NULL, ...)
+\method{plot}{unimodal_reliability}(x, y = NULL, ..., band = TRUE)
 
 \method{plot}{unimodal_path}(x, y = NULL, ...)
 
@@ -51,6 +70,12 @@ autoplot.unimodal_confint(object, ...)
 \method{plot}{unimodal_cv}(x, ...)
 
 \method{plot}{unimodal_confint}(x, ...)
+
+\method{plot}{unimodal_triage}(x, ...)
+
+\method{plot}{unimodal_assessment}(x, ...)
+
+\method{plot}{unimodal_grouped}(x, y = NULL, ..., groups = NULL, level = 0.95, band = TRUE)
 }
 \arguments{
 \item{...}{\code{main}, \code{sub}, \code{xlab}, \code{ylab}, \code{xlim}, \code{ylim}, \code{log}, and the
@@ -61,7 +86,13 @@ arguments under Style. \code{plot()} also takes the other arguments of
 or \code{NULL} for no band.}
 
 \item{y}{For a path, a fit whose cut-off to mark. For a reliability diagram,
-a second one to draw with it, such as that after calibration.}
+a second one to draw with it, such as that after calibration; the band is
+then the second one's. Either may be grouped as \code{x} is.}
+
+\item{band}{Flag: draw a reliability diagram's band?}
+
+\item{groups}{The names or numbers of the groups to draw. The default is the
+first 12.}
 
 \item{x, object}{The result. A fit must have kept its data.}
 }
@@ -79,16 +110,24 @@ a second one to draw with it, such as that after calibration.}
 marked. Shading is where the positive class is predicted. Each class is
 scaled to its own total, so that a rare one shows. For raw losses, the two
 classes are the costs and the gains.
+\item A triage: the same, with the zones that are ruled out, undecided and ruled in.
 \item A calibration or regression: the curve, and the observed mean in up to 40
 groups of neighbouring scores. Larger points hold more weight. A smooth
-curve has a pointwise confidence band.
+curve has a pointwise confidence band, and a panel for each of several
+classes.
 \item A reliability diagram: the observed rate against the prediction, over a
-histogram of the predictions. It zooms in when events are rare.
-\item A path: its hull in ROC space, with that of the better one-sided rule, and
-the cut-off of greatest Youden's index.
-\item A trace: the cut-offs as the stream went by.
+histogram of the predictions. The band is where the rate would lie, at each
+point 95 times in 100, if the predictions were right. The axes zoom in when
+events are rare.
+\item A path: the ordinary ROC curve, the hulls of the best rules with one cut and
+with two, the area under each, and the cut-off of greatest Youden's index.
+\item A trace: the cut-offs as the stream went by, above the running error.
 \item Cross-validation: how much worse each shape did than the best one.
 \item Confidence limits: each cut-off between its limits.
+\item An assessment: each estimate between its limits. The likelihood ratios have
+another scale, so they are drawn only if they are the table's only rows.
+\item A result fitted with \code{by}: a panel for each group. Panels share an axis if
+their ranges are alike.
 }
 
 Infinite scores are not drawn. Outliers are left off the axis if they would

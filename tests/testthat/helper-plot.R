@@ -1,7 +1,7 @@
 # The picture that plot() and autoplot() would draw.
-picture <- function(object, y = NULL, ..., level = 0.95, groups = NULL) {
+picture <- function(object, y = NULL, ..., level = 0.95, groups = NULL, band = TRUE) {
   view <- unimodal:::read_view(list(...))
-  unimodal:::viewed_picture(object, view, y = y, level = level, groups = groups)
+  unimodal:::viewed_picture(object, view, y = y, level = level, groups = groups, band = band)
 }
 
 layers_in <- function(picture, kind, panel = 1) {
@@ -13,7 +13,7 @@ layer_called <- function(picture, label, panel = 1) {
 }
 
 words_in <- function(picture, panel = 1) {
-  trimws(vapply(layers_in(picture, "text", panel), `[[`, "", "text"))
+  trimws(unlist(lapply(unname(layers_in(picture, "text", panel)), `[[`, "text")))
 }
 
 labels_in <- function(picture) vapply(unimodal:::legend_of(picture), `[[`, "", "label")
@@ -39,7 +39,9 @@ plottable <- function() {
     fit = fit, fitter = unimodal_online(fit), curve = unimodal_calibrate(fit),
     reliability = unimodal_reliability(y ~ x, data), path = unimodal_path(fit),
     trace = unimodal_trace(unimodal_online(), data$x, data$y), cv = unimodal_cv(fit),
-    limits = confint(fit, times = 50), smooth = unimodal_smooth(fit)
+    limits = confint(fit, times = 50), smooth = unimodal_smooth(fit),
+    triage = unimodal_triage(fit, undecided_cost = 0.3), assessment = unimodal_assess(fit, data),
+    grouped = unimodal_fit(data$x, data$y, by = rep(1:2, 100))
   )
 }
 

@@ -75,6 +75,42 @@ test_that("two reliability diagrams are drawn together", {
   expect_refusal(plot(first, unimodal_fit(raw, y)), "type", "a reliability diagram")
 })
 
+test_that("a reliability diagram has the band of a calibrated model", {
+  results <- plottable()
+  band <- as.data.frame(results$reliability, curve = "band")
+  layer <- layer_called(picture(results$reliability), "95% band if calibrated")
+  expect_equal(layer$x, c(band$probability, rev(band$probability), NA))
+  expect_equal(layer$y, c(band$lower, rev(band$upper), NA))
+  expect_false(any(grepl("band", texts_drawn(drawn(plot(results$reliability, band = FALSE))))))
+})
+
+test_that("a path has the ordinary ROC curve, if it kept its samples", {
+  withr::local_seed(1)
+  data <- peaked(60, 1)
+  shown <- picture(unimodal_path(y ~ x, data))
+  cuts <- c(Inf, sort(unique(data$x), TRUE))
+  called <- function(class) {
+    vapply(cuts, function(cut) mean(data$x[data$y == class] >= cut), 0)
+  }
+  expect_equal(layer_called(shown, "ROC curve")[c("x", "y")], list(x = called(0), y = called(1)))
+  auc <- mean(sign(outer(data$x[data$y == 1], data$x[data$y == 0], "-")) + 1) / 2
+  expect_true(sprintf("AUC: %.3f", auc) %in% words_in(shown))
+  bare <- picture(unimodal_path(y ~ x, data, keep_data = FALSE))
+  expect_identical(labels_in(bare), setdiff(labels_in(shown), "ROC curve"))
+})
+
+test_that("a triage's zones are those that it predicts", {
+  withr::local_seed(1)
+  probes <- seq(-1.03, 22, by = 0.25)
+  for (shape in rep(all_shapes, 5)) {
+    case <- small_case()
+    triage <- unimodal_triage(case$x, case$y, undecided_cost = 0.3, shape = shape)
+    shown <- picture(triage)
+    inside <- function(label) shaded(layer_called(shown, label), probes)
+    expect_identical(inside("ruled in") + inside("undecided") / 2, predict(triage, probes))
+  }
+})
+
 test_that("a path marks Youden's cut, or that of a fit", {
   withr::local_seed(1)
   data <- peaked(300, 1)
@@ -149,6 +185,8 @@ test_that("grades are named on the axis, and cut between two of them", {
   expect_identical(names(shown$panels[[1]]$x$ticks), levels(grade))
   expect_identical(words_in(shown), c("mid | high", "high | severe"))
   expect_identical(range(layer_called(shown, "predicted positive")$x, na.rm = TRUE), c(3.5, 4.5))
+  rising <- unimodal_path(grade, c(0, 0, 1, 1), shape = "increasing", boundary = "observed")
+  expect_identical(words_in(picture(rising))[[1]], "mid | high")
   expect_identical(calls_to(drawn(plot(fit)), "C_axis")[[3]][[3]], levels(grade))
 })
 

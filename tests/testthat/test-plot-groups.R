@@ -1,0 +1,69 @@
+titles_in <- function(picture) vapply(picture$panels, `[[`, "", "title")
+
+grouped_data <- function(groups) {
+  withr::local_seed(1)
+  cbind(peaked(60 * groups), site = rep(seq_len(groups), 60))
+}
+
+test_that("each group has its own panel, on one scale if their ranges are alike", {
+  data <- grouped_data(2)
+  fits <- unimodal_fit(y ~ x, data, by = site)
+  shown <- picture(fits)
+  expect_identical(titles_in(shown), c("site = 1", "site = 2"))
+  for (i in 1:2) expect_identical(shown$panels[[i]]$layers, picture(fits[[i]])$panels[[1]]$layers)
+  expect_identical(shown$panels[[1]]$x, shown$panels[[2]]$x)
+  expect_identical(labels_in(shown), labels_in(picture(fits[[1]])))
+
+  markers <- picture(unimodal_fit(y ~ I(x * 100^site), data, by = site))
+  expect_lt(markers$panels[[1]]$x$span[[2]], markers$panels[[2]]$x$span[[2]] / 20)
+})
+
+test_that("groups can be chosen, and many are cut short with a note", {
+  fits <- unimodal_fit(y ~ x, grouped_data(14), by = site)
+  expect_length(picture(fits)$panels, 12)
+  expect_identical(picture(fits)$note, "The first 12 of 14 groups")
+  expect_identical(titles_in(picture(fits, groups = c("14", "3"))), c("site = 14", "site = 3"))
+  expect_length(calls_to(drawn(plot(fits, groups = 1:14)), "C_plot_window"), 14)
+  expect_refusal(plot(fits, groups = 15), "option", "names of groups")
+  withr::local_pdf(NULL, width = 5, height = 4)
+  par(mfrow = c(2, 2))
+  expect_silent(plot(fits, main = "Small"))
+})
+
+test_that("a group that could not be fitted keeps its place", {
+  data <- grouped_data(2)
+  data$y[data$site == 1] <- 0
+  expect_warning(cuts <- unimodal_cutpoints(y ~ x, data, by = site), "could not be fitted")
+  expect_identical(words_in(picture(cuts)), "not fitted")
+  expect_silent(drawn(plot(cuts, groups = 1)))
+})
+
+test_that("a grouped path marks each group's own cut", {
+  data <- grouped_data(2)
+  cuts <- unimodal_cutpoints(y ~ x, data, by = site, min_sensitivity = 0.9)
+  shown <- picture(unimodal_path(cuts), cuts)
+  for (i in 1:2) {
+    expect_equal(layer_called(shown, "chosen cut", i)$y, summary(cuts[[i]])$sensitivity)
+  }
+})
+
+test_that("an assessment shows each estimate between its limits", {
+  data <- grouped_data(2)
+  table <- unimodal_assess(unimodal_fit(y ~ x, data), data, level = 0.9)
+  ratios <- table$metric %in% c("lr_positive", "lr_negative")
+  for (rows in list(!ratios, ratios)) {
+    shown <- picture(if (identical(rows, ratios)) table[rows, ] else table)
+    expect_identical(layers_in(shown, "points")[[1]]$x, table$estimate[rows])
+    bars <- matrix(layers_in(shown, "line")[[2]]$x, 3)
+    expect_identical(bars[1:2, ], rbind(table$conf.low[rows], table$conf.high[rows]))
+    expect_identical(shown$panels[[1]]$x$label, "Estimate, with 90% limits")
+  }
+  table[1, -1] <- list(0.5, NA, Inf)
+  table[2, -1] <- NA
+  expect_true("0.50 (NA, Inf)" %in% texts_drawn(drawn(plot(table))))
+  expect_silent(drawn(plot(table[0, ])))
+
+  table <- unimodal_assess(unimodal_fit(y ~ x, data, by = site), data)
+  own <- table$site == 2 & !startsWith(table$metric, "lr_")
+  expect_identical(layer_called(picture(table), "2")$x, table$estimate[own])
+})
