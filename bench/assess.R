@@ -1,0 +1,132 @@
+# Do the limits of unimodal_assess() cover, do floors with a confidence hold, and
+# does the band of a reliability diagram? Scores are standard normal and each risk
+# curve is known, so every true value is a sum over a fine grid.
+
+source("bench/common.R")
+set.seed(1)
+
+designs <- list(
+  `rising, 100 rows` = list(n = 100, risk = function(x) plogis(1.5 * x)),
+  `rising, 500 rows` = list(n = 500, risk = function(x) plogis(1.5 * x)),
+  `peak, 200 rows` = list(n = 200, risk = function(x) 0.1 + 0.7 * exp(-x^2)),
+  `noise, 200 rows` = list(n = 200, risk = function(x) 0.3 + 0 * x),
+  `4% positive, 400 rows` = list(n = 400, risk = function(x) plogis(1.5 * x - 4.1)),
+  `log-normal weights, 300 rows` = list(n = 300, risk = function(x) plogis(1.5 * x), spread = 1),
+  `60 patients of 5 rows` = list(n = 300, risk = function(x) plogis(1.5 * x), visits = 5)
+)
+
+# A patient's visits share 80% of the variance of the score, and of the luck behind the label.
+draw <- function(design) {
+  patient <- rep(seq_len(design$n), each = max(design$visits, 1), length.out = design$n)
+  alike <- function() sqrt(0.8) * rnorm(design$n)[patient] + sqrt(0.2) * rnorm(design$n)
+  x <- alike()
+  list(
+    x = x, y = pnorm(alike()) < design$risk(x), patient = if (!is.null(design$visits)) patient,
+    w = if (!is.null(design$spread)) rlnorm(design$n, sdlog = design$spread)
+  )
+}
+
+grid <- qnorm(ppoints(4000))
+
+true_auc <- function(rank, risk) {
+  classes <- rowsum(cbind(risk, 1 - risk), rank)
+  sum(classes[, 1] * (cumsum(classes[, 2]) - classes[, 2] / 2)) / prod(colSums(classes))
+}
+
+true_metrics <- function(object, risk) {
+  p <- predict(object, grid)
+  if (inherits(object, "unimodal_curve")) {
+    bins <- ceiling(10 * rank(p, ties.method = "min") / length(p))
+    return(c(
+      brier = mean(risk * (1 - p)^2 + (1 - risk) * p^2),
+      log_loss = -mean(risk * log(p) + (1 - risk) * log(1 - p)),
+      ece = sum(abs(rowsum(risk - p, bins))) / length(p), auc = true_auc(p, risk)
+    ))
+  }
+  rates <- c(weighted.mean(p, risk), weighted.mean(1 - p, 1 - risk))
+  c(
+    sensitivity = rates[1], specificity = rates[2], ppv = weighted.mean(risk, p),
+    lr_positive = rates[1] / (1 - rates[2]), accuracy = mean(p * risk + (1 - p) * (1 - risk)),
+    youden = sum(rates) - 1,
+    auc = true_auc(if (glance(object)$shape == "decreasing") -grid else grid, risk)
+  )
+}
+
+percent <- function(share) sprintf("%.0f%%", 100 * share)
+
+coverage <- function(design, make, runs = 200) {
+  covered <- replicate(runs, simplify = "array", {
+    d <- draw(design)
+    new <- draw(design)
+    object <- make(d$x, d$y, weights = d$w, shape = "auto")
+    truth <- true_metrics(object, design$risk(grid))
+    covers <- function(table) {
+      table <- table[match(names(truth), table$metric), ]
+      table$conf.low <= truth + 1e-9 & truth - 1e-9 <= table$conf.high
+    }
+    cbind(
+      covers(unimodal_assess(object, groups = d$patient)),
+      covers(unimodal_assess(object, new$x, new$y, weights = new$w, groups = new$patient))
+    )
+  })
+  shares <- rowMeans(covered, na.rm = TRUE, dims = 2)
+  as.list(setNames(paste(percent(shares[, 1]), "/", percent(shares[, 2])), rownames(shares)))
+}
+
+by_design <- function(rows) {
+  cbind(Data = names(rows), do.call(rbind, lapply(rows, as.data.frame, check.names = FALSE)))
+}
+publish("assess-rules", by_design(lapply(designs, coverage, unimodal_cutpoints)))
+publish("assess-curves", by_design(lapply(designs, coverage, unimodal_smooth)))
+
+# 150 of the floored class. Each shape meets noise, where a rule is freest to flatter itself.
+scores <- list(
+  noise = list(draw = runif, below = punif),
+  `tied noise` = list(draw = function(n) sample(12, n, TRUE), below = function(x) punif(floor(x), 0, 12)),
+  signal = list(draw = function(n) rbeta(n, 4, 3), below = function(x) pbeta(x, 4, 3))
+)
+holds <- function(shape, rate, own, others = 150, counts = FALSE, runs = 1000) {
+  held <- replicate(runs, {
+    d <- data.frame(
+      x = c(own$draw(150), scores[[if (counts) "tied noise" else "noise"]]$draw(others)),
+      y = rep(c(TRUE, FALSE), c(150, others)) == (rate == "min_sensitivity"), w = 1
+    )
+    if (counts) d <- aggregate(w ~ x + y, d, sum)
+    vapply(list(NULL, 0.95), function(confidence) {
+      options <- list(shape = shape, confidence = confidence, resample = "copies")
+      rule <- do.call(unimodal_cutpoints, c(list(d$x, d$y, weights = d$w), setNames(0.9, rate), options))
+      inside <- if (anyNA(coef(rule))) 0 else diff(own$below(coef(rule) - c(1e-9, 0)))
+      kept_inside <- (rate == "min_sensitivity") != (rule$options$shape == "valley")
+      (if (kept_inside) inside else 1 - inside) >= 0.9
+    }, NA)
+  })
+  paste(sprintf("%.1f%%", 100 * rowMeans(held)), collapse = " / ")
+}
+all_shapes <- c("increasing", "decreasing", "peak", "valley", "auto")
+publish("guarantee", by_design(lapply(
+  list(
+    `sensitivity, noise` = list("min_sensitivity", scores$noise),
+    `specificity, noise` = list("min_specificity", scores$noise),
+    `sensitivity, signal, 5% positive` = list("min_sensitivity", scores$signal, others = 2850),
+    `sensitivity, 12 grades as counts` = list("min_sensitivity", scores$`tied noise`, counts = TRUE)
+  ),
+  function(case) lapply(setNames(nm = all_shapes), function(shape) do.call(holds, c(shape, case)))
+)))
+
+band_holds <- function(n, shape, spread = 0, runs = 100) {
+  inside <- replicate(runs, {
+    p <- rbeta(n, shape[1], shape[2])
+    diagram <- unimodal_reliability(p, runif(n) < p, weights = if (spread > 0) rlnorm(n, sdlog = spread))
+    band <- as.data.frame(diagram, curve = "band")
+    blocks <- as.data.frame(diagram)
+    rate <- blocks$value[findInterval(band$probability + 1e-12, blocks$lower)]
+    mean(band$lower <= rate + 1e-12 & rate - 1e-12 <= band$upper)
+  })
+  list(`Diagram within its band` = percent(mean(inside)))
+}
+publish("reliability-band", by_design(list(
+  `uniform, 200 rows` = band_holds(200, c(1, 1)),
+  `uniform, 50,000 rows` = band_holds(5e4, c(1, 1)),
+  `2% positive, 2,000 rows` = band_holds(2000, c(0.5, 24.5)),
+  `log-normal weights, 500 rows` = band_holds(500, c(2, 2), spread = 1)
+)))
