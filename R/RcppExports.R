@@ -61,6 +61,10 @@ core_predict_curve <- function(curve, scores) {
     .Call(`_unimodal_core_predict_curve`, curve, scores)
 }
 
+core_find_blocks <- function(starts, scores) {
+    .Call(`_unimodal_core_find_blocks`, starts, scores)
+}
+
 core_fitter_new <- function(options) {
     .Call(`_unimodal_core_fitter_new`, options)
 }

@@ -1,22 +1,24 @@
-#' Calibrate scores into probabilities
+#' The step function that best fits probabilities to scores
 #'
-#' Finds the map of the given shape from scores to probabilities that has the
-#' least Brier score or log loss. It is exact, takes O(n) after sorting, and
-#' draws no random numbers. With `shape = "increasing"` it is ordinary isotonic
-#' calibration.
+#' Finds the probabilities that fit these rows best, given that they rise and
+#' then fall with the score, or have another `shape`. With
+#' `shape = "increasing"` that is isotonic calibration. Use it to describe the
+#' rows at hand. **To predict new rows, use [unimodal_smooth()]**: like any
+#' isotonic fit, this one overshoots at its extremes, where it often gives
+#' exactly 0 or 1 on the strength of a few samples.
 #'
-#' The map is constant on *blocks* of training scores. The best `"peak"` or
-#' `"valley"` can turn in a different place under each loss, and under each
-#' `range`; the fit is optimal under the ones given, not clipped afterwards.
-#'
-#' Like any isotonic fit, it tends to overshoot at its extremes: the modal block
-#' is often a narrow spike of a few samples. A tighter `range` limits that.
+#' The map is constant on *blocks* of training scores, and has the least Brier
+#' score or log loss of any map of its shape. It is exact, takes O(n) after
+#' sorting, and draws no random numbers. The best `"peak"` or `"valley"` can turn
+#' in a different place under each loss, and under each `range`; the fit is
+#' optimal under the ones given, not clipped afterwards.
 #'
 #' @inheritParams unimodal_fit
 #' @param data Data frame in which to look up the formula and `weights`.
 #' @param loss String: `"brier"` or `"log"`.
 #' @param shape String: `"peak"` rises and then falls, and `"valley"` does the
 #'   reverse; either part may be absent. Or `"increasing"` or `"decreasing"`.
+#'   With labels, `"auto"` takes the shape that [unimodal_smooth()] would.
 #' @param range Two numbers from 0 to 1 that bound the probabilities. End blocks
 #'   are often exactly 0 or 1, so use a range such as `c(0.01, 0.99)` to keep
 #'   held-out log loss finite.
@@ -69,15 +71,23 @@ fit_calibration <- function(input, options) {
   options <- choose_shape(options, shape_evidence(input))
   result <- accept(core_calibrate(input, options, thread_count()), input)
   errors <- c(brier = result$squared_error, log_loss = result$log_loss)
-  fields <- list(blocks = result$blocks, errors = errors)
-  new_model(c("unimodal_calibration", "unimodal_curve"), fields, input, result$audit, options)
+  new_curve("unimodal_calibration", result, errors, input, options)
 }
 
-#' Fit a unimodal curve to a numeric response
+# class: string; result: list, from the core; errors: named numbers; others as for new_model().
+new_curve <- function(class, result, errors, input, options) {
+  fields <- list(blocks = result$blocks, errors = errors)
+  fields$pages <- seal_pages(list(blocks = result$blocks, options = options, schema = input$schema))
+  new_model(c(class, "unimodal_curve"), fields, input, result$audit, options)
+}
+
+#' Find where a numeric response peaks
 #'
-#' The least-squares curve of the given shape, such as a dose-response curve
-#' that rises and then falls. It is exact, takes O(n) after sorting, and loses
-#' no accuracy when `y` has a large offset.
+#' Fits a curve that rises and then falls, such as a dose-response curve, or one
+#' of another `shape`, with no formula for it and nothing to tune.
+#'
+#' It is the exact least-squares fit of that shape, takes O(n) after sorting, and
+#' loses no accuracy when `y` has a large offset.
 #'
 #' @inheritParams unimodal_calibrate
 #' @param y Numeric vector of finite responses. After a formula, the data frame.
@@ -108,6 +118,5 @@ kind_of.unimodal_regression <- function(object) regression_kind()
 # input: an input; options: list.
 fit_regression <- function(input, options) {
   result <- accept(core_regress(input, options, thread_count()), input)
-  fields <- list(blocks = result$blocks, errors = c(mse = result$squared_error))
-  new_model(c("unimodal_regression", "unimodal_curve"), fields, input, result$audit, options)
+  new_curve("unimodal_regression", result, c(mse = result$squared_error), input, options)
 }

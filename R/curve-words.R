@@ -18,6 +18,16 @@ format_probabilities <- function(values) {
   mapply(format, values, digits = digits)
 }
 
+# Scores as text, with no more digits than tell them apart. scores: double vector; type: their type.
+format_apart <- function(scores, type) {
+  if (inherits(type, c("Date", "POSIXct")) && isTRUE(min(diff(scores)) > 1)) scores <- round(scores)
+  for (digits in 3:15) {
+    shown <- format_scores(scores, type, digits)
+    if (!anyDuplicated(shown)) break
+  }
+  shown
+}
+
 #' How a probability moves across the scores
 #'
 #' The ends of a curve are its noisiest part, so this reads it at the 5th and
@@ -34,7 +44,7 @@ format_course <- function(scores, values, weights, object) {
   if (all(shown == shown[[1L]])) {
     return(sprintf("Over the middle 90%% of %s, the probability is %s.", name, shown[[1L]]))
   }
-  points <- paste(shown, "at", format_scores(scores[rows], object$schema$type, 3L))
+  points <- paste(shown, "at", format_apart(scores[rows], object$schema$type))
   moves <- ifelse(diff(values[rows]) > 0, "rises", "falls")
   c(
     sprintf("Over the middle 90%% of %s, the probability", name),

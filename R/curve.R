@@ -13,8 +13,12 @@ curve_of <- function(object, interpolation = NULL) UseMethod("curve_of")
 
 #' @export
 curve_of.default <- function(object, interpolation = NULL) {
-  blocks <- check_model(object)$blocks
-  interpolation <- interpolation %||% object$options$interpolation %||% "linear"
+  line_through(check_model(object)$blocks, interpolation %||% object$options$interpolation)
+}
+
+# The line of `curve_of()`. blocks: list of columns; interpolation: string, or `NULL` for linear.
+line_through <- function(blocks, interpolation) {
+  interpolation <- interpolation %||% "linear"
   if (interpolation == "centred") {
     return(list(x = blocks$centre, y = blocks$value, flat = FALSE))
   }
@@ -68,8 +72,12 @@ predict.unimodal_curve <- function(object, newdata, type = "response", ...,
   check_dots(...)
   check_option(type, "type", one_of(if (is_calibration(object)) prediction_types else "response"))
   if (!is.null(interpolation)) interpolation <- check_option(interpolation, "interpolation")
-  curve <- curve_of(object, interpolation)
-  as_prediction(core_predict_curve(curve, scores_to_predict(object, newdata)), type, object$schema)
+  paged <- !missing(newdata) && has_pages(object)
+  if (!paged) check_model(object)
+  scores <- scores_to_predict(object, newdata)
+  blocks <- if (paged) blocks_near(object, scores) else object$blocks
+  curve <- line_through(blocks, interpolation %||% object$options$interpolation)
+  as_prediction(core_predict_curve(curve, scores), type, object$schema)
 }
 
 #' @rdname predict.unimodal_curve
@@ -116,31 +124,49 @@ coef.unimodal_curve <- function(object, ...) {
 }
 
 #' @export
-format.unimodal_curve <- function(x, ...) {
-  mode <- modal_block(x)
+format.unimodal_calibration <- function(x, ...) {
+  blocks <- check_model(x)$blocks
   options <- x$options
-  where <- unique(format_scores(as.double(coef(x)), x$schema$type))
-  what <- if (is_calibration(x)) "probability" else x$schema$label_name
-  errors <- c(brier = "Brier score", log_loss = "log loss", mse = "mean squared error")
+  certain <- intersect(0:1, blocks$value)
   c(
-    format_title(if (is_calibration(x)) "calibration" else "regression", x),
-    sprintf(
-      "The %s %s, %s, is at %s = %s.", if (options$shape == "valley") "lowest" else "highest",
-      what, format(mode$value), x$schema$score_name, paste(where, collapse = " to ")
-    ),
+    format_title("calibration", x),
+    format_course(blocks$centre, blocks$value, blocks$weight, x),
     format_coding(x$schema),
-    paste0(
-      count_of(length(x$blocks$value), "block"), ", ", options$interpolation, " interpolation",
-      if (is_calibration(x)) {
-        sprintf(
-          ", least %s within [%s, %s]",
-          errors[[if (options$loss == "log") "log_loss" else "brier"]],
-          format(options$range[[1L]]), format(options$range[[2L]])
-        )
-      }
+    sprintf(
+      "%s, least %s within [%s, %s]", format_blocks(x),
+      error_words[[if (options$loss == "log") "log_loss" else "brier"]],
+      format(options$range[[1L]]), format(options$range[[2L]])
     ),
-    paste("In sample:", toString(paste(errors[names(x$errors)], signif(x$errors, 4L))))
+    format_errors(x$errors),
+    turn_note(x),
+    if (length(certain) > 0L) {
+      sprintf(
+        "Some scores get exactly %s. For new data, use unimodal_smooth().",
+        paste(certain, collapse = " or ")
+      )
+    }
   )
+}
+
+#' @export
+format.unimodal_regression <- function(x, ...) {
+  mode <- modal_block(x)
+  where <- unique(format_scores(as.double(coef(x)), x$schema$type))
+  c(
+    format_title("regression", x),
+    sprintf(
+      "The %s %s, %s, is at %s = %s.", if (x$options$shape == "valley") "lowest" else "highest",
+      x$schema$label_name, format(mode$value), x$schema$score_name, paste(where, collapse = " to ")
+    ),
+    format_blocks(x),
+    format_errors(x$errors)
+  )
+}
+
+# object: a checked calibration or regression.
+format_blocks <- function(object) {
+  blocks <- count_of(length(object$blocks$value), "block")
+  sprintf("%s, %s interpolation", blocks, object$options$interpolation)
 }
 
 #' @rdname predict.unimodal_curve

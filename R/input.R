@@ -2,6 +2,7 @@
 #   samples  the user's vectors, as an object keeps them: x, then y or z, and
 #            weights. In place of y, is_positive has labels already coded.
 #            Binomial counts add two more; see input-counts.R.
+#            For several classes, see input-classes.R.
 #   pooling  NULL, unless a fitter or a database has pooled the rows. Then the
 #            counts of samples in each row, their nobs in all, and whether they
 #            have decayed, which leaves the counts unknown.
@@ -21,6 +22,10 @@
 #' @param na.rm Flag.
 #' @noRd
 new_input <- function(given, targets, complete, na.rm) {
+  if (has_classes(given$x, targets)) {
+    given <- class_vectors(given)
+    targets <- "classes"
+  }
   schema <- given$schema
   x <- as_column(given$x, "x")
   if (!is.numeric(x) && !is.ordered(x)) check_not_swapped(x, given$y)
@@ -63,6 +68,8 @@ read_samples <- function(scores, given, schema) {
     samples$z <- numbers("z", logical = FALSE)
   } else if (schema$target == "responses") {
     samples$y <- numbers("y")
+  } else if (schema$target == "classes") {
+    samples <- c(samples, given$y)
   } else if (!is_counts(given$y)) {
     samples$y <- check_length(as_labels(given$y), length(scores), "y")
   }
@@ -100,7 +107,7 @@ code_input <- function(samples, schema, complete, pooling = NULL, na.rm = TRUE) 
 slice_input <- function(input, rows) {
   vectors <- names(input$columns) != "positive"
   input$columns[vectors] <- lapply(input$columns[vectors], `[`, rows)
-  input$samples <- lapply(input$samples, `[`, rows)
+  input$samples <- lapply(input$samples, take_rows, rows)
   if (!is.null(input$extra)) input$extra <- lapply(input$extra, `[`, rows)
   if (!is.null(input$pooling)) {
     input$pooling$counts <- input$columns$counts
@@ -138,7 +145,10 @@ check_target <- function(target, targets) {
 # Arguments as for new_input().
 target_words <- function(targets) {
   words <- c(labels = "labels `y`", losses = "raw losses `z`", responses = "responses `y`")
-  paste(words[targets], collapse = " or ")
+  if (identical(targets, "classes")) {
+    return("the scores of several classes")
+  }
+  paste(words[setdiff(targets, "classes")], collapse = " or ")
 }
 
 # x, y: any R values.
@@ -202,6 +212,7 @@ combine_inputs <- function(old, new, added) {
   }
   samples <- list(x = both("x"))
   samples$z <- both("z")
+  samples$scores <- rbind(old$samples$scores, new$samples$scores)
   samples$weights <- both("weights", 1)
   samples$trials <- both("trials", 1)
   samples$added <- both("added", FALSE)

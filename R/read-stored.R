@@ -70,13 +70,13 @@ labels_as_responses <- function(input) {
   code_input(samples, schema, complete = TRUE, input$pooling)
 }
 
-# Arguments as for options_of().
-stored_input <- function(object) {
+# coarse: flag, will the cells that a smooth curve keeps do?; others as for options_of().
+stored_input <- function(object, coarse = FALSE) {
   if (is.environment(object)) {
     return(fitter_input(object))
   }
   samples <- check_model(object)$samples
-  if (is.null(samples)) {
+  if (is.null(samples) || isTRUE(object$pooling$coarse) && !coarse) {
     stop_unimodal(
       "no_data", "This needs the samples, which the object did not keep.",
       i = "Fit it in memory, with {.code keep_data = TRUE}."

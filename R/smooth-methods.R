@@ -6,25 +6,6 @@ curve_of.unimodal_smooth <- function(object, interpolation = NULL) {
   list(x = knots$score, y = knots$value, flat = FALSE)
 }
 
-#' The pointwise confidence band of a smooth curve
-#' @param object A smooth curve.
-#' @param scores Double vector.
-#' @param level Number.
-#' @return A matrix of `fit`, `lwr` and `upr`, with a row for each score.
-#' @noRd
-band_of <- function(object, scores, level) {
-  knots <- check_model(object)$knots
-  bounds <- object$options$range
-  reach <- stats::qnorm((1 + level) / 2) * knots$deviation
-  limit <- function(sign) {
-    pmin(pmax(stats::plogis(knots$log_odds + sign * reach), bounds[[1L]]), bounds[[2L]])
-  }
-  line <- function(values) core_predict_curve(list(x = knots$score, y = values), scores)
-  fit <- line(knots$value)
-  # The limits know nothing of the shape, which can move the curve past them.
-  cbind(fit = fit, lwr = pmin(line(limit(-1)), fit), upr = pmax(line(limit(1)), fit))
-}
-
 #' Use a smooth curve
 #'
 #' `predict()` gives the probabilities for new scores, with a confidence band if
@@ -54,6 +35,13 @@ band_of <- function(object, scores, level) {
 #' * `summary()`: a list of `mode` (the middle of those scores), `quantiles` (the
 #'   curve at some quantiles of the scores), `nobs`, `size` (how many samples the
 #'   weights are worth), and `brier` and `log_loss` in sample.
+#'
+#' With several classes, `predict()`, `fitted()` and `residuals()` give a matrix
+#' with a column for each class; the probabilities in a row sum to 1. There is no
+#' band for them, only for each of `object$curves`. `as.data.frame()` and `coef()`
+#' stack the tables of those curves, and `summary()` has a row of `classes` for
+#' each. `augment()` adds the `.pred_<class>` columns, replacing any of the same
+#' name, and `.pred_class`.
 #' @family curves
 #' @export
 #' @examples
@@ -88,6 +76,7 @@ check_prediction <- function(type, interval, level) {
 #' @export
 as.data.frame.unimodal_smooth <- function(x, row.names = NULL, optional = FALSE, ...) {
   knots <- check_model(x)$knots
+  if (is.ordered(x$schema$type)) knots <- lapply(knots, `[`, knots$score %% 1 == 0)
   band <- band_of(x, knots$score, 0.95)
   list2DF(list(
     score = restore_scores(knots$score, x$schema$type), value = knots$value,
@@ -118,11 +107,11 @@ format.unimodal_smooth <- function(x, ...) {
     format_title("smooth calibration", x),
     format_course(knots$score, knots$value, knots$negative + knots$positive, x),
     format_coding(x$schema),
-    if (signif(x$size, 3L) != signif(x$nobs, 3L)) {
+    if (abs(x$size - x$nobs) > 0.5) {
       sprintf("The weights are worth %s.", count_of(round(x$size), "sample"))
     },
     format_errors(x$errors),
-    if (turns(knots$value)) format_turn(x$options$shape, x$evidence)
+    turn_note(x)
   )
 }
 

@@ -15,10 +15,25 @@
 #' scores it is flat. A risk that turns more than once needs another tool, such
 #' as a GAM.
 #'
+#' @section Several classes:
+#' Give a matrix or data frame with a column of probabilities for each class, or
+#' a formula such as `y ~ cbind(a, b, c)`. Columns are matched to classes by
+#' name, with or without the prefix `.pred_`. Each class gets a curve against the
+#' rest, kept in `$curves`, and each row of predictions is divided by its sum. A
+#' row that would leave `range` is drawn toward equal probabilities.
+#'
+#' @section With caret and tidymodels:
+#' The held-out predictions that caret saves in `$pred`, and those of
+#' `tune::collect_predictions()`, are data frames to fit to. Both take the *first*
+#' level as the event, so set `positive`. `predict(type = "prob")` gives columns
+#' that yardstick reads, and `tailor::adjust_predictions_custom()` carries a
+#' calibration into a workflow; see `vignette("calibration", "unimodal")`.
+#'
 #' @section Weights:
 #' A whole-number weight is that many samples. Any other weights only compare
 #' the rows, which are then worth `sum(w)^2 / sum(w^2)` samples, whatever their
-#' scale. So divide survey weights by their mean if they are whole numbers.
+#' scale. If survey weights are whole numbers, divide them by their mean, or wrap
+#' them in `hardhat::importance_weights()`.
 #'
 #' @section Method:
 #' The scores are laid out on up to three axes: as they are, by the normal scores
@@ -34,8 +49,9 @@
 #'
 #' @inheritParams unimodal_calibrate
 #' @param x Vector of scores: probabilities, margins, markers or dates. Or a
-#'   formula such as `y ~ score`; or a fit or a fitter, whose samples and shape
-#'   are used.
+#'   matrix or data frame with a column for each class; or a formula such as
+#'   `y ~ score`; or a fit, or a fitter from [unimodal_online()], whose samples
+#'   and shape are used.
 #' @param shape String: `"auto"`, `"increasing"`, `"decreasing"`, `"peak"` (rises
 #'   and then falls) or `"valley"` (the reverse).
 #' @param range Two numbers from 0 to 1 that bound the probabilities.
@@ -47,6 +63,16 @@
 #' smooth <- unimodal_smooth(am ~ wt, mtcars)
 #' smooth
 #' predict(smooth, c(2, 3, 4), interval = "confidence")
+#' plot(smooth)
+#'
+#' @examplesIf rlang::is_installed("MASS")
+#' # Several classes: train on half of the rows, and calibrate on the others.
+#' odd <- seq(1, 150, by = 2)
+#' model <- MASS::qda(Species ~ Sepal.Length + Sepal.Width, iris[odd, ])
+#' scores <- predict(model, iris[-odd, ])$posterior
+#' smooth <- unimodal_smooth(scores, iris$Species[-odd])
+#' summary(smooth)
+#' head(predict(smooth, scores, type = "prob"))
 unimodal_smooth <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
                             positive = NULL, shape = "auto", range = c(0, 1),
                             na.rm = FALSE, keep_data = TRUE) {
@@ -58,7 +84,7 @@ unimodal_smooth <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = 
 smooth_kind <- function() {
   new_kind(
     fit_smooth, c("shape", "range", "keep_data"), "unimodal_calibration",
-    unpooled = c("unimodal_online", "unimodal_source"),
+    targets = c("labels", "classes"), unpooled = c("unimodal_online", "unimodal_source"),
     settle = settle_calibration
   )
 }
@@ -69,12 +95,14 @@ kind_of.unimodal_smooth <- function(object) smooth_kind()
 # data: an input, a fitter or a lazy table's source; options: list.
 fit_smooth <- function(data, options) {
   input <- cells_of(data)
+  if (identical(input$schema$target, "classes")) {
+    return(fit_classes(input, options, fit_smooth))
+  }
   result <- accept(smooth_input(input, options$shape, options$range), input)
   fields <- list(
     knots = result$knots, evidence = result$choice, size = result$size,
     errors = c(brier = result$squared_error, log_loss = result$log_loss)
   )
-  if (isTRUE(input$pooling$coarse)) options$keep_data <- FALSE
   class <- c("unimodal_smooth", "unimodal_calibration", "unimodal_curve")
   new_model(class, fields, input, result$audit, choose_shape(options, result$choice))
 }

@@ -89,7 +89,7 @@ changed_options <- function(.object, ...) {
 # A model's samples, and then any that a call gives.
 # object: a model; given: list, a captured call; positive: one label, or `NULL` to keep the coding.
 grown_input <- function(object, given, positive) {
-  input <- stored_input(object)
+  input <- stored_input(object, coarse = TRUE)
   if (gives_data(given)) {
     new <- read_more(given, object$schema)
     audit <- core_audit(new)

@@ -53,6 +53,13 @@ valley.
 curve at some quantiles of the scores), \code{nobs}, \code{size} (how many samples the
 weights are worth), and \code{brier} and \code{log_loss} in sample.
 }
+
+With several classes, \code{predict()}, \code{fitted()} and \code{residuals()} give a matrix
+with a column for each class; the probabilities in a row sum to 1. There is no
+band for them, only for each of \code{object$curves}. \code{as.data.frame()} and \code{coef()}
+stack the tables of those curves, and \code{summary()} has a row of \code{classes} for
+each. \code{augment()} adds the \verb{.pred_<class>} columns, replacing any of the same
+name, and \code{.pred_class}.
 }
 \description{
 \code{predict()} gives the probabilities for new scores, with a confidence band if

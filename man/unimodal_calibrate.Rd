@@ -2,7 +2,7 @@
 % Please edit documentation in R/calibrate.R
 \name{unimodal_calibrate}
 \alias{unimodal_calibrate}
-\title{Calibrate scores into probabilities}
+\title{The step function that best fits probabilities to scores}
 \usage{
 unimodal_calibrate(
   x,
@@ -44,7 +44,8 @@ label is then negative. Needed only when the labels do not say.}
 \item{loss}{String: \code{"brier"} or \code{"log"}.}
 
 \item{shape}{String: \code{"peak"} rises and then falls, and \code{"valley"} does the
-reverse; either part may be absent. Or \code{"increasing"} or \code{"decreasing"}.}
+reverse; either part may be absent. Or \code{"increasing"} or \code{"decreasing"}.
+With labels, \code{"auto"} takes the shape that \code{\link[=unimodal_smooth]{unimodal_smooth()}} would.}
 
 \item{range}{Two numbers from 0 to 1 that bound the probabilities. End blocks
 are often exactly 0 or 1, so use a range such as \code{c(0.01, 0.99)} to keep
@@ -66,18 +67,19 @@ drops them without a warning.}
 A \code{unimodal_calibration}; see \code{\link[=predict.unimodal_curve]{predict.unimodal_curve()}}.
 }
 \description{
-Finds the map of the given shape from scores to probabilities that has the
-least Brier score or log loss. It is exact, takes O(n) after sorting, and
-draws no random numbers. With \code{shape = "increasing"} it is ordinary isotonic
-calibration.
+Finds the probabilities that fit these rows best, given that they rise and
+then fall with the score, or have another \code{shape}. With
+\code{shape = "increasing"} that is isotonic calibration. Use it to describe the
+rows at hand. \strong{To predict new rows, use \code{\link[=unimodal_smooth]{unimodal_smooth()}}}: like any
+isotonic fit, this one overshoots at its extremes, where it often gives
+exactly 0 or 1 on the strength of a few samples.
 }
 \details{
-The map is constant on \emph{blocks} of training scores. The best \code{"peak"} or
-\code{"valley"} can turn in a different place under each loss, and under each
-\code{range}; the fit is optimal under the ones given, not clipped afterwards.
-
-Like any isotonic fit, it tends to overshoot at its extremes: the modal block
-is often a narrow spike of a few samples. A tighter \code{range} limits that.
+The map is constant on \emph{blocks} of training scores, and has the least Brier
+score or log loss of any map of its shape. It is exact, takes O(n) after
+sorting, and draws no random numbers. The best \code{"peak"} or \code{"valley"} can turn
+in a different place under each loss, and under each \code{range}; the fit is
+optimal under the ones given, not clipped afterwards.
 }
 \examples{
 calibration <- unimodal_calibrate(

@@ -2,7 +2,7 @@
 % Please edit documentation in R/calibrate.R
 \name{unimodal_regression}
 \alias{unimodal_regression}
-\title{Fit a unimodal curve to a numeric response}
+\title{Find where a numeric response peaks}
 \usage{
 unimodal_regression(
   x,
@@ -35,7 +35,8 @@ twice, and a weight of 0 leaves it out.}
 for \link[=unimodal-groups]{one result for each group}.}
 
 \item{shape}{String: \code{"peak"} rises and then falls, and \code{"valley"} does the
-reverse; either part may be absent. Or \code{"increasing"} or \code{"decreasing"}.}
+reverse; either part may be absent. Or \code{"increasing"} or \code{"decreasing"}.
+With labels, \code{"auto"} takes the shape that \code{\link[=unimodal_smooth]{unimodal_smooth()}} would.}
 
 \item{interpolation}{String: how \code{\link[=predict]{predict()}} fills the gaps between blocks.
 \code{"linear"} joins the ends of neighbouring blocks. \code{"step"} takes the nearer
@@ -53,9 +54,12 @@ drops them without a warning.}
 A \code{unimodal_regression}; see \code{\link[=predict.unimodal_curve]{predict.unimodal_curve()}}.
 }
 \description{
-The least-squares curve of the given shape, such as a dose-response curve
-that rises and then falls. It is exact, takes O(n) after sorting, and loses
-no accuracy when \code{y} has a large offset.
+Fits a curve that rises and then falls, such as a dose-response curve, or one
+of another \code{shape}, with no formula for it and nothing to tune.
+}
+\details{
+It is the exact least-squares fit of that shape, takes O(n) after sorting, and
+loses no accuracy when \code{y} has a large offset.
 }
 \examples{
 curve <- unimodal_regression(Temp ~ Month, airquality)

@@ -20,8 +20,9 @@ unimodal_smooth(
 }
 \arguments{
 \item{x}{Vector of scores: probabilities, margins, markers or dates. Or a
-formula such as \code{y ~ score}; or a fit or a fitter, whose samples and shape
-are used.}
+matrix or data frame with a column for each class; or a formula such as
+\code{y ~ score}; or a fit, or a fitter from \code{\link[=unimodal_online]{unimodal_online()}}, whose samples
+and shape are used.}
 
 \item{y}{Logical, numeric, character or factor vector of labels. After a
 formula, the data frame.}
@@ -73,11 +74,30 @@ scores it is flat. A risk that turns more than once needs another tool, such
 as a GAM.
 }
 
+\section{Several classes}{
+
+Give a matrix or data frame with a column of probabilities for each class, or
+a formula such as \code{y ~ cbind(a, b, c)}. Columns are matched to classes by
+name, with or without the prefix \code{.pred_}. Each class gets a curve against the
+rest, kept in \verb{$curves}, and each row of predictions is divided by its sum. A
+row that would leave \code{range} is drawn toward equal probabilities.
+}
+
+\section{With caret and tidymodels}{
+
+The held-out predictions that caret saves in \verb{$pred}, and those of
+\code{tune::collect_predictions()}, are data frames to fit to. Both take the \emph{first}
+level as the event, so set \code{positive}. \code{predict(type = "prob")} gives columns
+that yardstick reads, and \code{tailor::adjust_predictions_custom()} carries a
+calibration into a workflow; see \code{vignette("calibration", "unimodal")}.
+}
+
 \section{Weights}{
 
 A whole-number weight is that many samples. Any other weights only compare
 the rows, which are then worth \code{sum(w)^2 / sum(w^2)} samples, whatever their
-scale. So divide survey weights by their mean if they are whole numbers.
+scale. If survey weights are whole numbers, divide them by their mean, or wrap
+them in \code{hardhat::importance_weights()}.
 }
 
 \section{Method}{
@@ -98,6 +118,17 @@ being sorted. The order of the rows can then move the curve slightly.
 smooth <- unimodal_smooth(am ~ wt, mtcars)
 smooth
 predict(smooth, c(2, 3, 4), interval = "confidence")
+plot(smooth)
+
+\dontshow{if (rlang::is_installed("MASS")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# Several classes: train on half of the rows, and calibrate on the others.
+odd <- seq(1, 150, by = 2)
+model <- MASS::qda(Species ~ Sepal.Length + Sepal.Width, iris[odd, ])
+scores <- predict(model, iris[-odd, ])$posterior
+smooth <- unimodal_smooth(scores, iris$Species[-odd])
+summary(smooth)
+head(predict(smooth, scores, type = "prob"))
+\dontshow{\}) # examplesIf}
 }
 \seealso{
 Other curves: 

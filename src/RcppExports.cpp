@@ -184,6 +184,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_find_blocks
+SEXP core_find_blocks(SEXP starts, SEXP scores);
+RcppExport SEXP _unimodal_core_find_blocks(SEXP startsSEXP, SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_find_blocks(starts, scores));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_fitter_new
 SEXP core_fitter_new(SEXP options);
 RcppExport SEXP _unimodal_core_fitter_new(SEXP optionsSEXP) {
@@ -488,6 +499,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_calibrate", (DL_FUNC) &_unimodal_core_calibrate, 3},
     {"_unimodal_core_regress", (DL_FUNC) &_unimodal_core_regress, 3},
     {"_unimodal_core_predict_curve", (DL_FUNC) &_unimodal_core_predict_curve, 2},
+    {"_unimodal_core_find_blocks", (DL_FUNC) &_unimodal_core_find_blocks, 2},
     {"_unimodal_core_fitter_new", (DL_FUNC) &_unimodal_core_fitter_new, 1},
     {"_unimodal_core_fitter_revive", (DL_FUNC) &_unimodal_core_fitter_revive, 1},
     {"_unimodal_core_fitter_copy", (DL_FUNC) &_unimodal_core_fitter_copy, 1},

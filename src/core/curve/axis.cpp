@@ -63,7 +63,26 @@ std::optional<Extent> fenced(const Numbers& values, const Numbers& ranks) {
 
 double log_odds_of(double probability) {
   constexpr double kMost = 27.6;  // 1e-12 from 0 or 1
-  return std::clamp(std::log(probability / (1 - probability)), -kMost, kMost);
+  const double inside = std::clamp(probability, 0.0, 1.0);
+  return std::clamp(std::log(inside / (1 - inside)), -kMost, kMost);
+}
+
+// The log odds of distinct scores, or none if they are not probabilities. An
+// exact 0 or 1, as a forest's votes give, is put just beyond its neighbour: it
+// is seldom much surer.
+Numbers log_odds_axis(const Numbers& scores) {
+  constexpr double kSlack = 0x1p-26;  // for the rounding of a model's arithmetic
+  constexpr double kStep = 1;
+  if (scores.front() < -kSlack || scores.back() > 1 + kSlack) return {};
+  Numbers values(scores.size());
+  std::transform(scores.begin(), scores.end(), values.begin(), log_odds_of);
+  const auto first = std::upper_bound(scores.begin(), scores.end(), 0.0);
+  const auto end = std::lower_bound(first, scores.end(), 1.0);
+  if (first == end) return values;
+  const double least = log_odds_of(*first) - kStep;
+  const double most = log_odds_of(*(end - 1)) + kStep;
+  for (double& value : values) value = std::clamp(value, least, most);
+  return values;
 }
 
 // Tukey's lambda distribution, whose quantiles are close to the normal's.
@@ -110,13 +129,13 @@ Layout lay_out(const Tallies& tallies) {
   Numbers normal = mapped(ranks, normal_score);
   normal = positions_in(Extent::between(normal.front(), normal.back()), normal);
   const std::optional<Extent> plain = fenced(scores, ranks);
-  const bool probabilities = scores.front() >= 0 && scores.back() <= 1;
-  Numbers log_odds = probabilities ? mapped(scores, log_odds_of) : Numbers();
+  const Numbers log_odds = log_odds_axis(scores);
   const std::optional<Extent> odds =
-      probabilities ? fenced(log_odds, ranks) : std::nullopt;
+      log_odds.empty() ? std::nullopt : fenced(log_odds, ranks);
 
   constexpr int kKnotsEachSide = 32;
-  Numbers knots{scores.front(), scores.back()};
+  constexpr std::size_t kFewScores = 64;
+  Numbers knots = scores.size() <= kFewScores ? scores : Numbers{scores.front(), scores.back()};
   for (int i = -kKnotsEachSide; i < kKnotsEachSide; ++i) {
     const double position = (i + 0.5) / kKnotsEachSide;
     if (plain) knots.push_back(plain->value(position));

@@ -1,0 +1,113 @@
+# Scores for several classes: a column for each. The input's target is "classes".
+#   schema$classes   the labels, in the user's own type
+#   schema$columns   the name of each class's column
+#   schema$positions its place among the columns as they were first given
+#   samples$y        the number of each row's class
+#   samples$scores   a matrix, in the order of the classes; an incomplete row is all NA
+#   samples$x        its first column, by which the core counts and checks the rows
+
+# Is this to be read as several classes? x: any R value; targets: character, those allowed.
+has_classes <- function(x, targets) {
+  identical(targets, "classes") || "classes" %in% targets && length(dim(x)) == 2L && ncol(x) > 1L
+}
+
+# The number of each class's column, or `NA`. names: character or `NULL`; classes: vector of labels.
+find_class_columns <- function(names, classes) {
+  labels <- as.character(classes)
+  found <- rep(NA_integer_, length(labels))
+  # data.frame() and read.csv() change names as make.names() does.
+  for (spelling in list(paste0(".pred_", labels), labels)) {
+    for (wanted in list(spelling, make.names(spelling))) {
+      open <- is.na(found)
+      found[open] <- match_text(wanted[open], replace(as.character(names), found[!open], NA))
+    }
+  }
+  replace(found, duplicated(found), NA)
+}
+
+# names: character or `NULL`, those of the columns; classes: vector of labels; arg: string.
+stop_class_columns <- function(names, classes, arg) {
+  stop_unimodal(
+    "classes", "{.arg {arg}} must have one column for each class, named after it.",
+    x = "The classes are {list_values(as.character(classes), 10L)}.",
+    x = if (is.null(names)) {
+      "The columns have no names."
+    } else {
+      "The columns are {list_values(names, 10L)}."
+    },
+    i = "A name may start with {.code .pred_}. A class that does not occur must be a
+         level of a factor."
+  )
+}
+
+#' The scores of each class, as a matrix in which an incomplete row is all `NA`
+#' @param table Any R value: a matrix or data frame, which may have other columns too.
+#' @param classes Vector of labels.
+#' @param arg String: the table's name in messages.
+#' @noRd
+class_matrix <- function(table, classes, arg) {
+  names <- if (length(dim(table)) == 2L) colnames(table)
+  at <- find_class_columns(names, classes)
+  if (anyNA(at) || anyDuplicated(names[names %in% names[at]])) {
+    stop_class_columns(names, classes, arg)
+  }
+  scores <- do.call(cbind, lapply(at, function(j) {
+    as.double(as_numbers(if (is.data.frame(table)) table[[j]] else table[, j], arg))
+  }))
+  if (anyNA(scores)) scores[!stats::complete.cases(scores), ] <- NA
+  scores
+}
+
+#' Find the classes of the first data, and their columns
+#' @param table Matrix or data frame.
+#' @param labels Vector, from `as_labels()`.
+#' @param schema List.
+#' @return The schema.
+#' @noRd
+learn_classes <- function(table, labels, schema) {
+  if (!is.null(schema$positive)) {
+    stop_unimodal("arguments", "{.arg positive} goes with one column of scores, not several.")
+  }
+  names <- colnames(table)
+  seen <- unique(labels)
+  classes <- if (is.factor(labels)) {
+    factor(levels(labels), levels(labels), ordered = is.ordered(labels))
+  } else {
+    as.vector(seen)
+  }
+  classes <- classes[as.character(classes) %in% drop_blank(as.character(classes))]
+  at <- find_class_columns(names, classes)
+  keep <- !is.na(at) | classes %in% seen
+  # tidymodels puts the predicted label beside the probabilities.
+  if (!all(setdiff(seq_len(ncol(table)), at) %in% which(names == ".pred_class")) ||
+        anyNA(at[keep]) || sum(keep) < 2L) {
+    stop_class_columns(names, classes, "x")
+  }
+  rows <- if (is.factor(labels)) which(keep) else order(at)
+  schema$classes <- classes[rows]
+  schema$columns <- names[at[rows]]
+  schema$positions <- at[rows]
+  schema
+}
+
+# The vectors of a call, with one score in `x`, and the samples `y` and `scores` in `y`.
+# given: list, as for new_input().
+class_vectors <- function(given) {
+  if (is.null(given$y)) stop_unimodal("arguments", "The scores need labels {.arg y}.")
+  labels <- check_length(as_labels(given$y), NROW(given$x), "y")
+  if (is.null(given$schema$classes)) given$schema <- learn_classes(given$x, labels, given$schema)
+  classes <- given$schema$classes
+  scores <- class_matrix(given$x, classes, "x")
+  seen <- unique(labels)
+  numbers <- match_text(as.character(seen), as.character(classes))
+  strangers <- drop_blank(as.character(seen[is.na(numbers) & !is.na(seen)]))
+  if (length(strangers) > 0L) {
+    stop_unimodal(
+      "labels", "{.arg y} has the label {quote_values(strangers[[1L]])}, which is not a class.",
+      i = "The classes are {list_values(as.character(classes), 10L)}."
+    )
+  }
+  given$x <- scores[, 1L]
+  given$y <- list(y = numbers[match(labels, seen)], scores = scores)
+  given
+}

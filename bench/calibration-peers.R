@@ -1,0 +1,130 @@
+# The methods that unimodal_smooth() is compared with. Each is fitted to scores
+# `x` and labels `y`, and returns its probabilities for the scores `new`.
+
+is_probability <- function(x) all(x >= 0 & x <= 1)
+inside <- function(p, margin = 1e-12) pmin(pmax(p, margin), 1 - margin)
+
+# The log odds of probabilities; other scores stay as they are.
+log_odds <- function(x, new) {
+  lapply(list(x = x, new = new), if (is_probability(c(x, new))) \(p) qlogis(inside(p)) else identity)
+}
+
+logistic <- function(features, y, new) {
+  slopes <- suppressWarnings(glm.fit(cbind(1, features), y, family = binomial()))$coefficients
+  slopes[is.na(slopes)] <- 0
+  structure(plogis(drop(cbind(1, new) %*% slopes)), slopes = slopes[-1])
+}
+
+# With Platt's targets, which keep separable classes finite.
+platt <- function(x, y, new) {
+  scores <- log_odds(x, new)
+  targets <- ifelse(y == 1, (sum(y) + 1) / (sum(y) + 2), 1 / (sum(1 - y) + 2))
+  logistic(scores$x, targets, scores$new)
+}
+
+# A term whose slope comes out negative is dropped. Other scores are first made probabilities.
+beta_calibration <- function(x, y, new) {
+  squash <- if (is_probability(c(x, new))) identity else \(s) plogis((s - mean(x)) / sd(x))
+  terms <- function(s) cbind(log(inside(squash(s))), -log1p(-inside(squash(s))))
+  fit <- logistic(terms(x), y, terms(new))
+  negative <- which(attr(fit, "slopes") < 0)
+  if (length(negative) == 0) {
+    return(fit)
+  }
+  logistic(terms(x)[, -negative[1]], y, terms(new)[, -negative[1]])
+}
+
+# The distinct scores, turned so that risk rises with them, and their counts.
+tallies <- function(x, y, new) {
+  direction <- if (isTRUE(cor(rank(x), y) < 0)) -1 else 1
+  counts <- rowsum(cbind(1, y), match(direction * x, sort(unique(direction * x))))
+  list(x = sort(unique(direction * x)), n = counts[, 1], y = counts[, 2], new = direction * new)
+}
+
+isotonic <- function(x, y, new) {
+  data <- tallies(x, y, new)
+  approx(data$x, monotone::monotone(data$y / data$n, data$n), data$new, rule = 2)$y
+}
+
+# Isotonic regression with the new score added under each label, and the two
+# answers merged for log loss. Scores in one gap share an answer.
+venn_abers <- function(x, y, new) {
+  data <- tallies(x, y, new)
+  place <- findInterval(data$new, data$x) + findInterval(data$new, data$x, left.open = TRUE)
+  with_label <- function(place, label) {
+    at <- place %/% 2 + 1
+    n <- if (place %% 2 == 0) append(data$n, 0, at - 1) else data$n
+    y <- if (place %% 2 == 0) append(data$y, 0, at - 1) else data$y
+    n[at] <- n[at] + 1
+    y[at] <- y[at] + label
+    monotone::monotone(y / n, n)[at]
+  }
+  places <- unique(place)
+  low <- vapply(places, with_label, 0, label = 0)
+  high <- vapply(places, with_label, 0, label = 1)
+  (high / (1 - low + high))[match(place, places)]
+}
+
+# On the few samples where mgcv fails, Platt scaling stands in.
+gam <- function(x, y, new) {
+  k <- min(10, length(unique(x)) - 1)
+  fit <- tryCatch(
+    suppressWarnings(mgcv::gam(y ~ s(x, k = k), family = binomial, method = "REML")),
+    error = function(error) NULL
+  )
+  if (is.null(fit)) {
+    return(platt(x, y, new))
+  }
+  as.double(predict(fit, data.frame(x = new), type = "response"))
+}
+
+peers <- list(
+  Platt = platt, Beta = beta_calibration, `Venn-Abers` = venn_abers, Isotonic = isotonic, GAM = gam,
+  `GAM on log odds` = function(x, y, new) {
+    scores <- log_odds(x, new)
+    gam(scores$x, y, scores$new)
+  }
+)
+
+# For several classes, `x` and `new` have a column for each level of the factor `y`.
+
+normalise <- function(p) p / rowSums(p)
+softmax <- function(z) normalise(exp(z - z[cbind(seq_len(nrow(z)), max.col(z, "first"))]))
+observed <- function(p, y) p[cbind(seq_along(y), as.integer(y))]
+
+temperature <- function(x, y, new) {
+  scaled <- function(p, heat) softmax(log(inside(p)) / exp(heat))
+  loss <- function(heat) -sum(log(inside(observed(scaled(x, heat), y))))
+  scaled(new, optimize(loss, c(-4, 4))$minimum)
+}
+
+# A light ridge keeps separable classes finite.
+multinomial <- function(x, y, new, decay = 0.01) {
+  targets <- nnet::class.ind(y)
+  fit <- nnet::nnet(
+    x, targets,
+    size = 0, skip = TRUE, softmax = TRUE, rang = 0, decay = decay, maxit = 300, trace = FALSE
+  )
+  predict(fit, new)
+}
+
+# Multinomial regression on the log probabilities, with a ridge chosen in three folds.
+dirichlet <- function(x, y, new) {
+  x <- log(inside(x))
+  fold <- rep_len(1:3, length(y))
+  held_out <- function(k, decay) {
+    p <- multinomial(x[fold != k, ], y[fold != k], x[fold == k, ], decay)
+    -sum(log(inside(observed(p, y[fold == k]), 0.001)))
+  }
+  decays <- c(0.1, 1, 10)
+  losses <- vapply(decays, \(decay) sum(vapply(1:3, held_out, 0, decay = decay)), 0)
+  multinomial(x, y, log(inside(new)), decays[which.min(losses)])
+}
+
+multiclass_peers <- list(
+  Temperature = temperature, Dirichlet = dirichlet, Multinomial = multinomial,
+  Isotonic = function(x, y, new) {
+    one <- function(k) isotonic(x[, k], as.double(as.integer(y) == k), new[, k])
+    normalise(inside(vapply(seq_len(ncol(x)), one, double(nrow(new))), 0.001))
+  }
+)

@@ -1,0 +1,109 @@
+# Overconfident probabilities for three classes, with the true ones as an attribute.
+three_classes <- function(n) {
+  truth <- proportions(matrix(exp(rnorm(3 * n)), n), 1)
+  scores <- proportions(truth^3, 1)
+  colnames(scores) <- c("a", "b", "c")
+  y <- c("a", "b", "c")[1 + rowSums(runif(n) > t(apply(truth, 1, cumsum))[, 1:2])]
+  structure(data.frame(scores, y = factor(y)), truth = truth)
+}
+
+test_that("each class is smoothed against the rest, and rows sum to 1", {
+  withr::local_seed(1)
+  d <- three_classes(2000)
+  d$w <- runif(2000)
+  smooth <- unimodal_smooth(y ~ cbind(a, b, c), d, weights = w)
+  one <- function(class) fitted(unimodal_smooth(d[[class]], d$y == class, weights = d$w))
+  p <- proportions(sapply(c("a", "b", "c"), one), 1)
+  expect_equal(fitted(smooth), p)
+  expect_lt(mean(abs(p - attr(d, "truth"))), mean(abs(as.matrix(d[1:3]) - attr(d, "truth"))) / 3)
+  expect_equal(residuals(smooth), diag(3)[d$y, ] - p)
+  expect_equal(summary(smooth)$log_loss, weighted.mean(-log(p[cbind(1:2000, d$y)]), d$w))
+  expect_identical(predict(smooth, d, type = "class"), factor(levels(d$y)[max.col(p)]))
+  expect_named(predict(smooth, d, type = "prob"), c(".pred_a", ".pred_b", ".pred_c"))
+  expect_identical(predict(smooth$curves$b, d), one("b"))
+
+  bounded <- fitted(update(smooth, range = c(0.1, 0.7)))
+  expect_equal(range(bounded), c(0.1, 0.7))
+  expect_equal(rowSums(bounded), rep(1, 2000))
+  expect_identical(max.col(bounded), max.col(p))
+})
+
+test_that("columns are matched to classes by name", {
+  withr::local_seed(2)
+  d <- three_classes(200)
+  p <- fitted(unimodal_smooth(as.matrix(d[1:3]), d$y))
+  tidy_style <- setNames(d[c(3, 1, 2, 4)], c(".pred_c", ".pred_a", ".pred_b", ".pred_class"))
+  smooth <- unimodal_smooth(tidy_style, d$y)
+  expect_identical(predict(smooth, d[4:1]), p)
+  expect_identical(predict(smooth, as.matrix(d[1, 3:1])), p[1, , drop = FALSE])
+  expect_identical(dim(predict(smooth, d[0, ])), c(0L, 3L))
+  expect_identical(fitted(unimodal_smooth(d[1:3], as.character(d$y))), p)
+  expect_identical(predict(unimodal_smooth(y ~ cbind(c, b, a), d), as.matrix(d[1:3])), p)
+  renamed <- setNames(d, c("p1", "p2", "p3", "y"))
+  expect_identical(predict(unimodal_smooth(y ~ cbind(a = p1, c = p3, b = p2), renamed), renamed), p)
+  numbered <- unimodal_smooth(setNames(d[1:3], c("X1", "X2", "X3")), as.integer(d$y))
+  expect_identical(predict(numbered, type = "class"), max.col(p))
+
+  expect_refusal(unimodal_smooth(d[1:2], d$y), "classes")
+  expect_refusal(unimodal_smooth(cbind(d[1:3], id = 1), d$y), "classes")
+  expect_refusal(unimodal_smooth(as.matrix(d[c(1:3, 1)]), d$y), "classes")
+  expect_refusal(unimodal_smooth(unname(as.matrix(d[1:3])), d$y), "classes", "no names")
+  expect_refusal(unimodal_smooth(transform(d[1:3], b = factor(b)), d$y), "type")
+  expect_refusal(unimodal_smooth(d[1:3], d$y[-1]), "length")
+  expect_refusal(predict(smooth, d[-2]), "classes")
+  expect_refusal(predict(smooth, 0.5), "classes")
+})
+
+test_that("an incomplete row is dropped for every class, and an absent class is unlikely", {
+  withr::local_seed(3)
+  d <- three_classes(200)
+  gaps <- transform(d, b = replace(b, 1, NA), y = replace(y, 2, NA))
+  expect_warning(smooth <- unimodal_smooth(gaps[1:3], gaps$y), "2 rows")
+  expect_identical(nobs(smooth), 198L)
+  expect_identical(predict(smooth, d), predict(unimodal_smooth(d[-(1:2), 1:3], d$y[-(1:2)]), d))
+  expect_identical(which(is.na(fitted(smooth))), c(1L, 201L, 401L))
+  two <- d[d$y != "c", ]
+  expect_lt(max(fitted(unimodal_smooth(two[1:3], two$y))[, "c"]), 0.05)
+})
+
+test_that("several classes can be updated, sliced, saved and tabulated", {
+  withr::local_seed(4)
+  d <- three_classes(200)
+  smooth <- unimodal_smooth(y ~ cbind(a, b, c), d)
+  first <- unimodal_smooth(y ~ cbind(a, b, c), d[1:120, ])
+  rest <- transform(d[-(1:120), ], y = as.character(y))
+  expect_identical(fitted(update(first, rest)), fitted(smooth))
+  expect_identical(fitted(update(first, rest[3:1], rest$y)), fitted(smooth))
+  part <- unimodal:::slice_input(unimodal:::stored_input(smooth), 1:120)
+  expect_identical(fitted(unimodal:::fit_smooth(part, first$options)), fitted(first))
+  expect_identical(predict(round_trip(update(smooth, keep_data = FALSE)), d), fitted(smooth))
+  expect_identical(augment(smooth)$.pred_b, fitted(smooth)[, "b"])
+  expect_identical(augment(smooth, d)$.pred_class, predict(smooth, type = "class"))
+  expect_identical(subset(tidy(smooth), class == "c")$value, tidy(smooth$curves$c)$value)
+  expect_identical(coef(smooth)$upper[2], coef(smooth$curves$b)[["upper"]])
+  expect_identical(glance(smooth)$nobs, 200L)
+  expect_snapshot(summary(smooth))
+})
+
+test_that("caret's held-out predictions are calibrated as they come", {
+  skip_on_cran()
+  withr::local_timezone("UTC") # or else loading caret asks the system for it
+  skip_if_not_installed("caret")
+  skip_if_not_installed("MASS")
+  withr::local_seed(5)
+  held_out <- function(formula, data) {
+    control <- caret::trainControl("cv", 5, classProbs = TRUE, savePredictions = "final")
+    suppressMessages(caret::train(formula, data, method = "lda", trControl = control))
+  }
+  model <- held_out(Species ~ Sepal.Length + Sepal.Width, iris)
+  smooth <- unimodal_smooth(obs ~ cbind(setosa, versicolor, virginica), model$pred)
+  labels <- predict(smooth, predict(model, iris, type = "prob"), type = "class")
+  expect_identical(levels(labels), levels(iris$Species))
+  expect_gt(mean(labels == iris$Species), 0.75)
+
+  model <- held_out(type ~ glu + bmi, MASS::Pima.tr)
+  smooth <- unimodal_smooth(obs ~ Yes, model$pred)
+  p <- predict(smooth, predict(model, MASS::Pima.te, type = "prob"), type = "prob")
+  expect_named(p, c(".pred_No", ".pred_Yes"))
+  expect_lt(mean((p$.pred_Yes - (MASS::Pima.te$type == "Yes"))^2), 0.17)
+})
