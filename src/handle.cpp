@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <unordered_set>
 
 #include "core/online/codec.h"
 
@@ -15,14 +16,19 @@ constexpr std::size_t kBytesLeftAlone = std::size_t{128} << 20;
 R_altrep_class_t handle_class;
 std::size_t live_bytes = 0;
 std::size_t collect_above = kBytesLeftAlone;
+std::unordered_set<Holder*> live_holders;
 
 }  // namespace
 
 struct Holder {
-  explicit Holder(FitterState state) : fitter(std::move(state)) { account(); }
+  explicit Holder(FitterState state) : fitter(std::move(state)) {
+    live_holders.insert(this);
+    account();
+  }
   Holder(const Holder&) = delete;
   Holder& operator=(const Holder&) = delete;
   ~Holder() {
+    live_holders.erase(this);
     live_bytes -= bytes;
     collect_above =
         std::min(collect_above, std::max(2 * live_bytes, kBytesLeftAlone));
@@ -37,6 +43,9 @@ struct Holder {
   Fitter fitter;
   std::size_t bytes = 0;
   bool changing = false;
+  // R keeps both until it has run the finalizer, which deletes this.
+  SEXP handle = R_NilValue;
+  SEXP finalizer = R_NilValue;
 };
 
 namespace {
@@ -65,14 +74,16 @@ SEXP called_from_r(const Body& body) {
   return R_NilValue;
 }
 
+SEXP to_raw(const Bytes& bytes) {
+  SEXP result = Rf_allocVector(RAWSXP, static_cast<R_xlen_t>(bytes.size()));
+  std::copy(bytes.begin(), bytes.end(), RAW(result));
+  return result;
+}
+
 SEXP encoded(SEXP handle) {
   return called_from_r([&] {
     const Bytes bytes = encode(fitter_of(handle).state());
-    SEXP result = Rcpp::unwindProtect([&] {
-      return Rf_allocVector(RAWSXP, static_cast<R_xlen_t>(bytes.size()));
-    });
-    std::copy(bytes.begin(), bytes.end(), RAW(result));
-    return result;
+    return Rcpp::unwindProtect([&] { return to_raw(bytes); });
   });
 }
 
@@ -85,10 +96,36 @@ SEXP contents(SEXP handle) {
 }
 
 SEXP unserialize(SEXP /*class*/, SEXP state) {
-  return called_from_r([&] {
-    if (TYPEOF(state) != RAWSXP) throw Error("corrupt");
-    return make_handle(decode(RAW(state), length_of(state)));
-  });
+  return called_from_r([&] { return revive_handle(state); });
+}
+
+// R calls this just before it unloads the library, as devtools does on every
+// reload. A finalizer left behind would point at code that is gone, so each
+// runs now. Its handle keeps the encoded state, which revive_handle() reads,
+// and which R can still save, through a method that is R's own code.
+void park_handles(DllInfo* /*dll*/) {
+  while (!live_holders.empty()) {
+    const Holder& holder = **live_holders.begin();
+    const Rcpp::Shield<SEXP> handle(holder.handle);
+    Bytes bytes;
+    try {
+      bytes = encode(holder.fitter.state());
+    } catch (const std::bad_alloc&) {
+      bytes.clear();  // so using this fitter will be an error
+    }
+    R_RunWeakRefFinalizer(holder.finalizer);
+    R_set_altrep_data2(handle, to_raw(bytes));
+  }
+  R_set_altrep_Serialized_state_method(handle_class, R_altrep_data2);
+}
+
+// Whether park_handles() has left this, in an earlier load of the library.
+bool is_parked(SEXP handle) {
+  if (ALTREP(handle) == 0) return false;
+  SEXP pointer = R_altrep_data1(handle);
+  return TYPEOF(pointer) == EXTPTRSXP &&
+         R_ExternalPtrAddr(pointer) == nullptr &&
+         R_ExternalPtrTag(pointer) == handle;
 }
 
 }  // namespace
@@ -97,9 +134,22 @@ SEXP make_handle(FitterState state) {
   collect_if_due();
   const Rcpp::Shield<SEXP> pointer(
       R_MakeExternalPtr(nullptr, R_NilValue, R_NilValue));
-  R_RegisterCFinalizerEx(pointer, release, FALSE);
-  R_SetExternalPtrAddr(pointer, new Holder(std::move(state)));
-  return R_new_altrep(handle_class, pointer, R_NilValue);
+  const Rcpp::Shield<SEXP> handle(
+      R_new_altrep(handle_class, pointer, R_NilValue));
+  R_SetExternalPtrTag(pointer, handle);
+  // The holder comes first, as it can throw, and only it knows the finalizer.
+  auto* holder = new Holder(std::move(state));
+  R_SetExternalPtrAddr(pointer, holder);
+  holder->handle = handle;
+  holder->finalizer = R_MakeWeakRefC(pointer, R_NilValue, release, FALSE);
+  return handle;
+}
+
+SEXP revive_handle(SEXP handle) {
+  if (is_handle(handle)) return handle;
+  SEXP bytes = is_parked(handle) ? R_altrep_data2(handle) : handle;
+  if (TYPEOF(bytes) != RAWSXP) throw Error("corrupt");
+  return make_handle(decode(RAW(bytes), length_of(bytes)));
 }
 
 bool is_handle(SEXP handle) {
@@ -153,4 +203,13 @@ void register_handle_class(DllInfo* dll) {
                               });
   R_set_altrep_Serialized_state_method(handle_class, encoded);
   R_set_altrep_Unserialize_method(handle_class, unserialize);
+
+  // R finds the hook by this name, but only among the registered routines.
+  // Registering turns the search for other symbols back on.
+  const std::array<R_CMethodDef, 2> hooks{
+      {{"R_unload_unimodal", reinterpret_cast<DL_FUNC>(&park_handles), 1,
+        nullptr},
+       {}}};
+  R_registerRoutines(dll, hooks.data(), nullptr, nullptr, nullptr);
+  R_useDynamicSymbols(dll, FALSE);
 }

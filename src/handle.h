@@ -12,6 +12,10 @@
 namespace unimodal {
 
 SEXP make_handle(FitterState state);
+// A live handle for one that has become plain bytes: saved by version 2 of R's
+// serialisation, or left when the library was unloaded. Throws for anything
+// else.
+SEXP revive_handle(SEXP handle);
 bool is_handle(SEXP handle);
 // The external pointer inside a live handle.
 SEXP pointer_of(SEXP handle);

@@ -1,0 +1,30 @@
+test_that("fitters outlive the unloading of the library", {
+  found <- elsewhere(function() {
+    make <- function() unimodal::unimodal_online(1:4, c(0, 1, 1, 0), window = 4)
+    kept <- make()
+    saved <- make()
+    dropped <- make()
+    path <- find.package("unimodal")
+    unloadNamespace("unimodal")
+    library.dynam.unload("unimodal", path)
+    loaded <- "unimodal" %in% names(getLoadedDLLs())
+    rm(dropped)
+    gc()
+    bytes <- serialize(saved, NULL)
+    fitters <- list(kept, unserialize(bytes), make())
+    list(loaded, lapply(fitters, function(fitter) stats::coef(stats::update(fitter, 5, 0))))
+  })
+  expect_identical(found, list(FALSE, rep(list(ends(-Inf, 3.5)), 3)))
+})
+
+test_that("pkgload can unload the package while a fitter is alive", {
+  skip_on_cran()
+  skip_if_not_installed("pkgload")
+  expect_false(elsewhere(function() {
+    fitter <- unimodal::unimodal_online(1:2, 0:1)
+    pkgload::unload("unimodal")
+    rm(fitter)
+    gc()
+    "unimodal" %in% names(getLoadedDLLs())
+  }))
+})
