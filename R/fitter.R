@@ -1,10 +1,12 @@
 # A fitter is an environment, laid out in docs/saved-objects.md. The core holds
 # the samples and the options that shape the tree; R holds the rest.
 
-online_options <- c("class_weight", "shape", "range", "boundary", "window", "half_life", "engine")
+online_options <- c(
+  "class_weight", "shape", "range", "boundary", "window", "half_life", "engine", "max_gap"
+)
 
 # options: list of a fitter's options.
-forgets <- function(options) options$window < Inf || options$half_life < Inf
+forgets <- function(options) is.finite(options$window) || is.finite(options$half_life)
 
 #' @inheritParams forgets
 #' @param schema List.
@@ -13,8 +15,7 @@ forgets <- function(options) options$window < Inf || options$half_life < Inf
 new_fitter <- function(options, schema, handle = NULL) {
   # With the namespace as its parent, reading a saved fitter loads the package.
   fitter <- new.env(parent = topenv())
-  fitter$format <- format_version
-  fitter$handle <- handle %||% core_fitter_new(options)
+  fitter$handle <- handle %||% core_fitter_new(core_options(options))
   fitter$range <- options$range
   fitter$boundary <- options$boundary
   set_schema(fitter, schema)
@@ -30,6 +31,7 @@ sealed_fields <- function(fitter) {
 # Set a fitter's schema, and tell the quick `update()` what it may take.
 # fitter: a fitter with a live handle; schema: list.
 set_schema <- function(fitter, schema) {
+  fitter$format <- format_version
   fitter$schema <- schema
   fitter$seal <- core_seal(sealed_fields(fitter))
   coding <- schema$coding
@@ -43,31 +45,61 @@ set_schema <- function(fitter, schema) {
   core_expect_labels(fitter$handle, known)
 }
 
-# Check a fitter, and read its optimum as `optimum_of()` describes it.
+# Check a fitter, and read its optimum as `optimum_of()` describes it. Readers must
+# use the `handle` in the result: a locked fitter cannot keep one that was revived.
 # fitter: any R value with the class of a fitter.
 fitter_status <- function(fitter) {
-  check_model(if (is.environment(fitter)) sealed_fields(fitter))
-  fitter$handle <- core_fitter_revive(fitter$handle)
-  status <- core_fitter_status(fitter$handle)
-  status <- c(status, mget(c("range", "boundary", "schema"), fitter))
-  c(status, list(options = status[online_options]))
+  fields <- check_model(if (is.environment(fitter)) sealed_fields(fitter))
+  handle <- core_fitter_revive(fitter$handle)
+  if (!bindingIsLocked("handle", fitter)) fitter$handle <- handle
+  status <- core_fitter_status(handle)
+  status$options <- c(user_options(status$options), fields[c("range", "boundary")])
+  c(status, list(
+    class_weight = status$options$class_weight, schema = fields$schema, handle = handle
+  ))
 }
 
-# Check a whole chunk, and only then let the fitter learn its coding.
-# fitter: a checked fitter; input: list, the chunk.
-admit_chunk <- function(fitter, input) {
-  check_class_weight(fitter_status(fitter)$class_weight, input$schema)
-  audit <- core_fitter_check(fitter$handle, input)
-  report_audit(audit, input$na.rm, empty = TRUE)
-  if (audit$used > 0) set_schema(fitter, input$schema)
+# fitter: a checked fitter that is about to change.
+check_unlocked <- function(fitter) {
+  if (any(rlang::env_binding_are_locked(fitter))) {
+    stop_unimodal(
+      "locked", "This fitter is locked, so it cannot be changed.",
+      i = "Work on a copy, from {.fn unimodal_copy}."
+    )
+  }
+}
+
+#' Check a whole chunk, and only then let the fitter learn its coding
+#' @param fitter A checked fitter.
+#' @param input List: the chunk, from `with_times()`.
+#' @param max_gap Any R value: the user's limit for this chunk, or `NULL` for the fitter's.
+#' @noRd
+admit_chunk <- function(fitter, input, max_gap = NULL) {
+  status <- fitter_status(fitter)
+  check_unlocked(fitter)
+  check_class_weight(status$class_weight, input$schema)
+  if (!is.null(max_gap)) need_clock("max_gap", status$options)
+  limit <- as_seconds(check_option(max_gap, "max_gap") %||% status$gap_limit)
+  verdict <- core_fitter_check(fitter$handle, input, limit)
+  report_gaps(verdict, limit, status$now, input$schema$clock$type)
+  report_audit(verdict$audit, input$na.rm, empty = TRUE)
+  if (verdict$audit$used > 0) set_schema(fitter, input$schema)
 }
 
 # Arguments as for admit_chunk().
-feed <- function(fitter, input) {
-  admit_chunk(fitter, input)
+feed <- function(fitter, input, max_gap = NULL) {
+  if (!is.null(input$extra$time)) need_clock("time", fitter_status(fitter)$options)
+  admit_chunk(fitter, input, max_gap)
   report <- progress_reporter("Adding samples", length(input$samples$x))
   core_fitter_add(fitter$handle, input, report)
   fitter
+}
+
+# A new fitter with the samples of another.
+# status: list, from `fitter_status()`; others as for forgets().
+copy_fitter <- function(status, options = status$options) {
+  check_class_weight(options$class_weight, status$schema)
+  new_fitter(options, status$schema, core_fitter_copy(status$handle, core_options(options)))
 }
 
 # Check that an argument is a fitter, and read its status.
@@ -80,12 +112,15 @@ check_fitter <- function(fitter, arg = "fitter") {
 # A fitter's samples, as an input with one row for each score and class. fitter: a fitter.
 fitter_input <- function(fitter) {
   status <- fitter_status(fitter)
-  rows <- core_fitter_rows(fitter$handle)
-  pooled_input(rows, status$nobs, status$schema, status$options$half_life < Inf)
+  rows <- core_fitter_rows(status$handle)
+  pooled_input(rows, status$nobs, status$schema, is.finite(status$options$half_life))
 }
 
 # The mass of each class before, inside and after a fitter's interval. fitter: a fitter.
-fitter_solution <- function(fitter) {
-  cuts <- fitter_status(fitter)$cuts
-  core_measure(fitter_input(fitter), cuts$first, cuts$last, 1)$solution
+fitter_solution <- function(fitter) core_fitter_solution(fitter_status(fitter)$handle)
+
+# How many equal samples would tell as much as those that a fitter holds. Whole
+# weights count as copies. Arguments as for copy_fitter().
+effective_size <- function(status) {
+  if (status$weighting$whole) status$weighting$copies else status$weighting$rows
 }

@@ -40,7 +40,9 @@ new_input <- function(given, targets, complete, na.rm) {
   extra <- NULL
   for (name in names(given)[!names(given) %in% c("x", "y", "z", "weights", "schema")]) {
     if (is.null(given[[name]])) next
-    extra[name] <- list(check_length(as_column(given[[name]], name), length(scores), name))
+    column <- as_column(given[[name]], name)
+    if (name == "time" && length(column) == 1L) column <- rep(column, length(scores))
+    extra[name] <- list(check_length(column, length(scores), name))
   }
   if (schema$target == "labels" && is.null(samples$y)) {
     if (is.null(given$weights)) schema$weighting <- schema$weighting %||% "copies"

@@ -23,10 +23,7 @@
 #' trial <- unimodal_copy(whole)
 #' update(trial, data.frame(am = 1, wt = 3.2))
 #' c(nobs(whole), nobs(trial))
-unimodal_copy <- function(fitter) {
-  status <- check_fitter(fitter)
-  new_fitter(status$options, status$schema, core_fitter_copy(fitter$handle))
-}
+unimodal_copy <- function(fitter) copy_fitter(check_fitter(fitter))
 
 #' @rdname unimodal_copy
 #' @export
@@ -34,19 +31,19 @@ merge.unimodal_online <- function(x, y, ...) {
   check_dots(...)
   a <- check_fitter(x, "x")
   b <- check_fitter(y, "y")
-  for (name in online_options) {
-    if (!identical(a$options[[name]], b$options[[name]])) {
-      stop_merge(name, describe(a$options[[name]]), describe(b$options[[name]]))
-    }
-  }
-  if (forgets(a$options)) {
+  if (forgets(a$options) || forgets(b$options)) {
     stop_unimodal(
       "merge", "Fitters with a {.arg window} or {.arg half_life} cannot be
        merged, as their samples have no common order."
     )
   }
+  for (name in online_options) {
+    if (!identical(a$options[[name]], b$options[[name]])) {
+      stop_merge(name, describe(a$options[[name]]), describe(b$options[[name]]))
+    }
+  }
   schema <- merge_schemas(a$schema, b$schema)
-  new_fitter(a$options, schema, core_fitter_merge(x$handle, y$handle))
+  new_fitter(a$options, schema, core_fitter_merge(a$handle, b$handle))
 }
 
 # what, a, b: strings, what differs, and its two values.
@@ -137,6 +134,7 @@ unimodal_remove <- function(fitter, x = NULL, y = NULL, ..., data = NULL,
        {.arg half_life} or {.code engine = \"levels\"}."
     )
   }
+  check_unlocked(fitter)
   given <- capture_call()
   input <- read_more(given, status$schema)
   report_audit(core_audit(input), input$na.rm, empty = TRUE)

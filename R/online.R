@@ -1,26 +1,53 @@
-#' Keep the best interval current on a stream
+#' Keep the best cut-off current on a stream
 #'
-#' A fitter holds the optimum of [unimodal_fit()] for the samples it has been
-#' given. [update()][update.unimodal_online()] adds samples in O(log n) each,
-#' in any order of arrival, and the optimum is then ready to use.
+#' Makes a *fitter*: an object that takes labelled scores as they arrive, and
+#' always holds the best threshold, or pair of thresholds, for what it has seen.
+#' It gives the answer of [unimodal_fit()] without fitting again, and can forget
+#' old samples so as to follow a change.
+#'
+#' Add samples with [update()][update.unimodal_online()], at O(log n) each. Then
+#' `coef()` gives the thresholds, `predict()` applies them, and
+#' [unimodal_smooth()] gives current probabilities.
 #'
 #' A fitter is a reference, like an environment: `b <- a` gives one fitter two
 #' names. Use [unimodal_copy()] for a second one, and `unimodal_fit(fitter)` for
-#' a fit that no longer changes.
+#' a fit that no longer changes. `unimodal_online(fitter, class_weight = 5)`
+#' makes a new fitter with the same samples and another option. That can be
+#' another `window` or `half_life` only if the first fitter has a window.
 #'
 #' @section Forgetting:
-#' With `window = k` the fitter equals the batch fit to the last `k` samples. A
-#' sample that has left the window leaves no trace, however large its loss.
+#' A fitter takes `window` or `half_life`, not both. As a number, either one
+#' counts samples. As a [difftime], it is a length of time.
 #'
-#' With `half_life = h` it equals the batch fit with weights `0.5^(age / h)`,
-#' where the newest sample has age 0. A score is let go after 1,024 to 1,088
-#' half-lives without a sample, when its weight has reached the bottom of the
-#' range of a double. So memory levels off at about `1000 * h` scores; round the
-#' scores to hold fewer. `nobs()` counts every sample seen.
+#' With a `window`, the fitter equals the batch fit to the samples whose age is
+#' less than the window: the last 1,000, say, or those of the last 7 days. A
+#' sample that has left leaves no trace, however large its loss.
+#'
+#' With a `half_life`, it equals the batch fit with weights
+#' `0.5^(age / half_life)`, where the newest sample has age 0. `nobs()` counts
+#' every sample seen. `print()` and `summary()` also give the *effective sample
+#' size*: the number of equally weighted samples that would tell as much. A
+#' score is let go after about 1,024 to 1,088 half-lives without a sample, when
+#' its weight has reached the bottom of the range of a double. So memory levels
+#' off at the scores of that stretch; round the scores to hold fewer.
 #'
 #' Rows with a missing value or a weight of 0 are not samples, so they age
-#' nothing. A fitter takes `window` or `half_life`, not both, and a fitter that
-#' forgets cannot be merged or have samples removed.
+#' nothing. A fitter that forgets cannot be merged or have samples removed.
+#'
+#' @section The clock:
+#' To forget by time, a fitter needs the `time` of each sample. Its clock is the
+#' latest time that it has seen, never the computer's, and ages are measured from
+#' that. Times may come in any order, as they do when labels come late. A sample
+#' that is already too old for the window is not held.
+#'
+#' A date-time is an instant, so its time zone does not matter, and a day is
+#' always 24 hours. A date stands for its midnight in UTC.
+#'
+#' A clock never goes back, so one date far in the future would empty the window
+#' for good. A chunk is therefore refused if it would take the clock across a
+#' stretch of more than `max_gap` with no sample in it. The very first time has
+#' nothing to be checked against; if it was wrong, later chunks get a warning
+#' that they are far behind the clock.
 #'
 #' @section Saving:
 #' [saveRDS()], [save()], parallel workers and knitr's cache all carry a fitter
@@ -30,12 +57,18 @@
 #' @inheritParams unimodal_fit
 #' @param x As for [unimodal_fit()]; or `NULL` for an empty fitter; or a formula
 #'   without data, for an empty fitter that takes data frames.
+#' @param time Dates or date-times: one for each row, or one for them all. It is
+#'   looked up in the data, as `weights` is.
 #' @param class_weight Positive number: the cost of missing a positive, where a
 #'   false positive costs 1. `"balanced"` changes with every sample, so use
 #'   `unimodal_fit(fitter, class_weight = "balanced")` for that.
-#' @param window Whole number of recent samples to hold, or `Inf` for all.
-#' @param half_life Positive number of samples after which a weight has halved,
-#'   or `Inf` for no decay.
+#' @param window Whole number of recent samples to hold; or a [difftime], to
+#'   hold those of a recent stretch of time; or `Inf` for all.
+#' @param half_life Positive number of samples, or a [difftime], after which a
+#'   weight has halved; or `Inf` for no decay.
+#' @param max_gap A [difftime], or `Inf`: the longest jump that the clock may
+#'   make. The default is 300 days, or 3 times the window or half-life if that
+#'   is longer.
 #' @param engine String: `"btree"`, or `"levels"` for the paper's own tree. That
 #'   is a reference: slower, larger, and unable to forget or remove.
 #' @return A `unimodal_online` fitter. While it is empty, it predicts the low
@@ -49,40 +82,70 @@
 #' }
 #' coef(fitter)
 #'
-#' # From a formula, chunks are data frames. This one holds the last 100 rows.
-#' recent <- unimodal_online(am ~ wt, window = 100)
-#' update(recent, mtcars)
+#' # From a formula, chunks are data frames. This one holds the last 30 days.
+#' air <- transform(airquality, date = as.Date(ISOdate(1973, Month, Day)))
+#' recent <- unimodal_online(
+#'   Ozone > 60 ~ Temp,
+#'   time = date, window = as.difftime(30, units = "days"), shape = "increasing"
+#' )
+#' update(recent, air, na.rm = TRUE)
 #' recent
 unimodal_online <- function(x = NULL, y = NULL, ..., data = NULL, z = NULL,
-                            weights = NULL, class_weight = 1, positive = NULL,
+                            weights = NULL, time = NULL, class_weight = 1, positive = NULL,
                             shape = "peak", range = c(0, 1),
-                            boundary = "midpoint", window = Inf,
-                            half_life = Inf, engine = "btree", na.rm = FALSE) {
+                            boundary = "midpoint", window = Inf, half_life = Inf,
+                            max_gap = NULL, engine = "btree", na.rm = FALSE) {
   check_dots(...)
   given <- capture_call()
-  inherited <- inherited_options(x, "unimodal_rectangle")
-  options <- read_options(given, online_options, inherited)
-  check_online_options(options)
+  options <- read_online_options(given)
 
   schema <- list(positive = given$positive)
   if (inherits(x, "formula") && is.null(formula_data(given))) {
-    return(new_fitter(options, unread_schema(x, given, schema)))
+    schema <- unread_schema(x, given, schema)
+    if (!is.null(schema$terms$time)) need_clock("time", options)
+    return(new_fitter(options, stow_time_term(schema)))
   }
   if (is.null(x %||% given$y %||% data) && length(column_values(given)) == 0L) {
     return(new_fitter(options, schema))
   }
-  input <- read_input(given, c("labels", "losses"), complete = FALSE)
-  tree_options <- setdiff(online_options, c("range", "boundary"))
-  if (is.environment(x) && identical(options[tree_options], inherited[tree_options])) {
-    return(new_fitter(options, input$schema, core_fitter_copy(x$handle)))
+  whole <- inherits(x, "unimodal_online") && can_copy(options_of(x), options)
+  input <- read_input(
+    given, c("labels", "losses"), complete = FALSE, unpooled = if (whole) "unimodal_online"
+  )
+  if (whole) {
+    return(copy_fitter(fitter_status(x), options))
   }
   if (forgets(options) && !is.null(input$pooling)) {
     stop_unimodal(
-      "option", "{.arg window} and {.arg half_life} need samples in order of
-       arrival, and these have been pooled by score."
+      "option", "{.arg window} and {.arg half_life} need
+       {if (has_clock(options)) 'the time of each sample' else 'samples in order of arrival'},
+       and these have been pooled by score.",
+      i = "Make an empty fitter with that option, and {.fn update} it with the original rows."
     )
   }
-  feed(new_fitter(options, input$schema), input)
+  feed(new_fitter(options, input$schema), with_times(input, options))
+}
+
+# Does a fitter hold what one with other options needs? Only a window keeps
+# samples one by one, as it takes to forget them in another way.
+# old, new: lists of a fitter's options.
+can_copy <- function(old, new) {
+  forgetting <- function(options) core_options(options)[c("window", "half_life", "timed")]
+  identical(forgetting(old), forgetting(new)) ||
+    is.finite(old$window) && (has_clock(old) || !has_clock(new))
+}
+
+# given: list, the captured call of `unimodal_online()`.
+read_online_options <- function(given) {
+  inherited <- inherited_options(given$x, "unimodal_rectangle")
+  # A new way of forgetting replaces the old one.
+  stated <- read_options(given, c("window", "half_life"))
+  if (forgets(stated)) inherited[c("window", "half_life")] <- NULL
+  options <- read_options(given, online_options, inherited)
+  if (!is.null(given$options$max_gap)) need_clock("max_gap", options)
+  if (!has_clock(options)) options$max_gap <- NULL
+  check_online_options(options)
+  options
 }
 
 # Arguments as for forgets().
@@ -95,7 +158,7 @@ check_online_options <- function(options) {
            {.code unimodal_fit(fitter, class_weight = \"balanced\")}."
     )
   }
-  if (options$window < Inf && options$half_life < Inf) {
+  if (is.finite(options$window) && is.finite(options$half_life)) {
     stop_unimodal("option", "Give {.arg window} or {.arg half_life}, not both.")
   }
   if (options$engine == "levels" && forgets(options)) {
@@ -105,73 +168,3 @@ check_online_options <- function(options) {
     )
   }
 }
-
-#' Add samples to a fitter
-#'
-#' Changes the fitter in place, in O(log n) a sample. The chunk is checked whole
-#' first, so bad input changes nothing. If a long chunk is interrupted, or
-#' memory runs out, the fitter holds the first part of it: `nobs()` says how
-#' much, and for a full window so does the count that `print()` shows.
-#'
-#' @param object A fitter.
-#' @param x Vector of scores; or a data frame, if the fitter was made from a
-#'   formula. Columns named as `z` or `weights` at that time are used again.
-#' @param y Vector of labels. The first labels fix the coding for the life of
-#'   the fitter.
-#' @param data Data frame, in place of `x`.
-#' @inheritParams unimodal_fit
-#' @return The fitter, invisibly.
-#' @family streams
-#' @export
-#' @examples
-#' fitter <- unimodal_online()
-#' update(fitter, c(1, 2, 3), c(0, 1, 0))
-#' update(fitter, 2.8, 1)
-#' coef(fitter)
-update.unimodal_online <- function(object, x = NULL, y = NULL, ..., data = NULL,
-                                   z = NULL, weights = NULL, na.rm = FALSE) {
-  # This runs once for each sample of a stream, so it calls no R function that
-  # it can avoid, not even the wrapper of the routine.
-  done <- is.numeric(x) &&
-    .Call(`_unimodal_core_quick_update`, object, nargs(), x, y, z, weights, na.rm)
-  if (!done) {
-    check_no_options(...names())
-    check_dots(...)
-    given <- capture_call()
-    feed(object, read_more(given, fitter_status(object)$schema))
-  }
-  invisible(object)
-}
-
-# names: character, the names in the `...` of a fitter's `update()`.
-check_no_options <- function(names) {
-  option <- intersect(names, online_options)
-  if (length(option) > 0L) {
-    stop_unimodal(
-      "arguments", "The {.arg {option[[1L]]}} of a fitter cannot be changed in place.",
-      i = "{.code unimodal_online(fitter, {option[[1L]]} = ...)} makes a new one of its samples."
-    )
-  }
-}
-
-#' @export
-format.unimodal_online <- function(x, ...) {
-  status <- fitter_status(x)
-  options <- status$options
-  c(
-    format_optimum(x, "fitter"),
-    if (options$window < Inf) {
-      sprintf(
-        "Window: the last %s of %s seen",
-        format_count(options$window), count_of(status$seen, "sample")
-      )
-    },
-    if (options$half_life < Inf) {
-      paste("Half-life:", count_of(options$half_life, "sample"))
-    },
-    if (options$engine != "btree") paste("Engine:", options$engine)
-  )
-}
-
-#' @export
-print.unimodal_online <- print.unimodal_model

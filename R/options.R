@@ -59,9 +59,11 @@ flag_rule <- rule("TRUE or FALSE", function(value) {
   is.logical(value) && length(value) == 1L && !is.na(value)
 })
 
-positive_rule <- rule("a positive number", function(value) {
-  is_numbers(value) && value > 0
-})
+# Is this one length of time, finite and above 0? value: any R value.
+is_span <- function(value) {
+  inherits(value, "difftime") && length(value) == 1L &&
+    isTRUE(value > 0 && as.double(value, units = "secs") < Inf)
+}
 
 # The rule for each option, by name.
 option_rules <- list(
@@ -72,7 +74,12 @@ option_rules <- list(
   type = one_of(c("response", "class")),
   keep_data = flag_rule,
   na.rm = flag_rule,
-  half_life = positive_rule,
+  half_life = rule("a positive number or difftime", function(value) {
+    is_numbers(value) && value > 0 || is_span(value)
+  }),
+  max_gap = rule("Inf or a positive difftime", function(value) {
+    is.null(value) || is_whole(value, Inf, Inf) || is_span(value)
+  }),
   class_weight = rule("a finite positive number or \"balanced\"", function(value) {
     if (is.character(value)) {
       identical(unname(value), "balanced")
@@ -83,8 +90,8 @@ option_rules <- list(
   range = rule("two finite numbers, the smaller first", function(value) {
     is_numbers(value, 2L) && all(is.finite(value)) && value[[1L]] < value[[2L]]
   }),
-  window = rule("Inf or a whole number from 1 to 2,147,483,647", function(value) {
-    is_whole(value, Inf, Inf) || is_whole(value, 1, .Machine$integer.max)
+  window = rule("Inf, a whole number from 1 to 2,147,483,647 or a positive difftime", function(value) {
+    is_whole(value, Inf, Inf) || is_whole(value, 1, .Machine$integer.max) || is_span(value)
   }),
   loss = one_of(c("brier", "log")),
   interpolation = one_of(c("linear", "step", "centred")),
@@ -118,7 +125,7 @@ option_rules <- list(
   unimodal.threads = whole_number(1, 1024)
 )
 
-# Check an option, and return it without attributes.
+# Check an option, and return it without attributes, unless it is a difftime.
 # value: any R value; name: string, the argument's name; rule: list, from `rule()`.
 check_option <- function(value, name, rule = option_rules[[name]]) {
   if (!rule$test(value)) {
@@ -126,7 +133,8 @@ check_option <- function(value, name, rule = option_rules[[name]]) {
       "option", "{.arg {name}} must be {rule$wanted}, not {describe(value)}."
     )
   }
-  if (!is.null(rule$as_is)) value else if (is.numeric(value)) as.double(value) else as.vector(value)
+  as_is <- !is.null(rule$as_is) || is_span(value)
+  if (as_is) value else if (is.numeric(value)) as.double(value) else as.vector(value)
 }
 
 thread_count <- function() {

@@ -51,6 +51,10 @@ stop_refusal <- function(kind, figure = 0, value = 0, input = NULL) {
       x = "No sample with the score {value} has that label or loss and
            that weight."
     ),
+    time = stop_unimodal(
+      "time", "{.arg time} must be finite, and within 30 million years of today.",
+      x = "Row {format_count(figure)} is {value} seconds from 1970."
+    ),
     busy = stop_unimodal(
       "busy", "A fitter cannot be changed in the middle of another change."
     ),

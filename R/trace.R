@@ -1,12 +1,17 @@
-#' Follow the leader through a stream
+#' Replay a stream, predicting each sample before its label is seen
 #'
-#' Feeds samples to a fitter one by one, predicting each from the optimum of
-#' those before it. The fitter is changed in place, as by
+#' Shows how a fitter from [unimodal_online()] would have done in service: how its
+#' thresholds moved, and how often it was wrong. Each sample is predicted by the
+#' best thresholds for those before it, which is called *following the leader*,
+#' and is then added. The fitter is changed in place, as by
 #' [update()][update.unimodal_online()].
 #'
-#' **Following the leader has no regret guarantee on adversarial streams.** When
-#' labels alternate at one score, for instance, regret grows in proportion to
-#' the number of samples.
+#' Rows are taken in the order given, so put them in the order in which their
+#' labels became known. Any fitter's trace can have a `time`, to plot against.
+#'
+#' **Following the leader has no guarantee on adversarial streams.** When labels
+#' alternate at one score, for instance, it is always wrong, and its regret grows
+#' in proportion to the number of samples.
 #'
 #' @param fitter A fitter.
 #' @inheritParams update.unimodal_online
@@ -16,37 +21,57 @@
 #' * `lower`, `upper`: the interval once it has been seen.
 #' * `loss`: the least loss in hindsight, as [unimodal_loss()] would give then.
 #' * `regret`: the loss of the predictions so far, less `loss`.
+#' * `score`, `label` (or `z`, for raw losses) and any `time`: the row itself.
+#' * `error`: the share of this call's predictions so far that were wrong, by
+#'   weight. A raw loss is weighted by its size, and calls for the high value if
+#'   it is negative.
 #'
-#' Regret is over the samples that the fitter holds, so under a `window` or
-#' `half_life` it forgets as they are forgotten. Samples held before the call
-#' count as predicted by the interval at its start. A dropped row changes
-#' nothing.
+#' Under a `window` or `half_life`, `regret` and `error` forget samples as the
+#' fitter does, so they describe the recent past. For `regret`, samples held
+#' before the call count as predicted by the interval at its start. A dropped row
+#' changes nothing.
 #' @family streams
 #' @export
 #' @examples
 #' set.seed(1)
+#' day <- as.Date("2025-01-01") + rep(0:99, each = 20)
 #' x <- runif(2000, 0, 10)
 #' centre <- seq(3, 7, length.out = 2000)
 #' y <- runif(2000) < ifelse(abs(x - centre) < 1, 0.9, 0.1)
 #'
-#' trace <- unimodal_trace(unimodal_online(window = 300), x, y)
+#' fitter <- unimodal_online(window = as.difftime(14, units = "days"))
+#' trace <- unimodal_trace(fitter, x, y, time = day)
 #' tail(trace, 3)
 #' plot(trace)
-unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL,
-                           z = NULL, weights = NULL, na.rm = FALSE) {
+unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL, z = NULL,
+                           weights = NULL, time = NULL, max_gap = NULL, na.rm = FALSE) {
   check_dots(...)
   status <- check_fitter(fitter)
   given <- capture_call()
-  input <- read_more(given, status$schema)
-  admit_chunk(fitter, input)
+  input <- read_chunk(given, status)
+  schema <- input$schema
+  rows <- trace_rows(input)
+  admit_chunk(fitter, input, max_gap)
   report <- progress_reporter("Tracing", length(input$samples$x))
-  options <- placement_of(status$options, input$schema)
-  trace <- core_fitter_trace(fitter$handle, input, options, report)
+  trace <- core_fitter_trace(fitter$handle, input, placement_of(status$options, schema), report)
   ends <- c("lower", "upper")
-  trace[ends] <- lapply(trace[ends], restore_scores, input$schema$type)
+  trace[ends] <- lapply(trace[ends], restore_scores, schema$type)
+  time <- if (is.null(given$columns$time)) schema$clock$term$expr else given$columns$time
   structure(
-    list2DF(trace),
-    score_name = input$schema$score_name,
+    list2DF(c(trace[names(trace) != "error"], rows, trace["error"])),
+    score_name = schema$score_name, shape = status$options$shape,
+    time_name = if (!is.null(rows$time)) variable_name(rlang::quo_squash(time), "time"),
+    positive = if (!is.null(schema$coding)) as.character(class_labels(schema$coding)[[2L]]),
     class = c("unimodal_trace", "data.frame")
   )
+}
+
+# The columns of a trace that repeat what it was given. input: an input.
+trace_rows <- function(input) {
+  samples <- input$samples
+  rows <- list(score = restore_scores(as.double(samples$x), input$schema$type))
+  rows$label <- samples$y
+  rows$z <- samples$z
+  rows$time <- input$extra$time
+  lapply(rows, function(column) structure(column, dim = NULL, names = NULL))
 }

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "core/online/codec.h"
+#include "core/online/readings.h"
 #include "core/online/trace.h"
 #include "handle.h"
 
@@ -10,33 +10,68 @@ namespace {
 
 constexpr std::array kEngineNames{"btree", "levels"};
 
+// `options` are as core_options() in R/fitter-clock.R gives them.
+FitterOptions fitter_options_in(SEXP options) {
+  return {shape_in(options),
+          as_enum<Engine>(field(options, "engine"), kEngineNames),
+          class_weight_in(options),
+          number_in(options, "window"),
+          number_in(options, "half_life"),
+          number_in(options, "timed") != 0,
+          number_in(options, "max_gap")};
+}
+
+// An input, with the `seconds` of its rows if the fitter has a clock.
+Chunk as_chunk(SEXP input) {
+  const Samples samples = as_samples(input);
+  return {samples, as_column(field(input, "seconds"), samples.rows)};
+}
+
+SEXP gap_to_r(const std::optional<Gap>& gap) {
+  if (!gap) return R_NilValue;
+  return record({{"from", number(gap->from)},
+                 {"to", number(gap->to)},
+                 {"row", count(gap->row + 1)}});
+}
+
+SEXP flag(bool value) { return Rf_ScalarLogical(static_cast<int>(value)); }
+
+SEXP options_to_r(const FitterOptions& options) {
+  return record(
+      {{"class_weight", number(options.class_weight)},
+       {"shape",
+        Rf_mkString(kShapeNames.at(static_cast<std::size_t>(options.shape)))},
+       {"window", number(options.window)},
+       {"half_life", number(options.half_life)},
+       {"engine",
+        Rf_mkString(kEngineNames.at(static_cast<std::size_t>(options.engine)))},
+       {"timed", flag(options.timed)},
+       {"max_gap", number(options.max_gap)}});
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_fitter_new(SEXP options) {
   return guarded([&] {
     FitterState state;
-    state.options = {shape_in(options),
-                     as_enum<Engine>(field(options, "engine"), kEngineNames),
-                     class_weight_in(options), number_in(options, "window"),
-                     number_in(options, "half_life")};
+    state.options = fitter_options_in(options);
     return make_handle(std::move(state));
   });
 }
 
-// Serialisation version 2 turns a handle into its bytes. This turns it back.
 // [[Rcpp::export(rng = false)]]
 SEXP core_fitter_revive(SEXP handle) {
-  return guarded([&] {
-    if (is_handle(handle)) return handle;
-    if (TYPEOF(handle) != RAWSXP) throw Error("corrupt");
-    return make_handle(decode(RAW(handle), length_of(handle)));
-  });
+  return guarded([&] { return revive_handle(handle); });
 }
 
+// The copy has the `options` given; see with_options().
 // [[Rcpp::export(rng = false)]]
-SEXP core_fitter_copy(SEXP handle) {
-  return guarded([&] { return make_handle(fitter_of(handle).state()); });
+SEXP core_fitter_copy(SEXP handle, SEXP options) {
+  return guarded([&] {
+    return make_handle(
+        with_options(fitter_of(handle).state(), fitter_options_in(options)));
+  });
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -48,19 +83,23 @@ SEXP core_fitter_merge(SEXP handle, SEXP other) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_fitter_check(SEXP handle, SEXP input) {
+SEXP core_fitter_check(SEXP handle, SEXP input, double gap_limit) {
   return guarded([&] {
-    return to_r(fitter_of(handle).check(as_samples(input), poll_interrupt));
+    const Verdict verdict =
+        fitter_of(handle).check(as_chunk(input), gap_limit, poll_interrupt);
+    return record({{"audit", to_r(verdict.audit)},
+                   {"gap", gap_to_r(verdict.gap)},
+                   {"far_behind", flag(verdict.far_behind)}});
   });
 }
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_fitter_add(SEXP handle, SEXP input, SEXP report) {
   return guarded([&] {
-    const Samples samples = as_samples(input);
+    const Chunk chunk = as_chunk(input);
     collect_if_due();
     const Change change(handle);
-    change.fitter().add(samples, change.progress(report));
+    change.fitter().add(chunk, change.progress(report));
     return R_NilValue;
   });
 }
@@ -77,25 +116,27 @@ SEXP core_fitter_remove(SEXP handle, SEXP input) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP options, SEXP report) {
   return guarded([&] {
-    const Samples samples = as_samples(input);
-    const auto column = [&] { return new_reals(samples.rows); };
+    const Chunk chunk = as_chunk(input);
+    const std::size_t rows = chunk.samples.rows;
+    const auto column = [&] { return new_reals(rows); };
     const Rcpp::Shield<SEXP> result(record({{"prediction", column()},
                                             {"lower", column()},
                                             {"upper", column()},
                                             {"loss", column()},
-                                            {"regret", column()}}));
+                                            {"regret", column()},
+                                            {"error", column()}}));
     const auto out = [&](const char* name) {
       return REAL(field(result, name));
     };
     collect_if_due();
     const Change change(handle);
-    trace(change.fitter(), samples, placement_in(options), range_in(options),
+    trace(change.fitter(), chunk, placement_in(options), range_in(options),
           {out("prediction"), out("lower"), out("upper"), out("loss"),
-           out("regret")},
+           out("regret"), out("error")},
           change.progress(report));
-    for (const char* name : {"prediction", "lower", "upper"}) {
+    for (const char* name : {"prediction", "lower", "upper", "error"}) {
       std::replace_if(
-          out(name), out(name) + samples.rows,
+          out(name), out(name) + rows,
           [](double value) { return std::isnan(value); }, NA_REAL);
     }
     return static_cast<SEXP>(result);
@@ -106,23 +147,28 @@ SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP options, SEXP report) {
 SEXP core_fitter_status(SEXP handle) {
   return guarded([&] {
     const Fitter& fitter = fitter_of(handle);
-    const FitterOptions& options = fitter.options();
     const Sums sums = fitter.sums();
-    const auto seen = static_cast<double>(fitter.seen());
-    const auto in_window = static_cast<double>(fitter.window().size());
+    const Weighting weighting = weighting_of(fitter);
     return record({{"cuts", to_r(std::vector{fitter.cuts()})},
                    {"inside", number(sums.inside)},
                    {"outside", number(sums.total - sums.inside)},
-                   {"seen", number(seen)},
-                   {"nobs", number(options.windowed() ? in_window : seen)},
-                   {"class_weight", number(options.class_weight)},
-                   {"shape", Rf_mkString(kShapeNames.at(
-                                 static_cast<std::size_t>(options.shape)))},
-                   {"window", number(options.window)},
-                   {"half_life", number(options.half_life)},
-                   {"engine", Rf_mkString(kEngineNames.at(
-                                  static_cast<std::size_t>(options.engine)))}});
+                   {"seen", number(static_cast<double>(fitter.seen()))},
+                   {"nobs", number(static_cast<double>(fitter.size()))},
+                   {"now", number(fitter.clock().now)},
+                   {"gap_limit", number(fitter.options().gap_limit())},
+                   {"weighting",
+                    record({{"equal", flag(weighting.equal)},
+                            {"whole", flag(weighting.whole)},
+                            {"rows", number(weighting.effective_rows)},
+                            {"copies", number(weighting.effective_copies)}})},
+                   {"options", options_to_r(fitter.options())}});
   });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_fitter_solution(SEXP handle) {
+  return guarded(
+      [&] { return to_r(std::vector{solution_of(fitter_of(handle))}); });
 }
 
 // One row for each score and class held, in order of score.
@@ -135,7 +181,8 @@ SEXP core_fitter_rows(SEXP handle) {
     std::vector<double> sides;
     std::vector<double> masses;
     std::vector<double> counts;
-    for (const Entry& entry : fitter.state().layout.entries) {
+    const Layout layout = fitter.tree().layout();
+    for (const Entry& entry : layout.entries) {
       for (std::size_t side = 0; side < 2; ++side) {
         if (entry.pool.counts[side] == 0) continue;
         scores.push_back(entry.score);
@@ -157,7 +204,7 @@ SEXP core_fitter_rows(SEXP handle) {
 SEXP core_fitter_inspect(SEXP handle) {
   return guarded([&] {
     const Fitter& fitter = fitter_of(handle);
-    const Layout layout = fitter.state().layout;
+    const Layout layout = fitter.tree().layout();
     Rcpp::List levels;
     for (const std::vector<std::uint8_t>& level : layout.grouping) {
       levels.push_back(Rcpp::IntegerVector(level.begin(), level.end()));

@@ -59,19 +59,37 @@ bool read_targets(SEXP y, SEXP z, SEXP known, Samples& samples,
                                  : read_numbers(y, known, samples);
 }
 
-SEXP binding(SEXP fitter, SEXP name) {
-  const bool exists =
-      TYPEOF(fitter) == ENVSXP && R_existsVarInFrame(fitter, name) == TRUE;
-  return exists ? Rf_eval(name, fitter) : R_NilValue;
+// One time stands for every row.
+bool read_times(SEXP time, Chunk& chunk, std::vector<double>& repeated) {
+  const bool dates = Rf_inherits(time, "Date") == TRUE;
+  if (!holds_numbers(time) || !(dates || Rf_inherits(time, "POSIXct") == TRUE))
+    return false;
+  chunk.seconds_per_unit = dates ? kSecondsPerDay : 1;
+  if (has_rows(time, chunk.samples.rows)) {
+    chunk.times = as_column(time, chunk.samples.rows);
+    return true;
+  }
+  if (!has_rows(time, 1)) return false;
+  repeated.assign(chunk.samples.rows, as_column(time, 1)[0]);
+  chunk.times.reals = repeated.data();
+  return true;
+}
+
+// NULL unless the binding is there and may be changed.
+SEXP open_binding(SEXP fitter, SEXP name) {
+  const bool open = TYPEOF(fitter) == ENVSXP &&
+                    R_existsVarInFrame(fitter, name) == TRUE &&
+                    R_BindingIsLocked(name, fitter) == FALSE;
+  return open ? Rf_eval(name, fitter) : R_NilValue;
 }
 
 // Whether these, the fitter and `x` add up to the number of arguments in the
-// call. If not, it had `data` or something in its dots.
-bool accounts_for(int arguments, SEXP y, SEXP z, SEXP weights, SEXP na_rm) {
+// call. If not, it had `data`, `max_gap` or something in its dots.
+bool accounts_for(int arguments, std::initializer_list<SEXP> values,
+                  SEXP na_rm) {
   if (TYPEOF(na_rm) != LGLSXP || Rf_xlength(na_rm) != 1) return false;
   const int flag = LOGICAL_ELT(na_rm, 0);
-  for (SEXP value : {y, z, weights})
-    arguments -= static_cast<int>(value != R_NilValue);
+  for (SEXP value : values) arguments -= static_cast<int>(value != R_NilValue);
   return flag != NA_LOGICAL && arguments == 2 + flag;
 }
 
@@ -92,29 +110,38 @@ SEXP core_expect_labels(SEXP handle, SEXP known) {
 // Returns whether it has added the samples.
 // [[Rcpp::export(rng = false)]]
 SEXP core_quick_update(SEXP fitter, SEXP arguments, SEXP x, SEXP y, SEXP z,
-                       SEXP weights, SEXP na_rm) {
+                       SEXP weights, SEXP time, SEXP na_rm) {
   static SEXP handle_name = Rf_install("handle");
-  SEXP handle = binding(fitter, handle_name);
+  SEXP handle = open_binding(fitter, handle_name);
   SEXP known = is_handle(handle) ? R_ExternalPtrProtected(pointer_of(handle))
                                  : R_NilValue;
   return guarded([&] {
-    Samples samples;
+    Chunk chunk;
+    Samples& samples = chunk.samples;
     std::vector<int> sides;
+    std::vector<double> times;
     samples.rows = length_of(x);
     const bool ordinary =
         known != R_NilValue &&
-        accounts_for(Rf_asInteger(arguments), y, z, weights, na_rm) &&
+        accounts_for(Rf_asInteger(arguments), {y, z, weights, time}, na_rm) &&
         samples.rows <= kMostRows && bare(x, samples.rows) &&
         (weights == R_NilValue || bare(weights, samples.rows)) &&
         read_targets(y, z, known, samples, sides);
     if (!ordinary) return Rf_ScalarLogical(0);
+    const Fitter& core = fitter_of(handle);
+    if (core.options().timed ? !read_times(time, chunk, times)
+                             : time != R_NilValue) {
+      return Rf_ScalarLogical(0);
+    }
     samples.scores = as_column(x, samples.rows);
     samples.weights = as_column(weights, samples.rows);
-    if (fitter_of(handle).check(samples, [] {}).missing > 0) {
+    const Verdict verdict =
+        core.check(chunk, core.options().gap_limit(), [] {});
+    if (verdict.audit.missing > 0 || verdict.gap || verdict.far_behind) {
       return Rf_ScalarLogical(0);
     }
     collect_if_due();
-    Change(handle).fitter().add(samples, [](std::size_t /*done*/) {});
+    Change(handle).fitter().add(chunk, [](std::size_t /*done*/) {});
     return Rf_ScalarLogical(1);
   });
 }

@@ -5,7 +5,10 @@
 fixture_rows <- function(rows) {
   dose <- (rows * 37) %% 101 / 8
   good <- abs(dose - 6) < 2.5 + (rows %% 7 - 3) / 2
-  data.frame(dose = dose, outcome = ifelse(good, "yes", "no"), w = 1 + rows %% 3 / 10)
+  data.frame(
+    dose = dose, outcome = ifelse(good, "yes", "no"), w = 1 + rows %% 3 / 10,
+    day = as.Date("2025-01-01") + rows %/% 4 - rows %% 5
+  )
 }
 
 fixture_objects <- function() {
@@ -23,6 +26,8 @@ fixture_objects <- function() {
     plain = online(class_weight = 2, range = c(-1, 1), boundary = "observed"),
     window = online(window = 250),
     decay = online(half_life = 3),
+    timed_window = online(time = !!quote(day), window = as.difftime(30, units = "days")),
+    timed_decay = online(time = !!quote(day), half_life = as.difftime(12, units = "hours")),
     levels = online(engine = "levels", shape = "valley")
   )
 }

@@ -90,3 +90,11 @@ awkward_scores <- function(n) {
     extreme = c(rnorm(n - 4) * 1e-310, -Inf, Inf, -0, 0), sorted = seq_len(n)
   )
 }
+
+days <- function(n) as.difftime(n, units = "days")
+on_day <- function(n) as.Date("2025-01-01") + n
+
+# The weight that a fitter with these options gives to samples of these ages.
+weight_at <- function(age, options) {
+  (age < as.double(options$window %||% Inf)) * 0.5^(age / as.double(options$half_life %||% Inf))
+}

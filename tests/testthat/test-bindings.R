@@ -46,7 +46,7 @@ test_that("the quick update and both ways of saving survive gctorture()", {
   handle <- fitter$handle
   gctorture(TRUE)
   found <- tryCatch(finally = gctorture(FALSE), list(
-    core_quick_update(fitter, 3L, 3, "yes", NULL, NULL, FALSE),
+    core_quick_update(fitter, 3L, 3, "yes", NULL, NULL, NULL, FALSE),
     core_fitter_status(unserialize(serialize(handle, NULL)))$seen,
     core_fitter_status(core_fitter_revive(unserialize(serialize(handle, NULL, version = 2))))$seen
   ))

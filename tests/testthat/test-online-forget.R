@@ -74,6 +74,68 @@ test_that("combinations with no clear meaning are refused", {
   }
 })
 
+test_that("a fitter that forgets can be made again with other options", {
+  withr::local_seed(7)
+  data <- transform(peaked(400, digits = 1), day = on_day(1:400 %/% 4))
+  make <- function(rows, ...) {
+    timed <- any(vapply(list(...), is.object, NA))
+    unimodal_online(data$x[rows], data$y[rows], time = if (timed) data$day[rows], ...)
+  }
+  ways <- list(
+    list(window = 90), list(half_life = 40), list(window = days(20)), list(half_life = days(9))
+  )
+  for (way in ways) {
+    old <- do.call(make, c(list(1:400), way))
+    before <- state_of(old)
+    new <- unimodal_online(old, class_weight = 5, shape = "increasing")
+    direct <- do.call(make, c(list(1:400, class_weight = 5, shape = "increasing"), way))
+    expect_identical(state_of(new), state_of(direct))
+    expect_identical(format(new), format(direct))
+    expect_identical(state_of(old), before)
+  }
+
+  # A window has the samples themselves, so it can turn to any way of forgetting.
+  held <- which(data$day > max(data$day) - 50)
+  for (way in c(ways, list(list(window = Inf)))) {
+    new <- do.call(unimodal_online, c(list(make(1:400, window = days(50))), way))
+    expect_equal(summary(new), summary(do.call(make, c(list(held), way))))
+  }
+  expect_refusal(unimodal_online(make(1:9, window = 5), window = days(1)), "option", "time of each")
+  expect_refusal(unimodal_online(make(1:9, half_life = 5), half_life = 6), "option")
+  expect_refusal(unimodal_online(unimodal_online(1, z = 1), class_weight = 2), "arguments")
+})
+
+test_that("a fitter that decays says its effective sample size", {
+  withr::local_seed(8)
+  data <- transform(peaked(3000, digits = 1), day = on_day(sample(900, 3000, replace = TRUE)))
+  for (w in list(rep(1, 3000), runif(3000), 1e-200 * runif(3000), 1e200 * (1 + 0:2999 %% 2))) {
+    by_row <- unimodal_online(y ~ x, data, weights = w, half_life = 20)
+    by_day <- unimodal_online(y ~ x, data, weights = w, time = day, half_life = days(5))
+    size <- function(decay) {
+      relative <- decay * w / max(w)
+      # Whole weights stand for copies.
+      if (min(w) >= 1) sum(decay * w) / sum(decay^2 * w) * sum(decay * w) else kish(relative)
+    }
+    kish <- function(w) sum(w)^2 / sum(w^2)
+    expect_equal(summary(by_row)$effective_size, size(0.5^(2999:0 / 20)))
+    expect_equal(glance(by_day)$effective_size, size(0.5^(as.double(max(data$day) - data$day) / 5)))
+  }
+  expect_match(format(unimodal_online(y ~ x, data, half_life = 20)), "size of 58$", all = FALSE)
+  expect_identical(summary(unimodal_online(half_life = 5))$effective_size, 0)
+  expect_null(summary(unimodal_online(y ~ x, data))$effective_size)
+})
+
+test_that("a weight that has left does not count in the effective size", {
+  weighting <- function(fitter) fitter_status(fitter)$weighting
+  plain <- weighting(unimodal_online(1:3, c(0, 1, 1)))
+  expect_identical(plain, list(equal = TRUE, whole = TRUE, rows = 3, copies = 3))
+  mixed <- list(c(8, 9, 1:3), c(0, 0, 0, 1, 1), weights = c(1e150, 0.5, 1, 1, 1))
+  expect_identical(weighting(do.call(unimodal_online, c(mixed, window = 3))), plain)
+  fitter <- do.call(unimodal_online, mixed)
+  expect_identical(weighting(fitter)[1:2], list(equal = FALSE, whole = FALSE))
+  expect_identical(weighting(unimodal_remove(fitter, 8:9, c(0, 0), weights = c(1e150, 0.5))), plain)
+})
+
 test_that("a chunk leaves the very state that its samples leave one by one", {
   withr::local_seed(5)
   n <- 30000

@@ -227,3 +227,24 @@ test_that("dropped fitters are collected though R's own heap stays still", {
   for (i in 1:20) reg.finalizer(unimodal_copy(big), function(fitter) freed <<- freed + 1)
   expect_gte(freed, 10)
 })
+
+test_that("a locked fitter can be read and copied, but not changed", {
+  data <- data.frame(x = 1:40, y = abs(1:40 - 20) < 8)
+  open <- unimodal_online(y ~ x, data)
+  readers <- list(
+    coef, nobs, format, summary, tidy, glance, unimodal_loss, unimodal_fit, unimodal_calibrate,
+    function(fitter) predict(fitter, data),
+    function(fitter) withr::with_seed(1, suppressWarnings(confint(fitter, times = 5))),
+    function(fitter) summary(merge(fitter, fitter)),
+    function(fitter) summary(update(unimodal_copy(fitter), data)),
+    function(fitter) summary(unimodal_online(fitter, class_weight = 2))
+  )
+  for (fitter in list(unimodal_copy(open), round_trip(open), round_trip(open, version = 2))) {
+    lockEnvironment(fitter, bindings = TRUE)
+    for (read in readers) expect_identical(read(fitter), read(open))
+    expect_refusal(update(fitter, 1, TRUE), "locked", "unimodal_copy")
+    expect_refusal(unimodal_trace(fitter, data), "locked")
+    expect_refusal(unimodal_remove(fitter, data), "locked")
+    expect_identical(state_of(fitter), state_of(open))
+  }
+})

@@ -95,13 +95,22 @@ test_that("objects of every released format open whole", {
 test_that("the encoding is the documented one, lowest byte first", {
   real <- function(value) writeBin(value, raw(), endian = "little")
   whole <- function(value, width = 8) as.raw(c(value, rep(0, width - 1)))
-  body <- c(
-    charToRaw("UNIM"), whole(1, 4), whole(1, 1), whole(0, 1), real(c(2, 5, Inf)), whole(1),
+  options <- c(whole(1, 1), whole(0, 1), real(c(2, 5, Inf)))
+  samples <- c(
     whole(1), real(c(1.5, 0)), whole(0, 4), real(3), whole(1, 4),
     whole(1, 1), whole(1), whole(1, 1), real(0), whole(0), whole(1), real(c(1.5, -3))
   )
-  fitter <- unimodal_online(1.5, 1, weights = 3, shape = "valley", class_weight = 2, window = 5)
-  expect_identical(state_of(fitter), seal(body))
+  weights <- c(whole(0), whole(1), real(9), whole(0), real(0), whole(0))
+  make <- function(...) unimodal_online(1.5, 1, weights = 3, shape = "valley", class_weight = 2, ...)
+  start <- c(charToRaw("UNIM"), whole(2, 4), options)
+  by_row <- seal(c(start, whole(0, 1), real(0), whole(1), real(c(-Inf, -Inf)), samples, weights))
+  expect_identical(state_of(make(window = 5)), by_row)
+  expect_identical(
+    state_of(make(window = as.difftime(5, units = "secs"), time = .POSIXct(7), max_gap = days(1))),
+    seal(c(start, whole(1, 1), real(86400), whole(1), real(c(7, -Inf)), samples, real(7), weights))
+  )
+  version_1 <- seal(c(charToRaw("UNIM"), whole(1, 4), options, whole(1), samples))
+  expect_identical(core_fitter_revive(version_1)[], by_row)
 })
 
 test_that("truncated or altered bytes give an error", {
@@ -124,7 +133,7 @@ test_that("truncated or altered bytes give an error", {
 
 test_that("a claimed length is checked against the bytes present", {
   body <- head(state_of(unimodal_online(1:2, 0:1)), -4)
-  expect_refusal(coef(with_state(seal(replace(body, 48, as.raw(1))))), "corrupt")
+  expect_refusal(coef(with_state(seal(replace(body, 73, as.raw(1))))), "corrupt")
 })
 
 test_that("a tree of other node sizes is regrouped", {

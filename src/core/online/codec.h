@@ -5,19 +5,20 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/online/fitter.h"
+#include "core/online/state.h"
 
 namespace unimodal {
 
 // The saved form of a fitter, laid out in docs/saved-objects.md.
-constexpr std::uint32_t kFormatVersion = 1;
+constexpr std::uint32_t kFormatVersion = 2;
 
 using Bytes = std::vector<std::uint8_t>;
 
 Bytes encode(const FitterState& state);
 
-// Trusts nothing: any bytes give either a state that Fitter can run on, or an
-// Error. No claimed length allocates more than the bytes present can fill.
+// Reads every version so far. Trusts nothing: any bytes give either a state
+// that Fitter can run on, or an Error. No claimed length allocates more than
+// the bytes present can fill.
 FitterState decode(const std::uint8_t* bytes, std::size_t size);
 
 // CRC-32, as in zlib and PNG.

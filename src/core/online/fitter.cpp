@@ -3,146 +3,178 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <map>
 #include <utility>
 
 namespace unimodal {
 namespace {
 
 constexpr std::size_t kRowsExpected = TallyTree::kMostExpected / 2;
-constexpr std::size_t kRowsPerReport = 1U << 14;
-
-Mass without(const Mass& total, const Sample& sample) {
-  const Mass mass = Mass::of(sample);
-  return {std::max(total.negative - mass.negative, 0.0),
-          std::max(total.positive - mass.positive, 0.0)};
-}
 
 }  // namespace
-
-bool FitterOptions::valid() const {
-  const bool whole_window =
-      window >= 1 && window <= kLongestWindow && window == std::floor(window);
-  return shape <= Shape::kDecreasing && engine <= Engine::kLevels &&
-         class_weight >= 0 && class_weight < kInfinity &&
-         (window == kInfinity || whole_window) && half_life > 0 &&
-         !(windowed() && decays()) && !(engine == Engine::kLevels && forgets());
-}
-
-// Refreshes the tree however the scope is left.
-class Fitter::Refresher {
- public:
-  explicit Refresher(Fitter& fitter) : fitter_(fitter) {}
-  Refresher(const Refresher&) = delete;
-  Refresher& operator=(const Refresher&) = delete;
-  ~Refresher() { fitter_.refreshed_ = fitter_.tree_->refresh(); }
-
- private:
-  Fitter& fitter_;
-};
 
 Fitter::Fitter(FitterState state)
     : options_(state.options),
       seen_(state.seen),
+      clock_(state.clock),
       ledger_(std::move(state.ledger)),
-      window_(std::move(state.window)) {
+      window_(std::move(state.window)),
+      weights_(std::move(state.weights)),
+      row_decay_(options_.decays() ? options_.half_life : 1) {
   if (!options_.valid()) throw Error("invalid");
   ledger_.keep_all = options_.windowed();
-  if (options_.decays()) decay_.emplace(options_.half_life);
 
   const Layout& layout = state.layout;
-  for (const Entry& entry : layout.entries) mass_ += entry.pool.mass();
+  Mass mass;
+  for (const Entry& entry : layout.entries) mass += entry.pool.mass();
   const Objective objective = options_.objective();
-  objective.check_sum(mass_);
+  objective.check_sum(mass);
   tree_ = options_.engine == Engine::kLevels
               ? make_level_tree(objective, layout)
               : make_btree(objective, layout);
 }
 
-Audit Fitter::check(const Samples& samples, const Poll& poll) const {
-  const double headroom = decay_ ? Decay::kHeadroom : 1;
-  Audit audit;
+void Fitter::check_room(const Mass& added) const {
+  const double headroom = options_.decays() ? kDecayHeadroom : 1;
+  options_.objective().check_sum(
+      tree_->mass() +
+      Mass{added.negative * headroom, added.positive * headroom});
+}
+
+Verdict Fitter::check(const Chunk& chunk, double gap_limit,
+                      const Poll& poll) const {
+  const Samples& samples = chunk.samples;
+  if (samples.rows == 0) return {};
+  if (chunk.times.given() != options_.timed ||
+      (samples.counts.given() && options_.forgets())) {
+    throw Error("invalid");
+  }
+  Verdict verdict;
   Mass added;
+  double earliest = kInfinity;
+  double latest = -kInfinity;
   for (std::size_t row = 0; row < samples.rows; ++row) {
-    if (const std::optional<Sample> sample = samples.at(row)) {
+    if (const std::optional<Arrival> arrival = chunk.at(row)) {
       if (!(samples.counts[row] >= 1)) throw Error("invalid");
-      added += Mass::of(*sample);
-      ++audit.used;
-    } else if (samples.missing(row)) {
-      ++audit.missing;
+      added += Mass::of(arrival->sample);
+      earliest = std::min(earliest, arrival->time);
+      latest = std::max(latest, arrival->time);
+      ++verdict.audit.used;
+    } else if (chunk.missing(row)) {
+      ++verdict.audit.missing;
     }
     if ((row + 1) % kRowsPerReport == 0) poll();
   }
-  if (samples.counts.given() && options_.forgets()) throw Error("invalid");
-  options_.objective().check_sum(
-      mass_ + Mass{added.negative * headroom, added.positive * headroom});
-  return audit;
+  check_room(added);
+  if (!options_.timed || verdict.audit.used == 0) return verdict;
+
+  // Nearly every chunk spans less than the limit, and so needs no sort.
+  if (latest - (seen_ > 0 ? clock_.now : earliest) > gap_limit) {
+    verdict.gap = find_gap(chunk, clock_.now, gap_limit);
+  }
+  verdict.far_behind = clock_.now - latest > gap_limit;
+  return verdict;
 }
 
-void Fitter::evict_oldest() {
-  const Sample oldest = window_.front();
+void Fitter::deposit(const Sample& sample, std::uint32_t count) {
+  const double weight = std::abs(sample.mass);
+  weights_.prepare(weight);
+  ledger_.deposit(tree_->touch(sample.score), sample, count);
+  weights_.add(weight);
+}
+
+void Fitter::evict_oldest(const Evicted& evicted) {
+  const Sample oldest = window_.oldest().sample;
   Pool pool = *tree_->find(oldest.score);
+  weights_.prepare(std::abs(oldest.mass));
   ledger_.withdraw(pool, oldest);
+  weights_.remove(std::abs(oldest.mass));
   tree_->replace(oldest.score, pool);
-  mass_ = without(mass_, oldest);
-  window_.pop_front();
+  window_.pop();
+  if (evicted) evicted(oldest);
 }
 
-// The aged tree replaces the old one only once it has a pool at `score`, so
-// running out of memory cannot leave it aged twice.
-Pool& Fitter::start_epoch(double score) {
+void Fitter::push_windowed(const Arrival& arrival, const Evicted& evicted) {
+  if (options_.timed) {
+    if (clock_.now - arrival.time >= options_.window) return;
+    while (!window_.empty() &&
+           arrival.time - window_.oldest().time >= options_.window) {
+      evict_oldest(evicted);
+    }
+  } else if (static_cast<double>(window_.size()) >= options_.window) {
+    evict_oldest(evicted);
+  }
+  window_.push(arrival, [&] { deposit(arrival.sample, 1); });
+}
+
+// The aged tree replaces the old one only once it has room for the first
+// sample, so running out of memory cannot leave it aged twice.
+Pool& Fitter::start_epoch(const Aging& aging, const Sample& first) {
   FitterState state = this->state();
-  decay_->age(state.layout.entries);
+  aging.apply(state.layout.entries);
+  state.weights.age(aging.factor);
+  state.weights.prepare(std::abs(first.mass));
   Fitter aged(std::move(state));
-  Pool& pool = aged.tree_->touch(score);
+  Pool& pool = aged.tree_->touch(first.score);
   tree_ = std::move(aged.tree_);
-  mass_ = aged.mass_;
+  weights_ = std::move(aged.weights_);
   return pool;
 }
 
-void Fitter::push(const Sample& sample, std::uint32_t count) {
-  Sample stored = sample;
-  if (decay_) {
-    decay_->deposit(decay_->starts_epoch(seen_) ? start_epoch(sample.score)
-                                                : tree_->touch(sample.score),
-                    sample, seen_);
-    stored.mass *= decay_->scale(seen_);
+void Fitter::push_decayed(const Arrival& arrival) {
+  const Sample& sample = arrival.sample;
+  const DecayStep step =
+      options_.timed ? timed_decay_step(arrival.time, clock_.epoch_start,
+                                        options_.half_life)
+                     : row_decay_.step(seen_);
+  if (step.life == 0) return;
+  const double weight = std::abs(sample.mass);
+  weights_.prepare(weight * step.scale);
+  Pool& pool = step.aging ? start_epoch(*step.aging, sample)
+                          : tree_->touch(sample.score);
+  if (step.aging && options_.timed) clock_.epoch_start = arrival.time;
+  pool.masses[sample.side()] += weight * step.scale;
+  pool.counts[sample.side()] = std::max(pool.counts[sample.side()], step.life);
+  weights_.add_decayed(weight, step.scale);
+}
+
+void Fitter::push(const Arrival& arrival, std::uint32_t count,
+                  const Evicted& evicted) {
+  if (options_.decays()) {
+    push_decayed(arrival);
   } else if (options_.windowed()) {
-    if (static_cast<double>(window_.size()) >= options_.window) evict_oldest();
-    window_.push_back(sample);
-    try {
-      ledger_.deposit(tree_->touch(sample.score), sample, 1);
-    } catch (...) {
-      window_.pop_back();
-      throw;
-    }
+    push_windowed(arrival, evicted);
   } else {
-    ledger_.deposit(tree_->touch(sample.score), sample, count);
+    deposit(arrival.sample, count);
   }
-  mass_ += Mass::of(stored);
+  if (options_.timed) clock_.now = std::max(clock_.now, arrival.time);
   seen_ += count;
 }
 
-// The scores of these rows, and of those that they will push out of the window.
+// The scores of these rows, and of those that they are likely to push out of
+// the window.
 void Fitter::expect(const Samples& samples, std::size_t begin,
                     std::size_t end) {
   std::array<double, TallyTree::kMostExpected> scores;
   std::size_t size = 0;
-  const bool evicts = static_cast<double>(window_.size()) >= options_.window;
+  const bool evicts =
+      options_.timed || static_cast<double>(window_.size()) >= options_.window;
+  const std::size_t leaving = evicts ? window_.punctual().size() : 0;
   for (std::size_t i = 0; i < end - begin; ++i) {
-    if (evicts && i < window_.size()) scores[size++] = window_[i].score;
+    if (i < leaving) scores[size++] = window_.punctual()[i].sample.score;
     scores[size++] = samples.scores[begin + i];
   }
   tree_->expect(scores.data(), size);
 }
 
-void Fitter::add(const Sample& sample) {
+void Fitter::add(const Arrival& arrival, const Evicted& evicted) {
   const Refresher refresher(*this);
-  tree_->expect(&sample.score, 1);
-  push(sample, 1);
+  tree_->expect(&arrival.sample.score, 1);
+  push(arrival, 1, evicted);
 }
 
-void Fitter::add(const Samples& samples, const Progress& progress) {
+void Fitter::add(const Chunk& chunk, const Progress& progress) {
+  const Samples& samples = chunk.samples;
+  const Evicted unobserved;
   for (std::size_t row = 0; row < samples.rows;) {
     if (row > 0) progress(row);
     const Refresher refresher(*this);
@@ -151,60 +183,24 @@ void Fitter::add(const Samples& samples, const Progress& progress) {
       if (row % kRowsExpected == 0) {
         expect(samples, row, std::min(row + kRowsExpected, end));
       }
-      if (const std::optional<Sample> sample = samples.at(row)) {
+      if (const std::optional<Arrival> arrival = chunk.at(row)) {
         const double count =
             std::min<double>(samples.counts[row], Ledger::kMany);
-        push(*sample, static_cast<std::uint32_t>(count));
+        push(*arrival, static_cast<std::uint32_t>(count), unobserved);
       }
     }
   }
-}
-
-void Fitter::remove(const Samples& samples, const Poll& poll) {
-  if (options_.forgets() || options_.engine == Engine::kLevels) {
-    throw Error("invalid");
+  // Rows that were pooled elsewhere do not tell their samples' weights.
+  if (samples.counts.given()) {
+    weights_ = WeightSums::of_pools(tree_->layout().entries);
   }
-  // Rehearse on copies of the pools concerned.
-  std::map<double, Pool> pools;
-  Ledger ledger;
-  ledger.slack = ledger_.slack;
-  Mass remaining = mass_;
-  std::uint64_t seen = seen_;
-  for (std::size_t row = 0; row < samples.rows; ++row) {
-    if ((row + 1) % kRowsPerReport == 0) poll();
-    const std::optional<Sample> sample = samples.at(row);
-    if (!sample) continue;
-    const auto [place, fresh] = pools.try_emplace(sample->score);
-    const Pool* pool = fresh ? tree_->find(sample->score) : nullptr;
-    if (pool != nullptr) {
-      place->second = *pool;
-      ledger.sums.insert(ledger_.sums.lower_bound({sample->score, 0}),
-                         ledger_.sums.upper_bound({sample->score, 1}));
-    }
-    const bool zeros = !samples.positive && sample->side() == 0;
-    if (seen == 0 || !ledger.covers(place->second, *sample, zeros)) {
-      throw Error("absent", static_cast<double>(row) + 1, sample->score);
-    }
-    ledger.withdraw(place->second, *sample);
-    remaining = without(remaining, *sample);
-    --seen;
-  }
-
-  // Nothing from here on allocates.
-  const Refresher refresher(*this);
-  for (const auto& [score, pool] : pools) {
-    ledger_.sums.erase(ledger_.sums.lower_bound({score, 0}),
-                       ledger_.sums.upper_bound({score, 1}));
-    tree_->replace(score, pool);
-  }
-  ledger_.sums.merge(ledger.sums);
-  ledger_.slack = ledger.slack;
-  mass_ = remaining;
-  seen_ = seen;
 }
 
 double Fitter::scale() const {
-  return decay_ && seen_ > 0 ? decay_->scale(seen_ - 1) : 1;
+  if (!options_.decays() || seen_ == 0) return 1;
+  if (!options_.timed) return row_decay_.step(seen_ - 1).scale;
+  return timed_decay_step(clock_.now, clock_.epoch_start, options_.half_life)
+      .scale;
 }
 
 Sums Fitter::sums() const {
@@ -214,12 +210,12 @@ Sums Fitter::sums() const {
 }
 
 FitterState Fitter::state() const {
-  return {options_, seen_, tree_->layout(), ledger_, window_};
+  return {options_, seen_, clock_, tree_->layout(), ledger_, window_, weights_};
 }
 
 std::size_t Fitter::bytes() const {
   constexpr std::size_t kBytesPerSum = 112;  // a map node and its parts
-  return sizeof(Fitter) + tree_->bytes() + window_.size() * sizeof(Sample) +
+  return sizeof(Fitter) + tree_->bytes() + window_.size() * sizeof(Arrival) +
          ledger_.sums.size() * kBytesPerSum;
 }
 

@@ -3,45 +3,14 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <deque>
+#include <functional>
 #include <memory>
 #include <optional>
 
 #include "core/online/decay.h"
-#include "core/online/ledger.h"
-#include "core/scan/samples.h"
-#include "core/tree/tally_tree.h"
+#include "core/online/state.h"
 
 namespace unimodal {
-
-// The numbers are part of the saved format.
-enum class Engine : std::uint8_t { kBTree, kLevels };
-
-struct FitterOptions {
-  // Within what a Pool can count.
-  static constexpr double kLongestWindow = 2147483647;
-
-  Shape shape = Shape::kPeak;
-  Engine engine = Engine::kBTree;
-  double class_weight = 1;
-  double window = kInfinity;
-  double half_life = kInfinity;
-
-  bool windowed() const { return window < kInfinity; }
-  bool decays() const { return half_life < kInfinity; }
-  bool forgets() const { return windowed() || decays(); }
-  bool valid() const;
-  Objective objective() const { return {shape, 1, class_weight}; }
-};
-
-// All there is to a fitter, as plain data: for copying, merging and saving.
-struct FitterState {
-  FitterOptions options;
-  std::uint64_t seen = 0;  // samples added, less those taken back
-  Layout layout;
-  Ledger ledger;
-  std::deque<Sample> window;  // the oldest first
-};
 
 // The sums of the losses of the samples held: all, and those in the interval.
 struct Sums {
@@ -49,18 +18,31 @@ struct Sums {
   double inside;
 };
 
+// What a fitter makes of a chunk that it has yet to take. The last two are
+// signs of a wrong date, and it is for the caller to act on them.
+struct Verdict {
+  Audit audit;
+  std::optional<Gap> gap;   // one longer than the limit
+  bool far_behind = false;  // every sample is over the limit before the clock
+};
+
 // The optimum of a changing set of samples. Between calls, and whenever it
 // calls a Progress, the optimum is current.
 class Fitter {
  public:
+  // Told of each sample that leaves the window.
+  using Evicted = std::function<void(const Sample&)>;
+
   explicit Fitter(FitterState state);
 
-  // Throws if add() would refuse any row, and changes nothing.
-  Audit check(const Samples& samples, const Poll& poll) const;
-  // Adds checked rows in order, in O(log n) each. If `progress` throws or
-  // memory runs out, the fitter holds those before some row.
-  void add(const Samples& samples, const Progress& progress);
-  void add(const Sample& sample);
+  // Throws if any row is unfit to add, and changes nothing.
+  Verdict check(const Chunk& chunk, double gap_limit, const Poll& poll) const;
+  // Throws if adding this much could make a sum overflow.
+  void check_room(const Mass& added) const;
+  // Adds checked rows in order, in O(log n) each, amortised. If `progress`
+  // throws or memory runs out, the fitter holds those before some row.
+  void add(const Chunk& chunk, const Progress& progress);
+  void add(const Arrival& arrival, const Evicted& evicted);
   // Takes back all the rows, or throws and takes back none.
   void remove(const Samples& samples, const Poll& poll);
 
@@ -69,36 +51,55 @@ class Fitter {
   FitterState state() const;
 
   const FitterOptions& options() const { return options_; }
-  const std::deque<Sample>& window() const { return window_; }
+  const Clock& clock() const { return clock_; }
   std::uint64_t seen() const { return seen_; }
-  // What a mass in the tree must be divided by: 1, except under decay.
+  // The samples in the window; with none, all that have been seen.
+  std::uint64_t size() const {
+    return options_.windowed() ? window_.size() : seen_;
+  }
+  // Masses in these two must be divided by scale(), which is 1 except under
+  // decay.
+  const TallyTree& tree() const { return *tree_; }
+  const WeightSums& weights() const { return weights_; }
   double scale() const;
   // Summaries recomputed by the last change.
   std::size_t refreshed() const { return refreshed_; }
   std::size_t bytes() const;
 
  private:
-  class Refresher;
+  // Refreshes the tree however the scope is left.
+  class Refresher {
+   public:
+    explicit Refresher(Fitter& fitter) : fitter_(fitter) {}
+    Refresher(const Refresher&) = delete;
+    Refresher& operator=(const Refresher&) = delete;
+    ~Refresher() { fitter_.refreshed_ = fitter_.tree_->refresh(); }
 
-  Pool& start_epoch(double score);
-  void push(const Sample& sample, std::uint32_t count);
+   private:
+    Fitter& fitter_;
+  };
+
+  static constexpr std::size_t kRowsPerReport = 1U << 14;
+
   void expect(const Samples& samples, std::size_t begin, std::size_t end);
-  void evict_oldest();
+  void push(const Arrival& arrival, std::uint32_t count,
+            const Evicted& evicted);
+  void deposit(const Sample& sample, std::uint32_t count);
+  void push_windowed(const Arrival& arrival, const Evicted& evicted);
+  void evict_oldest(const Evicted& evicted);
+  void push_decayed(const Arrival& arrival);
+  Pool& start_epoch(const Aging& aging, const Sample& first);
 
   FitterOptions options_;
   std::uint64_t seen_;
+  Clock clock_;
   Ledger ledger_;
-  std::deque<Sample> window_;
-  std::optional<Decay> decay_;
+  Window window_;
+  WeightSums weights_;
+  RowDecay row_decay_;
   std::unique_ptr<TallyTree> tree_;
-  Mass mass_;  // the total in the tree; rounded, so only a guard against
-               // overflow
   std::size_t refreshed_ = 0;
 };
-
-// The state of a fitter fed both streams, in linear time. The two have the
-// same options, and neither forgets.
-FitterState merge_states(const FitterState& a, const FitterState& b);
 
 }  // namespace unimodal
 

@@ -60,13 +60,16 @@ bool Ledger::covers(const Pool& pool, const Sample& sample, bool zeros) const {
   const std::size_t side = sample.side();
   if (pool.counts[side] == 0) return false;
   const auto found = sums.find({sample.score, side});
-  ExactSum rest =
-      found == sums.end() ? ExactSum{{pool.masses[side]}} : found->second;
-  rest.add(-std::abs(sample.mass));
+  double rest = pool.masses[side] - std::abs(sample.mass);
+  if (found != sums.end()) {
+    ExactSum exact = found->second;
+    exact.add(-std::abs(sample.mass));
+    rest = exact.value();
+  }
   // Twice the slack, as the slack is itself a rounded sum.
   const double doubt = 2 * slack;
-  if (pool.counts[side] == 1) return std::abs(rest.value()) <= doubt;
-  return zeros ? rest.value() >= -doubt : rest.value() > -doubt;
+  if (pool.counts[side] == 1) return std::abs(rest) <= doubt;
+  return zeros ? rest >= -doubt : rest > -doubt;
 }
 
 }  // namespace unimodal

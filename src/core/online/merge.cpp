@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "core/online/fitter.h"
+#include "core/online/state.h"
 
 namespace unimodal {
 namespace {
@@ -30,7 +30,9 @@ void pour(const Entry& entry, const Ledger& source, Pool& pool,
 
 FitterState merge_states(const FitterState& a, const FitterState& b) {
   if (a.options.forgets() || b.options.forgets()) throw Error("invalid");
-  FitterState merged{a.options, a.seen + b.seen, {}, a.ledger, {}};
+  FitterState merged{a.options, a.seen + b.seen, {}, {}, a.ledger,
+                     {},        a.weights};
+  merged.weights.merge(b.weights);
   merged.ledger.slack += b.ledger.slack;
   std::vector<Entry>& entries = merged.layout.entries;
   entries.reserve(a.layout.entries.size() + b.layout.entries.size());

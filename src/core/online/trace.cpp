@@ -1,7 +1,8 @@
 #include "core/online/trace.h"
 
 #include <cmath>
-#include <deque>
+#include <queue>
+#include <vector>
 
 #include "core/base/exact_sum.h"
 
@@ -21,70 +22,125 @@ struct Leader {
   double loss;
 };
 
-// The total charged to the samples that a fitter holds.
+// Running totals over the samples that a fitter holds.
 class Charges {
  public:
-  Charges(const Fitter& fitter, const Leader& opening)
-      : options_(fitter.options()),
-        opening_(opening),
-        inherited_(fitter.window().size()) {
-    total_.add(opening.loss);
+  Charges(const Fitter& fitter, const Leader& opening, const Range& range)
+      : fitter_(fitter), opening_(opening), high_(range.high), now_(now()) {
+    cost_.add(opening.loss);
   }
 
-  // To be called just before the fitter takes the sample.
-  void charge(const Fitter& fitter, const Sample& sample,
-              const Leader& leader) {
-    if (options_.decays()) {
-      total_.parts.assign(1, total() * std::exp2(-1 / options_.half_life));
-    }
-    if (static_cast<double>(fitter.window().size()) >= options_.window) {
-      if (inherited_ > 0) {
-        total_.add(-cost(fitter.window().front(), opening_));
-        --inherited_;
-      } else if (!recent_.empty()) {
-        total_.add(-recent_.front());
-        recent_.pop_front();
-      }
-    }
-    total_.add(cost(sample, leader));
-    if (options_.windowed()) recent_.push_back(cost(sample, leader));
+  // Any sample that leaves is refunded as if it were from before the call. For
+  // one that is not, forget() makes up the difference.
+  void refund(const Sample& sample) { cost_.add(-cost(sample, opening_)); }
+
+  // To be called just after the fitter has taken the sample.
+  void charge(const Arrival& arrival, const Leader& leader) {
+    forget();
+    const FitterOptions& options = fitter_.options();
+    const Sample& sample = arrival.sample;
+    const double time = options.timed ? arrival.time : now_;
+    if (now_ - time >= options.window) return;
+    const double left = share_left(now_ - time);
+    const bool high = leader.rule.predict(sample.score) == high_;
+    const Charge charge{time, cost(sample, leader) * left,
+                        cost(sample, opening_), std::abs(sample.mass) * left,
+                        high != (sample.side() == 1)};
+    enter(charge, 1);
+    if (options.windowed()) held_.push(charge);
   }
 
-  double total() const { return total_.value(); }
+  double total() const { return cost_.value(); }
+  double error() const {
+    const double wrong = wrong_.value();
+    return wrong / (wrong + right_.value());
+  }
 
  private:
+  struct Charge {
+    double time;
+    double cost;
+    double refund;
+    double weight;
+    bool wrong;
+
+    // The oldest is on top of the queue.
+    bool operator<(const Charge& other) const { return time > other.time; }
+  };
+
+  // Without a clock, time is counted in samples.
+  double now() const {
+    return fitter_.options().timed ? fitter_.clock().now
+                                   : static_cast<double>(fitter_.seen());
+  }
+
+  // The share of a weight that is left at this age.
+  double share_left(double age) const {
+    const FitterOptions& options = fitter_.options();
+    return options.decays() ? std::exp2(-age / options.half_life) : 1;
+  }
+
   double cost(const Sample& sample, const Leader& leader) const {
-    const Objective objective(Shape::kPeak, 1, options_.class_weight);
+    const Objective objective(Shape::kPeak, 1, fitter_.options().class_weight);
     return objective.loss(Mass::of(sample)) * leader.rule.predict(sample.score);
   }
 
-  FitterOptions options_;
+  void enter(const Charge& charge, double sign) {
+    cost_.add(sign * charge.cost);
+    (charge.wrong ? wrong_ : right_).add(sign * charge.weight);
+  }
+
+  // Catches up with the fitter's time.
+  void forget() {
+    if (fitter_.options().decays()) {
+      const double left = share_left(now() - now_);
+      for (ExactSum* sum : {&cost_, &wrong_, &right_}) {
+        sum->parts.assign(1, sum->value() * left);
+      }
+    }
+    now_ = now();
+    while (!held_.empty() &&
+           now_ - held_.top().time >= fitter_.options().window) {
+      enter(held_.top(), -1);
+      cost_.add(held_.top().refund);
+      held_.pop();
+    }
+  }
+
+  const Fitter& fitter_;
   Leader opening_;
-  std::size_t inherited_;  // samples in the window from before the call
-  std::deque<double> recent_;
-  ExactSum total_;
+  double high_;
+  double now_;
+  std::priority_queue<Charge> held_;
+  ExactSum cost_;
+  ExactSum wrong_;
+  ExactSum right_;
 };
 
 }  // namespace
 
-void trace(Fitter& fitter, const Samples& samples, const Placement& placement,
+void trace(Fitter& fitter, const Chunk& chunk, const Placement& placement,
            const Range& range, const TraceColumns& out,
            const Progress& progress) {
   constexpr std::size_t kRowsPerReport = 1U << 12;
   Leader leader(fitter, placement, range);
-  Charges charges(fitter, leader);
-  for (std::size_t row = 0; row < samples.rows; ++row) {
+  Charges charges(fitter, leader, range);
+  const Fitter::Evicted refund = [&](const Sample& sample) {
+    charges.refund(sample);
+  };
+  for (std::size_t row = 0; row < chunk.samples.rows; ++row) {
     if (row > 0 && row % kRowsPerReport == 0) progress(row);
-    out.prediction[row] = leader.rule.predict(samples.scores[row]);
-    if (const std::optional<Sample> sample = samples.at(row)) {
-      charges.charge(fitter, *sample, leader);
-      fitter.add(*sample);
+    out.prediction[row] = leader.rule.predict(chunk.samples.scores[row]);
+    if (const std::optional<Arrival> arrival = chunk.at(row)) {
+      fitter.add(*arrival, refund);
+      charges.charge(*arrival, leader);
       leader = Leader(fitter, placement, range);
     }
     out.lower[row] = leader.rule.interval.lower;
     out.upper[row] = leader.rule.interval.upper;
     out.loss[row] = leader.loss;
     out.regret[row] = charges.total() - leader.loss;
+    out.error[row] = charges.error();
   }
 }
 

@@ -13,6 +13,7 @@ struct TraceColumns {
   double* upper;
   double* loss;
   double* regret;
+  double* error;  // NaN until a prediction has been judged
 };
 
 // Follows the leader over checked rows, adding each to the fitter in turn.
@@ -21,7 +22,10 @@ struct TraceColumns {
 // the optimum now. A row is charged for its own prediction. Samples held from
 // before the call are charged by the optimum at its start, so regret starts at
 // 0. Charges are forgotten as their samples are.
-void trace(Fitter& fitter, const Samples& samples, const Placement& placement,
+//
+// The error is the share of weight whose class was predicted wrongly, among the
+// rows of this call. It forgets in the same way.
+void trace(Fitter& fitter, const Chunk& chunk, const Placement& placement,
            const Range& range, const TraceColumns& out,
            const Progress& progress);
 

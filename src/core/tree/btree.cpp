@@ -9,6 +9,7 @@
 #include "core/model/descent.h"
 #include "core/tree/btree_node.h"
 #include "core/tree/btree_routes.h"
+#include "core/tree/cover.h"
 #include "core/tree/node_store.h"
 #include "core/tree/tally_tree.h"
 
@@ -101,9 +102,11 @@ class BTree final : public TallyTree {
   }
 
   Summary summary() const override { return root_.summary; }
+  Mass mass() const override { return root_.mass; }
+  Cuts cuts() const override { return Descent<View>::find(view(), shape()); }
 
-  Cuts cuts() const override {
-    return Descent<View>::find({this, &root_, height_ + 1, 0}, shape());
+  void cover(const Take& take) const override {
+    if (root_.node->size > 0) cover_node(view(), take);
   }
 
   Layout layout() const override {
@@ -135,8 +138,13 @@ class BTree final : public TallyTree {
       return depth == 0 ? tree->summary_of(as<Leaf>(*at).items[index])
                         : at->summary;
     }
+    Mass mass() const {
+      return depth == 0 ? as<Leaf>(*at).items[index].mass() : at->mass;
+    }
     double score() const { return as<Leaf>(*at).scores[index]; }
   };
+
+  View view() const { return {this, &root_, height_ + 1, 0}; }
 
   static bool full(const Child& child, std::size_t height) {
     return height == 0 ? as<Leaf>(child).full() : as<Inner>(child).full();
@@ -153,7 +161,7 @@ class BTree final : public TallyTree {
 
   template <class Node>
   Child make() {
-    Child child{{}, store<Node>().take()};
+    Child child{{}, {}, store<Node>().take()};
     child.mark_stale();
     return child;
   }
@@ -261,10 +269,12 @@ class BTree final : public TallyTree {
   std::size_t refresh(Child& child, std::size_t height) {
     std::size_t count = 1;
     Summary summary;
+    Mass mass;
     if (height == 0) {
       const auto& leaf = as<Leaf>(child);
       for (std::size_t i = 0; i < leaf.size; ++i) {
         summary = join(summary, summary_of(leaf.items[i]));
+        mass += leaf.items[i].mass();
       }
     } else {
       auto& inner = as<Inner>(child);
@@ -272,9 +282,11 @@ class BTree final : public TallyTree {
         Child& below = inner.items[i];
         if (below.stale()) count += refresh(below, height - 1);
         summary = join(summary, below.summary);
+        mass += below.mass;
       }
     }
     child.summary = summary;
+    child.mass = mass;
     return count;
   }
 

@@ -89,6 +89,7 @@ struct SortedNode final : BTreeNode {
 
 struct Child {
   Summary summary;
+  Mass mass;
   BTreeNode* node = nullptr;
 
   // Sums are finite, which leaves NaN free to be the mark.

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/model/descent.h"
+#include "core/tree/cover.h"
 #include "core/tree/node_store.h"
 #include "core/tree/tally_tree.h"
 
@@ -18,7 +19,7 @@ namespace {
 struct Set {
   Summary summary;
   double lowest = 0;  // for a tally, its score
-  Pool pool;          // tallies only
+  Pool pool;          // above the tallies, only its masses are kept
   Set* left = nullptr;
   Set* right = nullptr;  // null above a set that moved up alone
   Set* parent = nullptr;
@@ -36,6 +37,7 @@ struct View {
   }
   View child(std::size_t i) const { return {i == 0 ? set->left : set->right}; }
   Summary summary() const { return set->summary; }
+  Mass mass() const { return set->pool.mass(); }
   double score() const { return set->lowest; }
 };
 
@@ -124,6 +126,14 @@ class LevelTree final : public TallyTree {
     return root_ == nullptr ? Summary() : root_->summary;
   }
 
+  Mass mass() const override {
+    return root_ == nullptr ? Mass() : root_->pool.mass();
+  }
+
+  void cover(const Take& take) const override {
+    if (root_ != nullptr) cover_node(View{root_}, take);
+  }
+
   Cuts cuts() const override {
     return root_ == nullptr ? Cuts() : Descent<View>::find({root_}, shape());
   }
@@ -202,8 +212,11 @@ class LevelTree final : public TallyTree {
       set->summary = summary_of(set->pool);
     } else if (set->right == nullptr) {
       set->summary = set->left->summary;
+      set->pool = set->left->pool;
     } else {
       set->summary = join(set->left->summary, set->right->summary);
+      const Mass mass = set->left->pool.mass() + set->right->pool.mass();
+      set->pool.masses = {mass.negative, mass.positive};
     }
     set->stale = false;
     return count;

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -58,6 +59,8 @@ class TallyTree {
  public:
   static constexpr std::size_t kMostExpected = 16;
 
+  using Take = std::function<bool(const Bucket&)>;
+
   explicit TallyTree(const Objective& objective) : objective_(objective) {}
   TallyTree(const TallyTree&) = delete;
   TallyTree& operator=(const TallyTree&) = delete;
@@ -77,9 +80,14 @@ class TallyTree {
   // Allocates nothing. Returns the number of summaries recomputed.
   virtual std::size_t refresh() = 0;
 
-  // These two need a refreshed tree.
+  // These four need a refreshed tree.
   virtual Summary summary() const = 0;
+  virtual Mass mass() const = 0;
   virtual Cuts cuts() const = 0;
+  // Offers all the scores to `take` as one bucket. Whenever it declines a
+  // bucket, it is offered the parts, in order of score, down to single scores.
+  // Each offer costs O(log n).
+  virtual void cover(const Take& take) const = 0;
 
   virtual Layout layout() const = 0;
   virtual std::size_t bytes() const = 0;

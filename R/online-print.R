@@ -1,0 +1,45 @@
+#' @export
+format.unimodal_online <- function(x, ...) {
+  status <- fitter_status(x)
+  c(
+    format_optimum(x, "fitter"), format_forgetting(status),
+    if (is.finite(status$now)) {
+      paste("Latest time seen:", format_moment(status$now, status$schema$clock$type))
+    },
+    if (status$options$engine != "btree") paste("Engine:", status$options$engine)
+  )
+}
+
+# What a fitter remembers, in words; or `NULL` if it forgets nothing.
+# status: list, from `fitter_status()`.
+format_forgetting <- function(status) {
+  window <- status$options$window
+  half_life <- status$options$half_life
+  seen <- count_of(status$seen, "sample")
+  if (is.object(window)) {
+    sprintf(
+      "Window: the last %s, holding %s of %s seen",
+      format_span(as_seconds(window)), format_count(status$nobs), seen
+    )
+  } else if (is.finite(window)) {
+    sprintf("Window: the last %s of %s seen", format_count(window), seen)
+  } else if (is.finite(half_life)) {
+    size <- effective_size(status)
+    sprintf(
+      "Half-life: %s, for an effective sample size of %s",
+      if (is.object(half_life)) format_span(as_seconds(half_life)) else count_of(half_life, "sample"),
+      format_count(round(size, if (size < 10) 1L else 0L))
+    )
+  }
+}
+
+#' @export
+print.unimodal_online <- print.unimodal_model
+
+#' @export
+summary.unimodal_online <- function(object, ...) {
+  summary <- NextMethod()
+  status <- fitter_status(object)
+  if (is.finite(status$options$half_life)) summary$effective_size <- effective_size(status)
+  summary
+}

@@ -1,0 +1,86 @@
+// Fitter::remove() rehearses on copies of the pools concerned, and changes the
+// tree only if every sample is there. It works in order of score, so that each
+// pool is visited once and neighbouring visits share their path in the tree.
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
+#include "core/online/fitter.h"
+
+namespace unimodal {
+namespace {
+
+struct Request {
+  Sample sample;
+  std::size_t row;
+};
+
+BigVector<Request> sorted_requests(const Samples& samples) {
+  BigVector<Request> requests;
+  requests.reserve(samples.rows);
+  for (std::size_t row = 0; row < samples.rows; ++row) {
+    if (const std::optional<Sample> sample = samples.at(row)) {
+      requests.push_back({*sample, row});
+    }
+  }
+  std::sort(requests.begin(), requests.end(),
+            [](const Request& a, const Request& b) {
+              return std::tie(a.sample.score, a.row) <
+                     std::tie(b.sample.score, b.row);
+            });
+  return requests;
+}
+
+}  // namespace
+
+void Fitter::remove(const Samples& samples, const Poll& poll) {
+  if (options_.forgets() || options_.engine == Engine::kLevels) {
+    throw Error("invalid");
+  }
+  const BigVector<Request> requests = sorted_requests(samples);
+  std::vector<Entry> entries;
+  entries.reserve(requests.size());
+  Ledger ledger;
+  ledger.slack = ledger_.slack;
+  WeightSums weights = weights_;
+  std::uint64_t seen = seen_;
+  const Request* absent = nullptr;  // the first by row
+  for (std::size_t i = 0; i < requests.size(); ++i) {
+    if ((i + 1) % kRowsPerReport == 0) poll();
+    const Sample& sample = requests[i].sample;
+    if (entries.empty() || entries.back().score != sample.score) {
+      const Pool* pool = tree_->find(sample.score);
+      entries.push_back({sample.score, pool == nullptr ? Pool() : *pool});
+      ledger.sums.insert(ledger_.sums.lower_bound({sample.score, 0}),
+                         ledger_.sums.upper_bound({sample.score, 1}));
+    }
+    const bool zeros = !samples.positive && sample.side() == 0;
+    if (seen > 0 && ledger.covers(entries.back().pool, sample, zeros)) {
+      ledger.withdraw(entries.back().pool, sample);
+      weights.remove(std::abs(sample.mass));
+      --seen;
+    } else if (absent == nullptr || requests[i].row < absent->row) {
+      absent = &requests[i];
+    }
+  }
+  if (absent != nullptr) {
+    throw Error("absent", static_cast<double>(absent->row) + 1,
+                absent->sample.score);
+  }
+
+  // Nothing from here on allocates.
+  const Refresher refresher(*this);
+  for (const auto& [score, pool] : entries) {
+    ledger_.sums.erase(ledger_.sums.lower_bound({score, 0}),
+                       ledger_.sums.upper_bound({score, 1}));
+    tree_->replace(score, pool);
+  }
+  ledger_.sums.merge(ledger.sums);
+  ledger_.slack = ledger.slack;
+  weights_ = seen > 0 ? std::move(weights) : WeightSums();
+  seen_ = seen;
+}
+
+}  // namespace unimodal

@@ -1,0 +1,83 @@
+#ifndef UNIMODAL_CORE_ONLINE_WINDOW_H_
+#define UNIMODAL_CORE_ONLINE_WINDOW_H_
+
+#include <algorithm>
+#include <cstddef>
+#include <deque>
+#include <tuple>
+#include <vector>
+
+#include "core/online/chunk.h"
+
+namespace unimodal {
+
+// Samples waiting to be forgotten, which leave in order of time. Those that
+// come in that order wait in a queue, at O(1) each, and late ones in a heap.
+// Without a clock all times are 0, so the queue holds them all.
+class Window {
+ public:
+  std::size_t size() const { return punctual_.size() + late_.size(); }
+  bool empty() const { return size() == 0; }
+
+  // Runs `enter`, and then holds the arrival. If memory runs out or `enter`
+  // throws, the window is as it was.
+  template <class Enter>
+  void push(const Arrival& arrival, const Enter& enter) {
+    const bool late =
+        !punctual_.empty() && arrival.time < punctual_.back().time;
+    late ? late_.push_back(arrival) : punctual_.push_back(arrival);
+    try {
+      enter();
+    } catch (...) {
+      late ? late_.pop_back() : punctual_.pop_back();
+      throw;
+    }
+    if (late) std::push_heap(late_.begin(), late_.end(), LeavesAfter());
+  }
+
+  const Arrival& oldest() const {
+    return late_is_oldest() ? late_.front() : punctual_.front();
+  }
+
+  void pop() {
+    if (late_is_oldest()) {
+      std::pop_heap(late_.begin(), late_.end(), LeavesAfter());
+      late_.pop_back();
+    } else {
+      punctual_.pop_front();
+    }
+  }
+
+  const std::deque<Arrival>& punctual() const { return punctual_; }
+
+  // The queue, and then the late samples in order of leaving. Pushing these
+  // into an empty window makes one that behaves the same, because every late
+  // sample is older than the end of the queue.
+  std::vector<Arrival> arrivals() const {
+    std::vector<Arrival> all(punctual_.begin(), punctual_.end());
+    const auto late = all.insert(all.end(), late_.begin(), late_.end());
+    std::sort(all.rbegin(), std::make_reverse_iterator(late), LeavesAfter());
+    return all;
+  }
+
+ private:
+  // Only identical samples tie, so no result depends on how a standard library
+  // lays out its heap.
+  struct LeavesAfter {
+    bool operator()(const Arrival& a, const Arrival& b) const {
+      return std::tie(a.time, a.sample.score, a.sample.mass) >
+             std::tie(b.time, b.sample.score, b.sample.mass);
+    }
+  };
+
+  bool late_is_oldest() const {
+    return !late_.empty() && late_.front().time < punctual_.front().time;
+  }
+
+  std::deque<Arrival> punctual_;
+  std::vector<Arrival> late_;
+};
+
+}  // namespace unimodal
+
+#endif  // UNIMODAL_CORE_ONLINE_WINDOW_H_

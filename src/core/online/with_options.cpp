@@ -1,0 +1,30 @@
+#include <utility>
+#include <vector>
+
+#include "core/online/fitter.h"
+
+namespace unimodal {
+
+FitterState with_options(FitterState state, const FitterOptions& options) {
+  const FitterOptions old = std::exchange(state.options, options);
+  if (old.window == options.window && old.half_life == options.half_life &&
+      old.timed == options.timed) {
+    return state;
+  }
+  if (!old.windowed() || (options.timed && !old.timed)) throw Error("invalid");
+  std::vector<Arrival> arrivals;
+  Mass mass;
+  for (; !state.window.empty(); state.window.pop()) {
+    const auto& [sample, time] = state.window.oldest();
+    arrivals.push_back({sample, options.timed ? time : 0});
+    mass += Mass::of(sample);
+  }
+  FitterState empty;
+  empty.options = options;
+  Fitter fitter(std::move(empty));
+  fitter.check_room(mass);
+  for (const Arrival& arrival : arrivals) fitter.add(arrival, {});
+  return fitter.state();
+}
+
+}  // namespace unimodal
