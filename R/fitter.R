@@ -120,7 +120,22 @@ fitter_input <- function(fitter) {
 fitter_solution <- function(fitter) core_fitter_solution(fitter_status(fitter)$handle)
 
 # How many equal samples would tell as much as those that a fitter holds. Whole
-# weights count as copies. Arguments as for copy_fitter().
+# weights are counts, unless the data said otherwise. Arguments as for copy_fitter().
 effective_size <- function(status) {
-  if (status$weighting$whole) status$weighting$copies else status$weighting$rows
+  evidence <- status$evidence
+  counts <- evidence$whole && evidence$copies <= 2^53 && !identical(status$schema$weighting, "rows")
+  if (counts) evidence$copies else evidence$rows
+}
+
+#' @export
+cells_of.unimodal_online <- function(data) {
+  status <- fitter_status(data)
+  size <- effective_size(status)
+  cells <- core_fitter_cells(status$handle)
+  if (length(cells$centre) > 0L) {
+    return(cells_input(cells, size, status$nobs, status$schema))
+  }
+  input <- fitter_input(data)
+  if (size > 0) input$pooling$unit <- sum(input$samples$weights) / size
+  input
 }

@@ -11,8 +11,6 @@ cells_of <- function(data) UseMethod("cells_of")
 cells_of.default <- function(data) {
   if (inherits(data, "unimodal_source")) {
     pool_source(data)
-  } else if (is.environment(data)) {
-    stored_input(data)
   } else {
     data
   }

@@ -148,7 +148,7 @@ SEXP core_fitter_status(SEXP handle) {
   return guarded([&] {
     const Fitter& fitter = fitter_of(handle);
     const Sums sums = fitter.sums();
-    const Weighting weighting = weighting_of(fitter);
+    const Evidence evidence = evidence_of(fitter);
     return record({{"cuts", to_r(std::vector{fitter.cuts()})},
                    {"inside", number(sums.inside)},
                    {"outside", number(sums.total - sums.inside)},
@@ -156,11 +156,9 @@ SEXP core_fitter_status(SEXP handle) {
                    {"nobs", number(static_cast<double>(fitter.size()))},
                    {"now", number(fitter.clock().now)},
                    {"gap_limit", number(fitter.options().gap_limit())},
-                   {"weighting",
-                    record({{"equal", flag(weighting.equal)},
-                            {"whole", flag(weighting.whole)},
-                            {"rows", number(weighting.effective_rows)},
-                            {"copies", number(weighting.effective_copies)}})},
+                   {"evidence", record({{"rows", number(evidence.rows)},
+                                        {"copies", number(evidence.copies)},
+                                        {"whole", flag(evidence.whole)}})},
                    {"options", options_to_r(fitter.options())}});
   });
 }
@@ -169,6 +167,27 @@ SEXP core_fitter_status(SEXP handle) {
 SEXP core_fitter_solution(SEXP handle) {
   return guarded(
       [&] { return to_r(std::vector{solution_of(fitter_of(handle))}); });
+}
+
+// As cells_input() in R/smooth-cells.R takes them.
+// [[Rcpp::export(rng = false)]]
+SEXP core_fitter_cells(SEXP handle) {
+  return guarded([&] {
+    const std::vector<Cell> cells = cells_of(fitter_of(handle));
+    const auto end = [&](double Bucket::*which) {
+      return column_of(cells,
+                       [=](const Cell& cell) { return cell.bucket.*which; });
+    };
+    const auto mass = [&](double Mass::*side) {
+      return column_of(
+          cells, [=](const Cell& cell) { return cell.bucket.mass.*side; });
+    };
+    return record({{"lowest", end(&Bucket::lowest)},
+                   {"highest", end(&Bucket::highest)},
+                   {"negative", mass(&Mass::negative)},
+                   {"positive", mass(&Mass::positive)},
+                   {"centre", column_of(cells, &Cell::centre)}});
+  });
 }
 
 // One row for each score and class held, in order of score.

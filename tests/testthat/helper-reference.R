@@ -91,6 +91,8 @@ awkward_scores <- function(n) {
   )
 }
 
+thorough <- function() identical(Sys.getenv("NOT_CRAN"), "true")
+
 days <- function(n) as.difftime(n, units = "days")
 on_day <- function(n) as.Date("2025-01-01") + n
 

@@ -12,7 +12,7 @@ test_that("random chunks, gaps, late times, copies and saves match a naive model
     fitter <- do.call(unimodal_online, c(list(~x, z = quote(z), time = quote(t), shape = shape), way))
     model <- NULL
     today <- 0
-    for (step in seq_len(if (on_cran()) 15 else 60)) {
+    for (step in seq_len(if (thorough()) 60 else 15)) {
       n <- sample(size, 1)
       today <- today + sample(c(0, 1, 3, 20, 250), 1, prob = c(3, 6, 3, 2, 1))
       lag <- rexp(n, 1 / sample(c(1e-9, 2, 30), 1)) %/% sample(c(1, 0.25), 1) / 4

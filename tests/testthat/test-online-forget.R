@@ -108,13 +108,13 @@ test_that("a fitter that forgets can be made again with other options", {
 test_that("a fitter that decays says its effective sample size", {
   withr::local_seed(8)
   data <- transform(peaked(3000, digits = 1), day = on_day(sample(900, 3000, replace = TRUE)))
-  for (w in list(rep(1, 3000), runif(3000), 1e-200 * runif(3000), 1e200 * (1 + 0:2999 %% 2))) {
+  for (w in list(rep(1, 3000), runif(3000), 1e-200 * runif(3000), 1e200 * runif(3000), 1 + 1:3000 %% 3)) {
     by_row <- unimodal_online(y ~ x, data, weights = w, half_life = 20)
     by_day <- unimodal_online(y ~ x, data, weights = w, time = day, half_life = days(5))
     size <- function(decay) {
       relative <- decay * w / max(w)
       # Whole weights stand for copies.
-      if (min(w) >= 1) sum(decay * w) / sum(decay^2 * w) * sum(decay * w) else kish(relative)
+      if (all(w %in% 1:3)) sum(decay * w) / sum(decay^2 * w) * sum(decay * w) else kish(relative)
     }
     kish <- function(w) sum(w)^2 / sum(w^2)
     expect_equal(summary(by_row)$effective_size, size(0.5^(2999:0 / 20)))
@@ -126,14 +126,14 @@ test_that("a fitter that decays says its effective sample size", {
 })
 
 test_that("a weight that has left does not count in the effective size", {
-  weighting <- function(fitter) fitter_status(fitter)$weighting
-  plain <- weighting(unimodal_online(1:3, c(0, 1, 1)))
-  expect_identical(plain, list(equal = TRUE, whole = TRUE, rows = 3, copies = 3))
+  evidence <- function(fitter) fitter_status(fitter)$evidence
+  plain <- evidence(unimodal_online(1:3, c(0, 1, 1)))
+  expect_identical(plain, list(rows = 3, copies = 3, whole = TRUE))
   mixed <- list(c(8, 9, 1:3), c(0, 0, 0, 1, 1), weights = c(1e150, 0.5, 1, 1, 1))
-  expect_identical(weighting(do.call(unimodal_online, c(mixed, window = 3))), plain)
+  expect_identical(evidence(do.call(unimodal_online, c(mixed, window = 3))), plain)
   fitter <- do.call(unimodal_online, mixed)
-  expect_identical(weighting(fitter)[1:2], list(equal = FALSE, whole = FALSE))
-  expect_identical(weighting(unimodal_remove(fitter, 8:9, c(0, 0), weights = c(1e150, 0.5))), plain)
+  expect_equal(evidence(fitter), list(rows = 1, copies = 1e150, whole = FALSE))
+  expect_identical(evidence(unimodal_remove(fitter, 8:9, c(0, 0), weights = c(1e150, 0.5))), plain)
 })
 
 test_that("a chunk leaves the very state that its samples leave one by one", {

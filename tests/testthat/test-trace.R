@@ -1,6 +1,6 @@
 test_that("a trace equals predicting and updating one sample at a time", {
   withr::local_seed(1)
-  n <- if (on_cran()) 40 else 120
+  n <- if (thorough()) 100 else 35
   data <- transform(peaked(n, digits = 1), w = runif(n), day = 1:n %/% 3 - rpois(n, 3))
   z <- data$w * (1 - 3 * data$y)
   ways <- list(

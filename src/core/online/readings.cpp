@@ -1,12 +1,72 @@
 #include "core/online/readings.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 namespace unimodal {
 namespace {
 
 Mass divided(const Mass& mass, double divisor) {
   return {mass.negative / divisor, mass.positive / divisor};
+}
+
+bool has_few_scores(const TallyTree& tree) {
+  constexpr std::size_t kFew = 2048;
+  std::size_t scores = 0;
+  tree.cover([&](const Bucket& bucket) {
+    scores += static_cast<std::size_t>(bucket.lowest == bucket.highest);
+    return scores > kFew;
+  });
+  return scores <= kFew;
+}
+
+// Covers the tree with cells that are single scores or pass fits(bucket, the
+// mass before it). Nodes that fit together are joined, so that the number of
+// cells does not depend on where the tree's levels happen to fall.
+template <class Fits>
+std::vector<Cell> gather(const TallyTree& tree, const Fits& fits) {
+  std::vector<Cell> cells;
+  double passed = 0;
+  double before_last = 0;
+  tree.cover([&](const Bucket& bucket) {
+    const bool single = bucket.lowest == bucket.highest;
+    if (!single && !fits(bucket, passed)) return false;
+    const double mass = bucket.mass.total();
+    const double centre =
+        single ? bucket.lowest : bucket.lowest / 2 + bucket.highest / 2;
+    Bucket joined = bucket;
+    if (!cells.empty()) joined.absorb(cells.back().bucket);
+    if (!cells.empty() && fits(joined, before_last)) {
+      Cell& last = cells.back();
+      last.bucket = joined;
+      if (mass > 0)
+        last.centre += (centre - last.centre) * (mass / joined.mass.total());
+    } else {
+      cells.push_back({bucket, centre});
+      before_last = passed;
+    }
+    passed += mass;
+    return true;
+  });
+  return cells;
+}
+
+// The width of the middle 90% of the finite scores.
+double central_range(const std::vector<Cell>& cells) {
+  const auto finite_mass = [](const Cell& cell) {
+    return std::isfinite(cell.centre) ? cell.bucket.mass.total() : 0;
+  };
+  double total = 0;
+  for (const Cell& cell : cells) total += finite_mass(cell);
+  Bucket middle;
+  double passed = 0;
+  for (const Cell& cell : cells) {
+    const double before = std::exchange(passed, passed + finite_mass(cell));
+    if (passed > 0.05 * total && before < 0.95 * total)
+      middle.absorb(cell.bucket);
+  }
+  return middle.highest - middle.lowest;
 }
 
 }  // namespace
@@ -28,27 +88,55 @@ Solution solution_of(const Fitter& fitter) {
   return solution;
 }
 
-Weighting weighting_of(const Fitter& fitter) {
+Evidence evidence_of(const Fitter& fitter) {
   const WeightSums& sums = fitter.weights();
   const double mass = fitter.tree().mass().total();
+  const bool whole = sums.fractional == 0;
+  if (mass == 0) return {0, 0, whole};
   const auto size = static_cast<double>(fitter.size());
-  const bool decays = fitter.options().decays();
-  Weighting weighting;
-  weighting.whole = sums.fractional == 0;
-  if (mass > 0) {
-    const double ratio = mass / sums.norm();
-    weighting.effective_rows = std::min(std::max(ratio * ratio, 1.0), size);
-    weighting.effective_copies =
-        decays ? std::min(mass / sums.copy_squares * mass, kLargest) : mass;
-    // The two agree only for equal weights, and then up to rounding.
-    weighting.equal = std::abs(ratio * ratio - size) <= 1e-7 * size;
-  }
-  if (decays) {
-    weighting.equal = false;
-  } else if (weighting.equal && mass > 0) {
-    weighting.effective_rows = size;
-  }
-  return weighting;
+  const double ratio = mass / sums.norm();
+  // Equal weights are worth exactly their number, whatever the rounding.
+  const double rows =
+      ratio * ratio > size * (1 - 1e-9) ? size : std::max(ratio * ratio, 1.0);
+  if (!fitter.options().decays()) return {rows, mass, whole};
+  return {rows, std::min(mass / sums.copy_squares * mass, kLargest), whole};
+}
+
+std::vector<Cell> cells_of(const Fitter& fitter) {
+  const TallyTree& tree = fitter.tree();
+  if (has_few_scores(tree)) return {};
+  const double total = tree.mass().total();
+  // Under decay, ever older samples would otherwise get ever finer cells.
+  const double faint = total / std::max(evidence_of(fitter).rows, 1.0) / 64;
+  // The outermost scores set a curve's axes, however faint they are.
+  Bucket all;
+  tree.cover([&](const Bucket& bucket) {
+    all = bucket;
+    return true;
+  });
+  const auto light = [&](const Bucket& bucket, double before) {
+    const double mass = bucket.mass.total();
+    const double beyond = std::min(before, total - before - mass);
+    return bucket.lowest > all.lowest && bucket.highest < all.highest &&
+           std::isfinite(bucket.highest - bucket.lowest) &&
+           mass <= std::max(std::min(total / 1024, beyond / 16), faint);
+  };
+  const std::vector<Cell> rough = gather(tree, light);
+  const double widest = central_range(rough) / 64;
+  const bool probabilities = all.lowest >= 0 && all.highest <= 1;
+
+  // A cell that straddles a gap is split too, unless it has next to no mass.
+  std::vector<Cell> cells = gather(tree, [&](const Bucket& bucket,
+                                             double before) {
+    const auto& [low, high, mass] = bucket;
+    const bool narrow =
+        high - low <= widest &&
+        (!probabilities || high * (1 - low) <= 1.5 * low * (1 - high));
+    return light(bucket, before) && (narrow || mass.total() <= total / 8192);
+  });
+  const double scale = fitter.scale();
+  for (Cell& cell : cells) cell.bucket.mass = divided(cell.bucket.mass, scale);
+  return cells;
 }
 
 }  // namespace unimodal

@@ -4,6 +4,8 @@
 #ifndef UNIMODAL_CORE_ONLINE_READINGS_H_
 #define UNIMODAL_CORE_ONLINE_READINGS_H_
 
+#include <vector>
+
 #include "core/model/solution.h"
 #include "core/online/fitter.h"
 
@@ -11,16 +13,25 @@ namespace unimodal {
 
 Solution solution_of(const Fitter& fitter);
 
-struct Weighting {
-  // The number of equal samples that would tell as much as those held: if each
-  // is one sample, and if a weight of k stands for k samples.
-  double effective_rows = 0;
-  double effective_copies = 0;
-  bool equal = true;  // all the samples held have one weight
+// The number of equal samples that would tell as much as those held.
+struct Evidence {
+  double rows = 0;    // if each is one sample, whatever its weight
+  double copies = 0;  // if a weight of k stands for k samples
   bool whole = true;  // every weight was given as a whole number
 };
 
-Weighting weighting_of(const Fitter& fitter);
+Evidence evidence_of(const Fitter& fitter);
+
+// Neighbouring scores that a smooth curve need not tell apart.
+struct Cell {
+  Bucket bucket;
+  double centre;  // their weighted mean, as near as the tree's nodes tell
+};
+
+// Some 1,500 cells, in order, however many scores there are. They are
+// finer towards both ends, where a curve rests on few samples. There are none
+// if the fitter has so few scores that it can as well hand over all of them.
+std::vector<Cell> cells_of(const Fitter& fitter);
 
 }  // namespace unimodal
 

@@ -33,7 +33,7 @@ WeightSums WeightSums::of_pools(const std::vector<Entry>& entries) {
   for_each_pool(entries, [&](double mass, std::uint32_t count) {
     const double weight = equal ? heaviest : mass;
     sums.add_square(weight, equal ? count : 1);
-    if (weight != std::floor(weight)) sums.fractional += count;
+    if (!whole(weight)) sums.fractional += count;
   });
   return sums;
 }
@@ -70,7 +70,7 @@ void WeightSums::add_decayed(double weight, double scale) {
   if (sum.parts.size() > 1) sum.parts.assign(1, sum.value());
   // No count is this large, and the cap keeps the sum finite.
   copy_squares += std::min(weight, 0x1p800) * scale * scale;
-  if (weight != std::floor(weight)) ++fractional;
+  if (!whole(weight)) ++fractional;
 }
 
 void WeightSums::age(double factor) {

@@ -12,8 +12,8 @@
 
 namespace unimodal {
 
-// What pooling loses about the weights of a fitter's samples, and a smooth
-// curve or a resample needs. A weight is the size of a sample's mass, and a
+// What pooling loses about the weights of a fitter's samples, and their
+// effective size needs. A weight is the size of a sample's mass, and a
 // scale is what decay multiplies it by.
 struct WeightSums {
   // The sum of (weight * scale)^2. It is exact, so a sample that has left
@@ -44,11 +44,11 @@ struct WeightSums {
 
   void add(double weight) {
     add_square(weight, 1);
-    if (weight != std::floor(weight)) ++fractional;
+    if (!whole(weight)) ++fractional;
   }
   void remove(double weight) {
     add_square(weight, -1);
-    if (weight != std::floor(weight) && fractional > 0) --fractional;
+    if (!whole(weight) && fractional > 0) --fractional;
   }
   void add_decayed(double weight, double scale);
   void age(double factor);
@@ -59,6 +59,12 @@ struct WeightSums {
 
  private:
   static constexpr std::array<double, 3> kUnits{0x1p-700, 1, 0x1p700};
+
+  // A count such as 100 * 0.07 is whole but for rounding.
+  static bool whole(double weight) {
+    return weight == 1 ||
+           std::abs(weight - std::round(weight)) <= 0x1p-44 * weight;
+  }
 
   static std::size_t band(double value) {
     return static_cast<std::size_t>(value >= 0x1p-350) +
