@@ -1,55 +1,84 @@
-# Builds and runs queries of aggregates.
+# Builds and runs queries.
 
 # con: a connection; query: string.
-run_query <- function(con, query) with_database(DBI::dbGetQuery(con, query))
-
-#' A query of aggregates, by name
-#' @param from String: SQL for a table.
-#' @param aggregates Named character vector.
-#' @param by Character: the columns to group by.
-#' @param where String or `NULL`.
-#' @param most Number or `NULL`: the rows wanted. One more is asked for.
-#' @noRd
-sql_aggregate <- function(from, aggregates, by, where = NULL, most = NULL) {
-  paste(c(
-    "SELECT", toString(paste(aggregates, "AS", names(aggregates))), "FROM", from,
-    if (!is.null(where)) c("WHERE", where),
-    if (length(by) > 0L) c("GROUP BY", toString(by)),
-    if (!is.null(most)) sprintf("LIMIT %.0f", most + 1)
-  ), collapse = " ")
+run_query <- function(con, query) {
+  with_lower_names(with_database(DBI::dbGetQuery(con, query)))
 }
 
-#' A query of aggregates, taken first within the table's own groups
+# Run a query, and hand over its rows a chunk at a time.
+# chunk: number of rows; take: function of a data frame; others as for run_query().
+stream_query <- function(con, query, chunk, take) {
+  result <- with_database(DBI::dbSendQuery(con, query))
+  on.exit(try(DBI::dbClearResult(result), silent = TRUE))
+  while (nrow(rows <- with_database(DBI::dbFetch(result, chunk))) > 0L) {
+    take(with_lower_names(rows))
+  }
+}
+
+# rows: data frame, whose names some engines give in upper case.
+with_lower_names <- function(rows) {
+  rlang::set_names(rows, chartr(paste(LETTERS, collapse = ""), "a-z", names(rows)))
+}
+
+# rows: data frame, in which counts may be integer64.
+as_doubles <- function(rows) lapply(rows, function(column) as.double(as_column(column, "data")))
+
+#' @param columns Named character vector of SQL.
+#' @param from String: SQL for a table.
+#' @param dialect List: a dialect.
+#' @param where String or `NULL`.
+#' @param by Character: the columns to group by.
+#' @param most Number or `NULL`: the limit on rows.
+#' @noRd
+sql_select <- function(columns, from, dialect, where = NULL, by = NULL, most = NULL) {
+  columns <- toString(paste(columns, "AS", names(columns)))
+  by <- if (length(by) > 0L) toString(by)
+  if (is.null(most)) {
+    return(paste(c(
+      "SELECT", columns, "FROM", from, if (!is.null(where)) c("WHERE", where),
+      if (!is.null(by)) c("GROUP BY", by)
+    ), collapse = " "))
+  }
+  clause <- function(text) if (!is.null(text)) dbplyr::sql(text)
+  as.character(with_database(dbplyr::sql_query_select(
+    dialect$con, clause(columns), clause(from),
+    where = clause(where), group_by = clause(by), limit = as.integer(most)
+  )))
+}
+
+#' A query of aggregates over a source, taken first within its groups
 #'
 #' PostgreSQL hands an aggregation to its shards only if it groups by their key.
 #' @param source List: a source.
-#' @param aggregates Named character vector of sums, counts, minima and maxima.
-#' @param key Character: the columns to group by, which come first in the result.
-#' @inheritParams sql_aggregate
+#' @param columns Named character vector: sums, counts, minima and maxima, and
+#'   any expressions of the keys.
+#' @param by Character: the keys, which are columns of the source or "cell".
+#' @param cell String or `NULL`: SQL for the column `cell`.
+#' @inheritParams sql_select
 #' @noRd
-sql_totals <- function(source, aggregates, key, where = NULL, most = NULL, from = source$from) {
-  keys <- rlang::set_names(as.character(key))
-  if (length(source$groups) > 0L) {
-    inner <- sql_aggregate(from, c(keys, aggregates), c(key, source$groups), where)
-    # Always true, but it tells a planner that few rows will travel.
-    from <- sprintf("(%s HAVING COUNT(*) > 0) unimodal_groups", inner)
-    fn <- ifelse(grepl("^(MIN|MAX)", aggregates), substr(aggregates, 1L, 3L), "SUM")
-    aggregates[] <- sprintf("%s(%s)", fn, names(aggregates))
+sql_totals <- function(source, columns, by, where = NULL, cell = NULL, most = NULL) {
+  dialect <- source$dialect
+  from <- source$from
+  grouped <- length(source$groups) > 0L
+  if (!is.null(cell)) {
+    kept <- rlang::set_names(c("x", "y", "mass", source$groups))
+    rows <- sql_select(c(kept, cell = cell), from, dialect, where)
+    from <- sprintf("(%s) unimodal_cells", if (grouped) rows else sprintf(dialect$hashed, rows))
     where <- NULL
   }
-  sql_aggregate(from, c(keys, aggregates), key, where, most)
+  if (grouped) {
+    total <- grepl("^(SUM|COUNT|MIN|MAX)[(]", columns)
+    inner <- sql_select(
+      c(rlang::set_names(by), columns[total]), from, dialect, where, c(by, source$groups)
+    )
+    # Always true, but it tells a planner that few rows will travel.
+    from <- sprintf("(%s HAVING COUNT(*) > 0) unimodal_groups", inner)
+    fn <- ifelse(grepl("^(MIN|MAX)", columns), substr(columns, 1L, 3L), "SUM")
+    columns[total] <- sprintf("%s(%s)", fn, names(columns))[total]
+    where <- NULL
+  }
+  sql_select(columns, from, dialect, where, by, most)
 }
 
-# fn: string, an aggregate; value, condition: strings of SQL.
-sql_over_rows <- function(fn, value, condition) {
-  sprintf(
-    "%s(CASE WHEN %s THEN %s%s END)", fn, condition, value, if (fn == "SUM") " ELSE 0" else ""
-  )
-}
-
-# A query's result as doubles, with names in lower case.
-# result: data frame. Counts may be integer64, and names in upper case.
-as_doubles <- function(result) {
-  names(result) <- tolower(names(result))
-  lapply(result, function(column) as.double(as_column(column, "data")))
-}
+# conditions: character vector of SQL.
+sql_all <- function(conditions) paste(conditions, collapse = " AND ")

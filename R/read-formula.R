@@ -124,7 +124,8 @@ formula_vectors <- function(formula, data, given, schema) {
       stuck_term(part$expr)
     }
   }, names(parts), parts, vectors)
-  c(vectors, list(schema = formula_schema(schema, parts, terms[!vapply(vectors, is.null, NA)])))
+  schema <- formula_schema(schema, parts, terms[!vapply(vectors, is.null, NA)])
+  c(vectors, list(schema = note_logical(schema, vectors$x, data)))
 }
 
 #' The schema of a formula whose data is not at hand
@@ -160,7 +161,7 @@ term_vectors <- function(data, given, schema) {
     }
     vectors[[name]] <- eval_term(term, data, "data")
   }
-  c(vectors, list(schema = schema))
+  c(vectors, list(schema = note_logical(schema, vectors$x, data)))
 }
 
 # An untrained term, trained on this data. Arguments as for eval_term().

@@ -60,5 +60,5 @@ plain_vectors <- function(given, schema) {
     schema$score_name <- header(given$x) %||% variable_name(given$written$x, "score")
     schema$label_name <- header(given$y) %||% variable_name(given$written$y, "y")
   }
-  c(list(x = given$x, y = given$y, schema = schema), column_values(given))
+  c(list(x = given$x, y = given$y, schema = note_logical(schema, given$x)), column_values(given))
 }

@@ -40,54 +40,73 @@ unimodal_sql <- function(object, con, ..., column = NULL) {
   optimum <- if (inherits(object, "unimodal_rectangle")) optimum_of(object)
   schema <- (optimum %||% check_model(object))$schema
   check_not_times(schema$type)
-  term <- if (is.null(column)) score_term(schema) else column_term(check_option(column, "column"))
-  x <- sql_double(sql_term(term, con), con)
+  dialect <- dialect_of(con)
+  x <- sql_score(schema, column, dialect)
   value <- if (is.null(optimum)) {
-    sql_curve(curve_of(object), x, con)
+    sql_curve(curve_of(object), x, dialect)
   } else {
-    sql_rule(rule_of(optimum), x, con)
+    sql_rule(rule_of(optimum), x, dialect)
   }
   dbplyr::sql(sprintf("CASE WHEN %s THEN %s END", sql_is_number(x), value))
 }
 
 # rule: list, a rule; others as for sql_pieces().
-sql_rule <- function(rule, x, con) {
-  values <- sql_number(c(rule$outside, rule$inside, rule$outside), con)
+sql_rule <- function(rule, x, dialect) {
+  values <- sql_number(c(rule$outside, rule$inside, rule$outside), dialect)
   if (is.na(rule$lower)) {
     return(values[[1L]])
   }
   pieces <- list(start = c(-Inf, rule$lower, rule$upper), open = c(FALSE, FALSE, TRUE))
-  sql_pieces(x, pieces, values, con)
+  sql_pieces(x, pieces, values, dialect)
+}
+
+# The score as a double. schema: list, a schema; others as for unimodal_sql() and sql_pieces().
+sql_score <- function(schema, column, dialect) {
+  term <- score_term(schema)
+  logical <- schema$logical
+  if (!is.null(column)) {
+    check_option(column, "column")
+    logical <- if (is_condition(term$expr, logical)) column
+    term <- column_term(column)
+  }
+  sprintf(dialect$double, sql_term(term, dialect, logical))
 }
 
 # curve: list, from `curve_of()`; others as for sql_pieces().
-sql_curve <- function(curve, x, con) {
+sql_curve <- function(curve, x, dialect) {
   at <- function(scores) core_predict_curve(curve, scores)
   finite <- unique(curve$x[is.finite(curve$x)])
+  dialect$double <- sprintf(dialect$one_of_many, dialect$double)
   # A gap too wide for a double is cut at 0.
   if (any(is.infinite(diff(finite)))) finite <- sort(c(finite, 0))
-  # Beyond the finite knots the curve is flat, but for a jump at infinity.
-  outer <- at(c(-Inf, -.Machine$double.xmax, Inf))
-  leaves <- sql_number(at(finite), con)
+  values <- at(finite)
+  leaves <- sql_number(values, dialect)
   if (!curve$flat) {
-    for (i in which(diff(at(finite)) != 0)) {
-      leaves[[i]] <- sql_line(x, finite[i + 0:1], at(finite[i + 0:1]), con)
-    }
+    i <- which(diff(values) != 0)
+    leaves[i] <- sql_lines(x, finite[i], diff(finite)[i], values[i], values[i + 1L], dialect)
   }
+  # Beyond the finite knots the curve is flat, but for a jump at infinity.
+  outer <- sql_number(at(c(-Inf, -.Machine$double.xmax, Inf)), dialect)
   pieces <- list(
     start = c(-Inf, -Inf, finite, Inf), open = c(FALSE, TRUE, logical(length(finite) + 1L))
   )
-  sql_pieces(x, pieces, c(sql_number(outer[1:2], con), leaves, sql_number(outer[[3L]], con)), con)
+  sql_pieces(x, pieces, c(outer[1:2], leaves, outer[[3L]]), dialect)
 }
 
-# The line through two points. knots, values: two numbers each; others as for sql_pieces().
-sql_line <- function(x, knots, values, con) {
-  offset <- sprintf("(%s - %s)", x, sql_number(knots[[1L]], con))
-  part <- sprintf("(%s / %s)", offset, sql_number(diff(knots), con))
-  values <- sql_number(values, con)
-  # PostgreSQL calls it an error if a quotient underflows.
-  sprintf(
-    "CASE WHEN %1$s <= %2$s THEN %3$s ELSE %3$s * (1 - %5$s) + %4$s * %5$s END",
-    offset, sql_number(2^floor(log2(diff(knots)) - 55), con), values[[1L]], values[[2L]], part
+# Lines that go `from` one value `to` another, across a `gap` from their `start`.
+# start, gap, from, to: double vectors; others as for sql_pieces().
+sql_lines <- function(x, start, gap, from, to, dialect) {
+  number <- function(values) sql_number(values, dialect)
+  offset <- sprintf("(%s - %s)", x, number(start))
+  part <- sprintf("%s / %s", offset, number(gap))
+  wide <- is.infinite(to - from)
+  rise <- sprintf("%s * %s", part, number(ifelse(wide, to / 2 - from / 2, to - from)))
+  # A rise too large for a double is added in two halves.
+  lines <- paste(number(from), "+", ifelse(wide, paste(rise, "+", rise), rise))
+  # PostgreSQL calls it an error if a quotient underflows, as it can next to 0.
+  least <- 2^floor(log2(gap) - 55)
+  guarded <- sprintf(
+    "CASE WHEN %s <= %s THEN %s ELSE %s END", offset, number(least), number(from), lines
   )
+  ifelse(abs(start) < least, guarded, lines)
 }

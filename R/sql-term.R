@@ -1,60 +1,131 @@
 # A formula's term as SQL. dbplyr translates many functions into others that are
 # only similar, so a term is limited to those that keep their meaning.
 
-sql_functions <- c(
-  "(", "+", "-", "*", "^", "==", "!=", "<", "<=", ">", ">=", "&", "|", "!",
-  "abs", "sqrt", "exp", "log", "log10", "floor", "ceiling", "ifelse"
-)
+sql_arithmetic <- c("+", "-", "*", "^", "abs", "sqrt", "exp", "log", "log10", "floor", "ceiling")
+sql_comparisons <- c("==", "!=", "<", "<=", ">", ">=")
+sql_connectives <- c("&", "|", "!")
 
-# term: list, a term; others as for sql_name().
-sql_term <- function(term, con) {
+#' @param term List: a term.
+#' @param dialect List: a dialect.
+#' @param logical Character: the columns that are known to be logical.
+#' @param number Flag: whether a logical value must become a number.
+#' @noRd
+sql_term <- function(term, dialect, logical = NULL, number = TRUE) {
   check_not_stuck(term)
-  names <- sql_name(term$columns, con)
-  if (is.symbol(term$expr)) {
-    return(names)
+  context <- list(term = term, dialect = dialect, logical = logical)
+  expr <- rewrite_for_sql(term$expr, context)
+  if (number) expr <- as_sql_number(expr, context)
+  if (is.symbol(expr)) {
+    return(sql_name(as.character(expr), dialect))
   }
-  refuse <- function(part) {
-    stop_unimodal(
-      "database", "{.code {rlang::as_label(part)}} may not mean in the database what it does in R.",
-      i = "Compute the column with {.fn dplyr::mutate}, and name it in the formula."
-    )
+  sprintf("(%s)", as.character(with_database(dbplyr::translate_sql(!!expr, con = dialect$con))))
+}
+
+# An expression for dbplyr to translate, with its constants in place.
+# expr: part of a term's expression; context: list of the arguments of `sql_term()`.
+rewrite_for_sql <- function(expr, context) {
+  term <- context$term
+  if (rlang::is_call(expr, "%in%") && !any(variables_in(expr[[3L]]) %in% term$columns)) {
+    set <- unname(eval_input(expr[[3L]], NULL, term_env(term)))
+    member <- rewrite_for_sql(expr[[2L]], context)
+    if (is.numeric(set)) member <- as_sql_number(member, context)
+    # In R, a missing value is not in a set. In SQL it is unknown.
+    return(call("coalesce", call("%in%", member, set), FALSE))
   }
-  rewrite <- function(expr) {
-    if (rlang::is_call(expr, "%in%") && !any(variables_in(expr[[3L]]) %in% term$columns)) {
-      # In R, a missing value is not in a set. In SQL it is unknown.
-      set <- unname(eval_input(expr[[3L]], NULL, term_env(term)))
-      call("coalesce", call("%in%", rewrite(expr[[2L]]), set), FALSE)
-    } else if (is.call(expr)) {
-      whole <- expr
-      expr[-1L] <- lapply(as.list(expr)[-1L], rewrite)
-      as_sql_call(expr, con) %||% refuse(whole)
-    } else {
-      name <- if (is.symbol(expr)) as.character(expr)
-      if (any(name %in% term$columns)) {
-        return(expr)
-      }
-      value <- unname(if (is.null(name)) expr else term$constants[[name]])
-      if (!rlang::is_scalar_atomic(value)) refuse(expr)
-      fractional <- is.double(value) && is.finite(value) && !is_whole(value, -1e15, 1e15)
-      if (fractional) dbplyr::sql(sql_number(value, con)) else value
-    }
+  if (is.call(expr)) {
+    call <- expr
+    call[-1L] <- lapply(as.list(expr)[-1L], rewrite_for_sql, context)
+    return(as_sql_call(convert_arguments(call, context), context$dialect) %||% stop_not_sql(expr))
   }
-  expr <- rewrite(term$expr)
-  sprintf("(%s)", as.character(with_database(dbplyr::translate_sql(!!expr, con = con))))
+  name <- if (is.symbol(expr)) as.character(expr)
+  if (any(name %in% term$columns)) {
+    return(expr)
+  }
+  value <- unname(if (is.null(name)) expr else term$constants[[name]])
+  if (!rlang::is_scalar_atomic(value)) stop_not_sql(expr)
+  fractional <- is.double(value) && is.finite(value) && !is_whole(value, -1e15, 1e15)
+  if (fractional) dbplyr::sql(sql_number(value, context$dialect)) else value
+}
+
+# Arguments as for rewrite_for_sql().
+stop_not_sql <- function(expr) {
+  stop_unimodal(
+    "database", "{.code {rlang::as_label(expr)}} may not mean in the database what it does in R.",
+    i = "Compute the column with {.fn dplyr::mutate}, and name it in the formula."
+  )
+}
+
+# Is this expression known to be logical? Arguments as for rewrite_for_sql() and sql_term().
+is_condition <- function(expr, logical) {
+  if (rlang::is_call(expr, c("(", "I", "ifelse"))) {
+    values <- as.list(expr)[-seq_len(1L + rlang::is_call(expr, "ifelse"))]
+    return(all(vapply(values, is_condition, NA, logical)))
+  }
+  is.logical(expr) || rlang::is_symbol(expr, as.character(logical)) ||
+    rlang::is_call(expr, c(sql_comparisons, sql_connectives, "%in%", "coalesce"))
+}
+
+# Arguments as for rewrite_for_sql().
+as_sql_number <- function(expr, context) {
+  if (is.logical(expr)) {
+    return(as.integer(expr))
+  }
+  if (is_condition(expr, context$logical)) call("as.integer", expr) else expr
+}
+
+# Arguments as for rewrite_for_sql().
+as_sql_condition <- function(expr, context) {
+  while (rlang::is_call(expr, "(")) expr <- expr[[2L]]
+  dialect <- context$dialect
+  if (is_condition(expr, context$logical)) {
+    if (is.call(expr)) call("(", expr) else expr
+  } else if (is.symbol(expr)) {
+    dbplyr::sql(sprintf(dialect$truth, sql_name(as.character(expr), dialect)))
+  } else {
+    bquote(((.(expr)) != 0L))
+  }
+}
+
+# R takes conditions as numbers and numbers as conditions. Strict engines do not.
+# call: a call, whose arguments have been rewritten; others as for rewrite_for_sql().
+convert_arguments <- function(call, context) {
+  name <- rlang::call_name(call) %||% ""
+  if (name == "ifelse") {
+    call <- unname(try_value(match.call(base::ifelse, call)) %||% stop_not_sql(call))
+  }
+  given <- as.list(call)[-1L]
+  conditions <- name %in% sql_connectives | (name == "ifelse" & seq_along(given) == 1L)
+  numbers <- if (name %in% sql_comparisons) {
+    # What is compared with TRUE may be a boolean column that is not known as one.
+    !any(vapply(given, is.logical, NA))
+  } else if (name == "ifelse") {
+    !is_condition(call, context$logical)
+  } else {
+    !name %in% c("(", "I")
+  }
+  # The later arguments of scale() are flags.
+  numbers <- numbers & !conditions & (name != "scale" | !vapply(given, is.logical, NA))
+  given[conditions] <- lapply(given[conditions], as_sql_condition, context)
+  given[numbers] <- lapply(given[numbers], as_sql_number, context)
+  as.call(c(call[[1L]], given))
 }
 
 # A call that means in SQL what it does in R, or `NULL` if there is none.
-# call: a call, whose arguments have been rewritten; others as for sql_name().
-as_sql_call <- function(call, con) {
+# Arguments as for convert_arguments() and sql_term().
+as_sql_call <- function(call, dialect) {
   # SQL divides whole numbers into whole numbers, unless one is a double.
   divide <- function(top, bottom) {
-    bquote(((.(dbplyr::sql(sql_number(1, con))) * (.(top))) / (.(bottom))))
+    bquote(((.(dbplyr::sql(sql_number(1, dialect))) * (.(top))) / (.(bottom))))
   }
   name <- rlang::call_name(call) %||% ""
-  if (name %in% sql_functions) {
+  only <- if (length(call) == 2L) call[[2L]]
+  if (name == "-" && !is.null(only)) {
+    # Two signs in a row would start a comment.
+    return(bquote(-(.(only))))
+  }
+  if (name %in% c("(", "ifelse", sql_arithmetic, sql_comparisons, sql_connectives)) {
     return(call)
   }
-  only <- if (length(call) == 2L) call[[2L]]
   switch(name,
     I = bquote((.(call[[2L]]))),
     `/` = divide(call[[2L]], call[[3L]]),
@@ -69,4 +140,20 @@ as_sql_call <- function(call, con) {
       if (!is.null(centre) && !is.null(spread)) divide(bquote((.(call$x)) - (.(centre))), spread)
     }
   )
+}
+
+# Note which of a score's columns are logical, when the first data shows it. SQL
+# is written without seeing the table, and a strict engine will not add a boolean.
+# schema: list; scores: any R value; data: list, data frame or `NULL`, that they came from.
+note_logical <- function(schema, scores, data = NULL) {
+  if (!is.null(schema$type)) {
+    return(schema)
+  }
+  term <- score_term(schema)
+  is_flag <- function(name) {
+    values <- if (is.symbol(term$expr)) scores else .subset2(data, name)
+    is.logical(values) && !all(is.na(values))
+  }
+  for (name in term$columns) if (is_flag(name)) schema$logical <- c(schema$logical, name)
+  schema
 }

@@ -1,6 +1,7 @@
 # Installs the package and what its core tests need, then runs the tests. Tests
 # of other suggested packages run if those are installed. With
-# UNIMODAL_SKIPS=fail, no test may be skipped.
+# UNIMODAL_SKIPS=fail, no test may be skipped but DuckDB's, as it takes an hour to
+# compile.
 
 source("tools/setup.R")
 needed <- c("testthat", "withr", "callr", "lpSolve", "pROC", "survival")
@@ -17,4 +18,6 @@ skipped <- sum(results$skipped)
 cat(
   sprintf("%d passed, %d failed, %d skipped\n", nrow(results) - failed - skipped, failed, skipped)
 )
-if (failed > 0 || (skipped > 0 && Sys.getenv("UNIMODAL_SKIPS") == "fail")) quit(status = 1)
+excused <- !has_package("duckdb", "0.0") & grepl("^(duckdb|parquet) ", results$test)
+unexcused <- any(results$skipped & !excused) && Sys.getenv("UNIMODAL_SKIPS") == "fail"
+if (failed > 0 || unexcused) quit(status = 1)

@@ -1,5 +1,7 @@
 # PostgreSQL is tested under tools/with-postgres, which says where it runs.
 
+all_engines <- c("sqlite", "postgres", "sharded", "duckdb", "parquet")
+
 postgres_ports <- function() scan(text = Sys.getenv("UNIMODAL_POSTGRES_PORTS"), quiet = TRUE)
 
 connect_postgres <- function(server = 1) {
@@ -15,34 +17,49 @@ local_database <- function(engine, env = parent.frame()) {
   if (engine == "sqlite") {
     testthat::skip_if_not_installed("RSQLite")
     con <- DBI::dbConnect(RSQLite::SQLite())
+  } else if (engine %in% c("duckdb", "parquet")) {
+    testthat::skip_on_cran()
+    # tools/test.R allows this skip in tests whose names start with the engine's.
+    testthat::skip_if_not_installed("duckdb")
+    con <- DBI::dbConnect(duckdb::duckdb())
   } else {
     testthat::skip_if(length(postgres_ports()) < 3, "PostgreSQL is not running")
     withr::local_envvar(TZ = "UTC", .local_envir = env)
     con <- connect_postgres()
   }
   withr::defer(if (DBI::dbIsValid(con)) DBI::dbDisconnect(con), env)
-  if (engine == "sharded") {
-    DBI::dbExecute(con, "CREATE EXTENSION IF NOT EXISTS postgres_fdw")
-    DBI::dbExecute(con, "SET enable_partitionwise_aggregate = on")
-    for (shard in 1:2) {
-      DBI::dbExecute(con, sprintf(
-        "CREATE SERVER IF NOT EXISTS shard%d FOREIGN DATA WRAPPER postgres_fdw OPTIONS (
-           host '127.0.0.1', port '%d', dbname 'postgres', fetch_size '10000',
-           fdw_tuple_cost '0.2')",
-        shard, postgres_ports()[[shard + 1]]
-      ))
-      DBI::dbExecute(con, sprintf(
-        "CREATE USER MAPPING IF NOT EXISTS FOR unimodal SERVER shard%d OPTIONS (user 'unimodal')",
-        shard
-      ))
-    }
+  if (engine == "sharded") add_shards(con)
+  list(con = con, engine = engine, file = withr::local_tempfile(.local_envir = env))
+}
+
+add_shards <- function(con) {
+  DBI::dbExecute(con, "CREATE EXTENSION IF NOT EXISTS postgres_fdw")
+  DBI::dbExecute(con, "SET enable_partitionwise_aggregate = on")
+  for (shard in 1:2) {
+    DBI::dbExecute(con, sprintf(
+      "CREATE SERVER IF NOT EXISTS shard%d FOREIGN DATA WRAPPER postgres_fdw OPTIONS (
+         host '127.0.0.1', port '%d', dbname 'postgres', fetch_size '10000',
+         fdw_tuple_cost '0.2')",
+      shard, postgres_ports()[[shard + 1]]
+    ))
+    DBI::dbExecute(con, sprintf(
+      "CREATE USER MAPPING IF NOT EXISTS FOR unimodal SERVER shard%d OPTIONS (user 'unimodal')",
+      shard
+    ))
   }
-  list(con = con, engine = engine)
 }
 
 # Stores a data frame as the table "scores", and returns it as a lazy table.
 store <- function(db, data) {
   con <- db$con
+  if (db$engine == "parquet") {
+    DBI::dbWriteTable(con, "staged", data, overwrite = TRUE)
+    file <- DBI::dbQuoteString(con, db$file)
+    DBI::dbExecute(con, sprintf("COPY staged TO %s (FORMAT parquet)", file))
+    DBI::dbExecute(con, "DROP TABLE staged")
+    DBI::dbExecute(con, sprintf("CREATE OR REPLACE VIEW scores AS FROM read_parquet(%s)", file))
+    return(dplyr::tbl(con, "scores"))
+  }
   DBI::dbExecute(con, "DROP TABLE IF EXISTS scores")
   if (db$engine != "sharded") {
     DBI::dbWriteTable(con, "scores", data)
@@ -64,6 +81,20 @@ store <- function(db, data) {
   dplyr::group_by(dplyr::tbl(con, "scores"), shard)
 }
 
+quietly <- function(code) suppressMessages(code, classes = "unimodal_message_groups")
+
+expect_same_fit <- function(table, data, formula, ..., fn = unimodal_fit) {
+  testthat::expect_identical(
+    summary(quietly(fn(formula, table, ...))), summary(fn(formula, data, ...))
+  )
+}
+
+# What an object predicts for the stored table, in order of its column `id`.
+predict_in_sql <- function(object, db, ...) {
+  query <- paste("SELECT", unimodal_sql(object, db$con, ...), "FROM scores ORDER BY id")
+  DBI::dbGetQuery(db$con, query)[[1]]
+}
+
 # Replaces one of the package's own objects until the test ends.
 local_internal <- function(name, value, env = parent.frame()) {
   old <- get(name, asNamespace("unimodal"))
@@ -77,21 +108,36 @@ local_internal <- function(name, value, env = parent.frame()) {
   invisible(old)
 }
 
-# Makes small tables take as many rounds as huge ones do.
-local_small_rounds <- function(env = parent.frame()) {
-  tuning <- list(cells = 64, most_cells = 512, exact_rows = 40, zones = 4L, stalls = 4L, chunk = 70)
-  local_internal("database_tuning", tuning, env)
+# Makes small tables take as many scans as huge ones do.
+local_small_scans <- function(env = parent.frame()) {
+  local_internal("sample_rows", 200, env)
+  local_internal("survey_tuning", list(cells = 32, most_rows = 4100), env)
+  tuning <- list(zones = 4L, exact_rows = 100, cells = 128, stalls = 2L, chunk = 70)
+  local_internal("solver_tuning", tuning, env)
 }
 
-# Records each query and its rows, calling `before(n)` ahead of the nth.
-local_query_log <- function(before = identity, env = parent.frame()) {
-  log <- new.env()
+# Records each scan and the rows it returns, calling `before(n)` ahead of the nth.
+# The queries that only look at the types or the first rows group nothing.
+local_scan_log <- function(before = identity, env = parent.frame()) {
+  log <- list2env(list(scans = character(), rows = 0, most_at_once = 0))
+  note_query <- function(query) {
+    if (grepl("GROUP BY", query)) {
+      log$scans <- c(log$scans, query)
+      before(length(log$scans))
+    }
+  }
+  note_rows <- function(rows) {
+    log$rows <- log$rows + nrow(rows)
+    log$most_at_once <- max(log$most_at_once, nrow(rows))
+    rows
+  }
   run <- local_internal("run_query", function(con, query) {
-    log$queries <- c(log$queries, query)
-    before(length(log$queries))
-    result <- run(con, query)
-    log$rows <- c(log$rows, nrow(result))
-    result
+    note_query(query)
+    note_rows(run(con, query))
+  }, env)
+  stream <- local_internal("stream_query", function(con, query, chunk, take) {
+    note_query(query)
+    stream(con, query, chunk, function(rows) take(note_rows(rows)))
   }, env)
   log
 }

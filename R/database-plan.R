@@ -1,0 +1,101 @@
+# Where a histogram's cells lie. A plan is a data frame of pieces, in order. Each
+# has cells of one `width` from its `start`, and no score above its `end`.
+#
+# An engine's time goes on what it evaluates for every row, so a plan has as few
+# pieces as it can. A poor plan costs scans, but never changes a fit.
+
+# Pieces with cells of even width.
+# start, end: double vectors of finite scores; cells: numeric vector, about how many in each piece.
+even_pieces <- function(start, end, cells) {
+  wide <- is.infinite(end - start)
+  cells <- pmax(rep_len(cells, length(start)), 4)
+  # A piece too wide for a double is cut at 0.
+  pieces <- list(start = c(start, 0 * start[wide]), end = c(replace(end, wide, 0), end[wide]))
+  pieces$width <- pmax((pieces$end - pieces$start) / c(cells, cells[wide]), 2^-1074)
+  list2DF(lapply(pieces, `[`, order(pieces$start)))
+}
+
+# The first plan, which spans all but the wildest scores of a sample.
+# scores: double vector; cells: number.
+plan_from_sample <- function(scores, cells) {
+  scores <- sort(unique(scores[is.finite(scores)]))
+  if (length(scores) == 0L) scores <- 0
+  wild <- length(scores) %/% 512L
+  # Halves the sample until no eighth of a part is far denser than that part.
+  starts_in <- function(first, last) {
+    eighths <- diff(scores[round(seq(first, last, length.out = 9L))] / 16)
+    if (last - first < max(16, length(scores) / 48) || min(eighths) >= sum(eighths) / 64) {
+      return(first)
+    }
+    middle <- (first + last) %/% 2L
+    c(starts_in(first, middle), starts_in(middle, last))
+  }
+  first <- starts_in(1L + wild, length(scores) - wild)
+  last <- c(first[-1L], length(scores) - wild)
+  even_pieces(scores[first], scores[last], cells * (last - first) / length(scores))
+}
+
+# Coarse pieces on both sides of a plan, as the first rows of a sorted or drifting
+# table show only a part of its scores. plan: data frame; cells: number, for each side.
+margins_of <- function(plan, cells) {
+  ends <- range(plan$start, plan$end)
+  reach <- pmin(pmax(ends + c(-8, 8) * diff(ends), -.Machine$double.xmax), .Machine$double.xmax)
+  even_pieces(c(reach[[1L]], ends[[2L]]), c(ends[[1L]], reach[[2L]]), cells)
+}
+
+# A finer plan for some zones, with cells in proportion to their rows.
+# buckets: list; zones: list of integer vectors, runs of buckets with finite scores; cells: number.
+plan_from_buckets <- function(buckets, zones, cells) {
+  load <- most_scores(buckets)
+  share <- load / sum(load[unlist(zones)])
+  # Nothing is known of how scores lie in the outermost buckets, or in a crowded one.
+  finite <- which(is.finite(buckets$lowest))
+  unknown <- load > 1 & (share > 1 / 8 | seq_along(load) %in% range(finite))
+  runs <- unlist(recursive = FALSE, lapply(zones, function(zone) {
+    apart <- unknown[zone] | c(FALSE, unknown[zone][-length(zone)])
+    split(zone, cumsum(apart) + as.integer(16 * (cumsum(share[zone]) - share[zone])))
+  }))
+  do.call(rbind, lapply(unname(runs), function(run) {
+    pieces <- if (unknown[[run[[1L]]]]) ladder_pieces else even_pieces
+    own <- cells * max(sum(share[run]), 1 / 64)
+    pieces(buckets$lowest[[run[[1L]]]], buckets$highest[[max(run)]], own)
+  }))
+}
+
+# Pieces for scores that may crowd at either end, or at 0, on any scale.
+# start, end: finite numbers; cells: number.
+ladder_pieces <- function(start, end, cells) {
+  steps <- 16^(-16:16)
+  near <- function(score) steps[steps > abs(score) * 2^-44 & steps < (end - start) / 2]
+  rungs <- c(start + near(start), end - near(end), if (start < 0 && end > 0) c(-steps, 0, steps))
+  edges <- sort(unique(c(start, rungs[rungs > start & rungs < end], end)))
+  share <- diff(edges / 2) / (end / 2 - start / 2)
+  even_pieces(edges[-length(edges)], edges[-1L], cells * pmax(share, 1 / 128, na.rm = TRUE))
+}
+
+# The most distinct scores that each bucket can hold. buckets: list.
+most_scores <- function(buckets) replace(buckets$n_rows, buckets$lowest == buckets$highest, 1)
+
+#' The number of a score's cell, as SQL
+#' @param plan Data frame: a plan, which must hold the score `x`.
+#' @param dialect List: a dialect.
+#' @return A list of the `sql`, and a `bound` that every number is below.
+#' @noRd
+sql_cells <- function(plan, dialect) {
+  # PostgreSQL calls it an error if a quotient underflows, as a tiny offset's could.
+  origin <- plan$start - (plan$width > 1)
+  bounds <- cumsum(floor((plan$end - origin) / plan$width) + 1)
+  cells <- sprintf(dialect$floor, sprintf(
+    "(x - %s) / %s", sql_number(origin, dialect), sql_number(plan$width, dialect)
+  ))
+  cells[-1L] <- sprintf("%.0f + %s", bounds[-length(bounds)], cells[-1L])
+  pieces <- list(start = plan$start, open = logical(nrow(plan)))
+  list(sql = sql_pieces("x", pieces, cells, dialect), bound = max(bounds))
+}
+
+# The condition that the score `x` is in one of these closed ranges.
+# lowest, highest: double vectors of finite scores; others as for sql_cells().
+sql_within <- function(lowest, highest, dialect) {
+  ranges <- sprintf("x >= %s AND x <= %s", sql_number(lowest, dialect), sql_number(highest, dialect))
+  sprintf("(%s)", paste(ranges, collapse = " OR "))
+}
