@@ -67,8 +67,12 @@ refine_zones <- function(source, buckets, zones, cells) {
     sql_in_zones(totals, source),
     sql_cells(plan_from_buckets(buckets, zones, cells), source$dialect)$sql
   )
-  finer <- as_buckets(as_doubles(run_query(source$dialect$con, query)))
-  check_unchanged(finer, totals)
+  replace_zones(buckets, zones, as_buckets(as_doubles(run_query(source$dialect$con, query))))
+}
+
+# finer: list of buckets, from a later scan of the zones; others as for zone_totals().
+replace_zones <- function(buckets, zones, finer) {
+  check_unchanged(finer, zone_totals(buckets, zones))
   combine_buckets(take_buckets(buckets, -unlist(zones)), finer)
 }
 

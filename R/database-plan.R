@@ -96,6 +96,6 @@ sql_cells <- function(plan, dialect) {
 # The condition that the score `x` is in one of these closed ranges.
 # lowest, highest: double vectors of finite scores; others as for sql_cells().
 sql_within <- function(lowest, highest, dialect) {
-  ranges <- sprintf("x >= %s AND x <= %s", sql_number(lowest, dialect), sql_number(highest, dialect))
-  sprintf("(%s)", paste(ranges, collapse = " OR "))
+  number <- function(values) sql_number(values, dialect)
+  sprintf("(%s)", paste("x >=", number(lowest), "AND x <=", number(highest), collapse = " OR "))
 }

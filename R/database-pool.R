@@ -5,6 +5,7 @@ most_pooled_scores <- 1e6
 # An input of the table's samples, pooled by score in the engine. source: list, a source.
 pool_source <- function(source) {
   found <- source$buckets
+  check_pool_size(found, source$schema)
   if (any(found$lowest < found$highest)) found <- query_scores(source)
   rows <- list(
     score = rep(found$lowest, each = 2L), side = rep(c(0, 1), length(found$lowest)),
@@ -22,8 +23,17 @@ query_scores <- function(source) {
   )
   query <- sql_totals(source, columns, "x", source$used, most = most_pooled_scores + 1)
   found <- as_doubles(run_query(source$dialect$con, query))
-  if (length(found$lowest) > most_pooled_scores) {
-    score <- source$schema$terms$x$expr
+  check_pool_size(found, source$schema)
+  found <- take_buckets(found, order(found$lowest))
+  found$highest <- found$lowest
+  check_unchanged(found, zone_totals(source$buckets, list(seq_along(source$buckets$lowest))))
+  found
+}
+
+# buckets: list; schema: list.
+check_pool_size <- function(buckets, schema) {
+  if (length(buckets$lowest) > most_pooled_scores) {
+    score <- schema$terms$x$expr
     if (rlang::is_call(score, c("round", "I"))) score <- score[[2L]]
     stop_unimodal(
       "limit",
@@ -33,8 +43,4 @@ query_scores <- function(source) {
       i = "{.fn unimodal_fit} and {.fn unimodal_smooth} have no such limit."
     )
   }
-  found <- take_buckets(found, order(found$lowest))
-  found$highest <- found$lowest
-  check_unchanged(found, zone_totals(source$buckets, list(seq_along(source$buckets$lowest))))
-  found
 }

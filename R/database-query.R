@@ -16,9 +16,7 @@ stream_query <- function(con, query, chunk, take) {
 }
 
 # rows: data frame, whose names some engines give in upper case.
-with_lower_names <- function(rows) {
-  rlang::set_names(rows, chartr(paste(LETTERS, collapse = ""), "a-z", names(rows)))
-}
+with_lower_names <- function(rows) rlang::set_names(rows, fold_case)
 
 # rows: data frame, in which counts may be integer64.
 as_doubles <- function(rows) lapply(rows, function(column) as.double(as_column(column, "data")))

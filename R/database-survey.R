@@ -36,6 +36,7 @@ survey_source <- function(source, sample, complete) {
     groups <- list(x = found$n_rows, y = labels, weights = found$n_rows * is_sample)
     coded <- code_labels(groups, NULL, source$schema$positive, complete)
     source$schema$coding <- coded$coding
+    check_score_name(source$schema)
     positive <- is_positive(coded)
     source$used <- sql_all(c(source$used, sql_label_in(labels[!is.na(positive)], source$dialect)))
   }

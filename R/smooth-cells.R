@@ -8,13 +8,7 @@
 cells_of <- function(data) UseMethod("cells_of")
 
 #' @export
-cells_of.default <- function(data) {
-  if (inherits(data, "unimodal_source")) {
-    pool_source(data)
-  } else {
-    data
-  }
-}
+cells_of.default <- function(data) data
 
 #' An input that stands in for samples of which only cells are known
 #' @param cells List with an element of each vector for each cell: its `lowest`

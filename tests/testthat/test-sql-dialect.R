@@ -6,7 +6,7 @@ queries_for <- function(con) {
   withr::local_seed(8)
   data <- transform(peaked(2000), w = 2)
   work <- function(table) {
-    unimodal_fit(y ~ x, table, weights = w)
+    unimodal_fit(y ~ x, table, weights = !!quote(w))
     unimodal_calibrate(y ~ x, table)
   }
   table <- store(db, data)
