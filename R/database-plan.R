@@ -56,21 +56,39 @@ plan_from_buckets <- function(buckets, zones, cells) {
     split(zone, cumsum(apart) + as.integer(16 * (cumsum(share[zone]) - share[zone])))
   }))
   do.call(rbind, lapply(unname(runs), function(run) {
-    pieces <- if (unknown[[run[[1L]]]]) ladder_pieces else even_pieces
+    pieces <- if (unknown[[run[[1L]]]]) ladder_pieces else scaled_pieces
     own <- cells * max(sum(share[run]), 1 / 64)
     pieces(buckets$lowest[[run[[1L]]]], buckets$highest[[max(run)]], own)
   }))
 }
 
-# Pieces for scores that may crowd at either end, or at 0, on any scale.
+# Powers of two across all doubles, closer together where most scores are.
+magnitudes <- 2^sort(union(seq(-64, 64, 4), seq(-1072, 1016, 8)))
+
+# Even pieces, or one for each magnitude if the scores have one sign and span many.
 # start, end: finite numbers; cells: number.
+scaled_pieces <- function(start, end, cells) {
+  ends <- sort(abs(c(start, end)))
+  wide <- sign(start) == sign(end) && ends[[2L]] > 256 * ends[[1L]]
+  pieces_between(start, if (wide) sign(start) * magnitudes, end, cells)
+}
+
+# Pieces for scores that may crowd at either end, or at 0, on any scale.
+# Arguments as for scaled_pieces().
 ladder_pieces <- function(start, end, cells) {
-  steps <- 16^(-16:16)
-  near <- function(score) steps[steps > abs(score) * 2^-44 & steps < (end - start) / 2]
+  near <- function(score) magnitudes[magnitudes > abs(score) * 2^-44 & magnitudes < end - start]
+  steps <- magnitudes[abs(log2(magnitudes)) <= 64]
   rungs <- c(start + near(start), end - near(end), if (start < 0 && end > 0) c(-steps, 0, steps))
-  edges <- sort(unique(c(start, rungs[rungs > start & rungs < end], end)))
+  pieces_between(start, rungs, end, cells)
+}
+
+# rungs: double vector or `NULL`, where to cut; others as for scaled_pieces().
+pieces_between <- function(start, rungs, end, cells) {
+  edges <- c(start, sort(unique(rungs[rungs > start & rungs < end])), end)
   share <- diff(edges / 2) / (end / 2 - start / 2)
-  even_pieces(edges[-length(edges)], edges[-1L], cells * pmax(share, 1 / 128, na.rm = TRUE))
+  # However narrow a piece is, it may hold many of the scores.
+  least <- 1 / min(length(share), 128)
+  even_pieces(edges[-length(edges)], edges[-1L], cells * pmax(share, least, na.rm = TRUE))
 }
 
 # The most distinct scores that each bucket can hold. buckets: list.

@@ -3,7 +3,7 @@
 
 smooth_tuning <- list(
   exact_scores = 2^17, # with no more than this, each score is a cell, as in memory
-  cells = 2^16,
+  cells = 2^15,
   zones = 8L
 )
 

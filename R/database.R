@@ -10,7 +10,7 @@
 #   buckets      that scan's histogram, with each bucket's `n_positive` rows
 #   schema
 
-sample_rows <- 4096
+most_first_rows <- 4096
 digits_probe <- 0.1 + 0.2 # needs all 17 digits
 
 # formula: a formula; table: a lazy table; others as for read_more() and read_input().
@@ -87,7 +87,7 @@ read_sample <- function(raw, base, dialect) {
   columns <- c(raw, probe = sql_number(digits_probe, dialect))
   # A driver warns of text among numbers, which the survey reports better.
   sample <- suppressWarnings(
-    run_query(dialect$con, sql_select(columns, base, dialect, most = sample_rows))
+    run_query(dialect$con, sql_select(columns, base, dialect, most = most_first_rows))
   )
   check_first_row(utils::head(sample, 1L))
   sample[names(raw)]
