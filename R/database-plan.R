@@ -18,8 +18,8 @@ even_pieces <- function(start, end, cells) {
 # The first plan, which spans all but the wildest scores of a sample.
 # scores: double vector; cells: number.
 plan_from_sample <- function(scores, cells) {
-  scores <- sort(unique(scores[is.finite(scores)]))
-  if (length(scores) == 0L) scores <- 0
+  runs <- rle(sort(scores[is.finite(scores)]))
+  scores <- if (length(runs$values) > 0L) runs$values else 0
   wild <- length(scores) %/% 512L
   # Halves the sample until no eighth of a part is far denser than that part.
   starts_in <- function(first, last) {
@@ -30,9 +30,13 @@ plan_from_sample <- function(scores, cells) {
     middle <- (first + last) %/% 2L
     c(starts_in(first, middle), starts_in(middle, last))
   }
-  first <- starts_in(1L + wild, length(scores) - wild)
-  last <- c(first[-1L], length(scores) - wild)
-  even_pieces(scores[first], scores[last], cells * (last - first) / length(scores))
+  edges <- scores[c(starts_in(1L + wild, length(scores) - wild), length(scores) - wild)]
+  # A much repeated score among continuous ones, often 0, would swamp its neighbours' cell.
+  ties <- runs$values[runs$lengths > sum(runs$lengths) / 16 & length(scores) > 256L]
+  above <- pmin(ties + pmax(abs(ties) * 2^-52, 2^-1000), .Machine$double.xmax)
+  edges <- sort(c(edges, setdiff(c(ties, above), edges)))
+  share <- diff(findInterval(edges, scores, left.open = TRUE)) / length(scores)
+  even_pieces(edges[-length(edges)], edges[-1L], cells * share)
 }
 
 # Coarse pieces on both sides of a plan, as the first rows of a sorted or drifting

@@ -154,13 +154,7 @@ sql_label_in <- function(labels, dialect) {
   if (length(labels) == 0L) {
     return("1 = 0")
   }
-  labels <- unique(as.vector(labels))
-  literals <- if (is.double(labels)) {
-    sql_number(labels, dialect)
-  } else {
-    with_database(dbplyr::escape(labels, parens = FALSE, collapse = NULL, con = dialect$con))
-  }
-  sprintf("y IN (%s)", paste(as.character(literals), collapse = ", "))
+  sprintf("y IN (%s)", toString(sql_literal(unique(as.vector(labels)), dialect)))
 }
 
 # rows: named numeric vector, how many rows have each of `survey_faults`.

@@ -1,23 +1,34 @@
-#' Write a prediction as SQL
+#' Apply a cut-off or a calibration inside a database
 #'
-#' Gives an expression for scoring rows inside a database. For a fit or a fitter
-#' it gives exactly what [predict()] does, at the ends of the interval too. For
-#' a calibration or a regression it agrees to rounding. A `NULL` or `NaN` score
-#' gives `NULL`.
+#' Writes an object's prediction as SQL, so that a table can be scored where it
+#' is, without bringing its rows into R.
 #'
-#' That holds for a column of doubles or whole numbers, and for sums, products
-#' and quotients of them. An engine's `log()` or `exp()` may differ from R's in
-#' the last digit, and its `round()` may send a half the other way. A
-#' single-precision column is widened exactly, which is not always how a driver
-#' reads it into R. Dates and times are not supported. See
-#' `vignette("databases", "unimodal")`.
+#' For a fit, cutpoints, a triage or a fitter (the model that
+#' [unimodal_online()] keeps up to date), the SQL gives exactly what [predict()]
+#' does, at the cut-offs too. For a calibration, smooth or exact, and for a
+#' regression, it agrees to rounding. A `NULL` or `NaN` score gives `NULL`. For
+#' a result with groups, take one group out with `[[` first.
 #'
-#' @param object A fit, fitter, calibration or regression.
+#' @section Scores:
+#' That agreement holds for a column of doubles, whole numbers or booleans, and
+#' for sums, products and quotients of them. An engine's `log()` or `exp()` may
+#' differ from R's in the last digit, and its `round()` may send a half the other
+#' way. A single-precision column is widened exactly, which is not always how a
+#' driver reads it into R.
+#'
+#' The grades of an ordered factor are matched by their labels, and any other
+#' value gives `NULL`. A database keeps no units, so for a score that had some,
+#' name a `column` that holds it in the same units. Dates and times are not
+#' supported. See `vignette("databases", "unimodal")`.
+#'
+#' @param object A fit, cutpoints, triage, fitter, calibration or regression.
 #' @param con A DBI connection, or one of dbplyr's simulated ones.
 #' @param ... Must be empty.
 #' @param column String: a column that holds the finished score, to use in place
-#'   of the formula's whole term or the name of the vector that was fitted.
-#' @return A [dbplyr::sql()] string, for use in `dplyr::mutate()` or a query.
+#'   of the formula's whole term or the name of the vector that was fitted. For
+#'   several classes, one for each, in the order of the classes.
+#' @return A [dbplyr::sql()] string, for use in `dplyr::mutate()` or a query. For
+#'   several classes, a list of them named `.pred_<class>`, to splice with `!!!`.
 #' @seealso [unimodal_fit()], which takes a lazy table as `data`.
 #' @export
 #' @examplesIf rlang::is_installed(c("dbplyr", "RSQLite"))
@@ -32,22 +43,57 @@
 #' DBI::dbDisconnect(con)
 unimodal_sql <- function(object, con, ..., column = NULL) {
   check_dots(...)
+  if (!missing(object) && inherits(object, "unimodal_grouped")) {
+    stop_unimodal(
+      "database", "SQL is written for one group at a time.",
+      i = "Take one out, as in {.code object[[{quote_values(names(object)[[1L]])}]]}."
+    )
+  }
   check_class(
-    object, c("unimodal_rectangle", "unimodal_curve"), "object", "a fit, a fitter or a curve"
+    object, c("unimodal_rectangle", "unimodal_triage", "unimodal_curve"), "object",
+    "a fit, a fitter, a triage or a curve"
   )
   check_class(con, "DBIConnection", "con", "a DBI connection")
   need_package("dbplyr", "write SQL")
-  optimum <- if (inherits(object, "unimodal_rectangle")) optimum_of(object)
-  schema <- (optimum %||% check_model(object))$schema
-  check_not_times(schema$type)
   dialect <- dialect_of(con)
-  x <- sql_score(schema, column, dialect)
-  value <- if (is.null(optimum)) {
-    sql_curve(curve_of(object), x, dialect)
-  } else {
-    sql_rule(rule_of(optimum), x, dialect)
+  if (inherits(object, "unimodal_multiclass")) {
+    return(lapply(sql_classes(check_model(object), column, dialect), dbplyr::sql))
   }
-  dbplyr::sql(sprintf("CASE WHEN %s THEN %s END", sql_is_number(x), value))
+  dbplyr::sql(sql_prediction(object, column, dialect))
+}
+
+# dialect: list, a dialect; others as for unimodal_sql(), with one score.
+sql_prediction <- function(object, column, dialect) {
+  optimum <- if (inherits(object, "unimodal_rectangle")) optimum_of(object)
+  x <- sql_score((optimum %||% check_model(object))$schema, column, dialect)
+  value <- if (!is.null(optimum)) {
+    sql_rule(rule_of(optimum), x, dialect)
+  } else if (inherits(object, "unimodal_triage")) {
+    halves <- lapply(triage_rules(object), with_outcomes, c(0, 0.5))
+    paste(vapply(halves, sql_rule, "", x, dialect), collapse = " + ")
+  } else {
+    sql_curve(curve_of(object), x, dialect)
+  }
+  sprintf("CASE WHEN %s THEN %s END", sql_is_number(x), value)
+}
+
+# Each class's curve over the sum of them all. Arguments as for sql_prediction().
+sql_classes <- function(object, column, dialect) {
+  curves <- object$curves
+  if (any(object$options$range != 0:1)) {
+    stop_unimodal(
+      "database", "For several classes, SQL cannot keep probabilities within a {.arg range}.",
+      i = "Use {.code update(object, range = c(0, 1))}, or {.fn predict} in R."
+    )
+  }
+  if (!is.null(column)) {
+    check_option(column, "column", rule("one name for each class", function(names) {
+      is.character(names) && length(names) == length(curves)
+    }))
+  }
+  each <- vapply(seq_along(curves), function(k) sql_prediction(curves[[k]], column[k], dialect), "")
+  shares <- sprintf("(%s / NULLIF(%s, 0))", each, paste(each, collapse = " + "))
+  rlang::set_names(shares, paste0(".pred_", names(curves)))
 }
 
 # rule: list, a rule; others as for sql_pieces().
@@ -63,13 +109,33 @@ sql_rule <- function(rule, x, dialect) {
 # The score as a double. schema: list, a schema; others as for unimodal_sql() and sql_pieces().
 sql_score <- function(schema, column, dialect) {
   term <- score_term(schema)
+  type <- schema$type
   logical <- schema$logical
   if (!is.null(column)) {
     check_option(column, "column")
     logical <- if (is_condition(term$expr, logical)) column
     term <- column_term(column)
   }
+  if (is.ordered(type)) {
+    return(sprintf(dialect$double, sql_grades(term, levels(type), dialect)))
+  }
+  if (!inherits(type, "units")) {
+    check_not_times(type)
+  } else if (is.null(column)) {
+    stop_unimodal(
+      "database", "The scores were in {unit_name(type)}, but a database keeps no units.",
+      i = "Name a {.arg column} that holds them in {unit_name(type)}."
+    )
+  }
   sprintf(dialect$double, sql_term(term, dialect, logical))
+}
+
+# Where a value stands among the grades, by its text, as it may be stored as a number.
+# term: list, a term; grades: character vector; dialect: list, a dialect.
+sql_grades <- function(term, grades, dialect) {
+  value <- dbplyr::sql(sql_term(term, dialect, number = FALSE))
+  cases <- paste("WHEN", sql_literal(grades, dialect), "THEN", seq_along(grades), collapse = " ")
+  sprintf("CASE %s %s END", sql_translate(call("as.character", value), dialect), cases)
 }
 
 # curve: list, from `curve_of()`; others as for sql_pieces().

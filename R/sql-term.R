@@ -18,7 +18,12 @@ sql_term <- function(term, dialect, logical = NULL, number = TRUE) {
   if (is.symbol(expr)) {
     return(sql_name(as.character(expr), dialect))
   }
-  sprintf("(%s)", as.character(with_database(dbplyr::translate_sql(!!expr, con = dialect$con))))
+  sprintf("(%s)", sql_translate(expr, dialect))
+}
+
+# expr: an expression, already rewritten; others as for sql_term().
+sql_translate <- function(expr, dialect) {
+  as.character(with_database(dbplyr::translate_sql(!!expr, con = dialect$con)))
 }
 
 # An expression for dbplyr to translate, with its constants in place.

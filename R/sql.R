@@ -7,6 +7,15 @@ sql_name <- function(name, dialect) {
   with_database(vapply(name, quote_name, "", USE.NAMES = FALSE))
 }
 
+# values: atomic vector without NA; others as for sql_name().
+sql_literal <- function(values, dialect) {
+  if (is.double(values)) {
+    return(sql_number(values, dialect))
+  }
+  con <- dialect$con
+  as.character(with_database(dbplyr::escape(values, parens = FALSE, collapse = NULL, con = con)))
+}
+
 #' Finite doubles as SQL that gives the very same doubles
 #'
 #' A decimal literal is not a double in every engine, and SQLite can round one
@@ -78,7 +87,7 @@ check_not_times <- function(scores) {
   if (is.object(score_type(scores))) {
     stop_unimodal(
       "database", "Scores in a database must be numbers, not {.cls {class(scores)[[1L]]}}.",
-      i = "Engines store dates and times in different ways. Convert them to numbers first."
+      i = "Engines store such values in different ways. Convert them to numbers first."
     )
   }
 }

@@ -74,10 +74,11 @@ test_that("a fit needs two scans, few rows and only read access", {
   db <- local_database("sqlite")
   withr::local_seed(6)
   data <- peaked(2e5)
-  data <- transform(data, skewed = exp(4 * x), piled = plogis(8 * x))
+  data <- transform(data, skewed = exp(4 * x), piled = plogis(8 * x), zeros = pmax(x, 0))
   table <- store(db, data)
   DBI::dbExecute(db$con, "PRAGMA query_only = ON")
-  for (formula in c(y ~ x, y ~ skewed, y ~ piled)) {
+  local_internal("solver_tuning", replace(solver_tuning, "exact_rows", 2e4))
+  for (formula in c(y ~ x, y ~ skewed, y ~ piled, y ~ zeros)) {
     local({
       log <- local_scan_log()
       expect_same_fit(table, data, formula)

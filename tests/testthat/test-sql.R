@@ -22,7 +22,10 @@ for (engine in c("sqlite", "postgres", "duckdb")) {
     data <- peaked(3000)
     table <- store(db, data)
     for (object in list(
-      unimodal_calibrate(y ~ scale(x), data), unimodal_online(y ~ I(x / 3), data)
+      unimodal_calibrate(y ~ scale(x), data), unimodal_online(y ~ I(x / 3), data),
+      unimodal_smooth(y ~ x, data), unimodal_triage(y ~ x, data, undecided_cost = 0.3),
+      unimodal_triage(1 - y ~ x, data, min_sensitivity = 0.95, min_specificity = 0.95),
+      unimodal_cutpoints(y ~ x, data, by = x > 0)[["TRUE"]]
     )) {
       found <- dplyr::collect(dplyr::mutate(table, p = !!unimodal_sql(object, db$con)))
       expect_equal(found$p, predict(object, found))
@@ -56,6 +59,40 @@ for (engine in c("sqlite", "postgres", "duckdb")) {
     expect_identical(predict_in_sql(fit, db, column = "flag"), predict(fit, flag))
   })
 
+  test_that(paste(engine, "matches grades by their labels"), {
+    db <- local_database(engine)
+    grades <- c("low", "it's mid", "high")
+    data <- data.frame(id = 1:7, y = c(0, 1, 0, 0, 1, 1, 1), stage = c(rep(c(30L, 2L, 5L), 2), NA))
+    data$grade <- grades[match(data$stage, c(30, 2, 5))]
+    store(db, data)
+    data <- transform(data, grade = ordered(grade, grades), stage = ordered(stage, c(30, 2, 5)))
+    for (formula in c(y ~ grade, y ~ stage)) {
+      for (fn in c(unimodal_fit, unimodal_calibrate)) {
+        object <- fn(formula, data, na.rm = TRUE)
+        expect_equal(predict_in_sql(object, db), predict(object, data))
+      }
+    }
+    expect_identical(predict_in_sql(object, db, column = "grade"), rep(NA_real_, 7))
+  })
+
+  test_that(paste(engine, "gives each of several classes its probability"), {
+    db <- local_database(engine)
+    withr::local_seed(6)
+    scores <- proportions(matrix(rexp(900), 300, dimnames = list(NULL, c("a", "b", "c"))), 1)
+    data <- data.frame(.pred_a = scores[, 1], .pred_b = scores[, 2], .pred_c = scores[, 3])
+    data$y <- apply(scores, 1, function(p) sample(names(p), 1, prob = p^2))
+    table <- dplyr::arrange(store(db, cbind(data, id = 1:300)), id)
+    in_sql <- function(...) {
+      as.data.frame(dplyr::collect(dplyr::transmute(table, !!!unimodal_sql(..., con = db$con))))
+    }
+    curve <- unimodal_smooth(y ~ cbind(.pred_c, .pred_a, .pred_b), data)
+    wanted <- predict(curve, data, type = "prob")
+    expect_equal(in_sql(curve), wanted)
+    expect_equal(in_sql(unimodal_smooth(scores, data$y), column = names(data)[1:3]), wanted)
+    expect_refusal(in_sql(curve, column = ".pred_a"), "option", "each class")
+    expect_refusal(in_sql(update(curve, range = c(0.01, 0.99))), "database", "range")
+  })
+
   test_that(paste(engine, "reads every number exactly as it is written"), {
     db <- local_database(engine)
     withr::local_seed(5)
@@ -68,3 +105,13 @@ for (engine in c("sqlite", "postgres", "duckdb")) {
     expect_identical(unlist(found, use.names = FALSE), values)
   })
 }
+
+test_that("a score with units needs a column that is known to have them", {
+  skip_if_not_installed("units")
+  db <- local_database("sqlite")
+  store(db, data.frame(id = 1:2, grams = c(1, 4)))
+  dose <- units::set_units(1:4, "g")
+  fit <- unimodal_fit(dose, c(0, 0, 1, 1))
+  expect_refusal(unimodal_sql(fit, db$con), "database", "in g")
+  expect_identical(predict_in_sql(fit, db, column = "grams"), c(0, 1))
+})
