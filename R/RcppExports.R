@@ -73,16 +73,16 @@ core_fitter_revive <- function(handle) {
     .Call(`_unimodal_core_fitter_revive`, handle)
 }
 
-core_fitter_copy <- function(handle) {
-    .Call(`_unimodal_core_fitter_copy`, handle)
+core_fitter_copy <- function(handle, options) {
+    .Call(`_unimodal_core_fitter_copy`, handle, options)
 }
 
 core_fitter_merge <- function(handle, other) {
     .Call(`_unimodal_core_fitter_merge`, handle, other)
 }
 
-core_fitter_check <- function(handle, input) {
-    .Call(`_unimodal_core_fitter_check`, handle, input)
+core_fitter_check <- function(handle, input, gap_limit) {
+    .Call(`_unimodal_core_fitter_check`, handle, input, gap_limit)
 }
 
 core_fitter_add <- function(handle, input, report) {
@@ -99,6 +99,14 @@ core_fitter_trace <- function(handle, input, options, report) {
 
 core_fitter_status <- function(handle) {
     .Call(`_unimodal_core_fitter_status`, handle)
+}
+
+core_fitter_solution <- function(handle) {
+    .Call(`_unimodal_core_fitter_solution`, handle)
+}
+
+core_fitter_cells <- function(handle) {
+    .Call(`_unimodal_core_fitter_cells`, handle)
 }
 
 core_fitter_rows <- function(handle) {
@@ -121,8 +129,8 @@ core_expect_labels <- function(handle, known) {
     .Call(`_unimodal_core_expect_labels`, handle, known)
 }
 
-core_quick_update <- function(fitter, arguments, x, y, z, weights, na_rm) {
-    .Call(`_unimodal_core_quick_update`, fitter, arguments, x, y, z, weights, na_rm)
+core_quick_update <- function(fitter, arguments, x, y, z, weights, time, na_rm) {
+    .Call(`_unimodal_core_quick_update`, fitter, arguments, x, y, z, weights, time, na_rm)
 }
 
 core_bootstrap <- function(input, goal, times, seed, threads, report) {

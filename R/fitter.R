@@ -121,7 +121,7 @@ fitter_solution <- function(fitter) core_fitter_solution(fitter_status(fitter)$h
 
 # How many equal samples would tell as much as those that a fitter holds. Whole
 # weights are counts, unless the data said otherwise. Arguments as for copy_fitter().
-effective_size <- function(status) {
+fitter_size <- function(status) {
   evidence <- status$evidence
   counts <- evidence$whole && evidence$copies <= 2^53 && !identical(status$schema$weighting, "rows")
   if (counts) evidence$copies else evidence$rows
@@ -130,7 +130,7 @@ effective_size <- function(status) {
 #' @export
 cells_of.unimodal_online <- function(data) {
   status <- fitter_status(data)
-  size <- effective_size(status)
+  size <- fitter_size(status)
   cells <- core_fitter_cells(status$handle)
   if (length(cells$centre) > 0L) {
     return(cells_input(cells, size, status$nobs, status$schema))

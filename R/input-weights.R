@@ -34,3 +34,6 @@ signed_masses <- function(columns) {
   unit <- if (is.null(columns$positive)) columns$target else 1 - 2 * is_positive(columns)
   as.double(unit) * as.vector(columns$weights %||% 1)
 }
+
+# Equal but for the rounding of sums. weights: numeric vector, not empty.
+all_agree <- function(weights) max(weights) - min(weights) <= 2^-30 * max(weights)

@@ -24,7 +24,7 @@ format_forgetting <- function(status) {
   } else if (is.finite(window)) {
     sprintf("Window: the last %s of %s seen", format_count(window), seen)
   } else if (is.finite(half_life)) {
-    size <- effective_size(status)
+    size <- fitter_size(status)
     sprintf(
       "Half-life: %s, for an effective sample size of %s",
       if (is.object(half_life)) format_span(as_seconds(half_life)) else count_of(half_life, "sample"),
@@ -40,6 +40,6 @@ print.unimodal_online <- print.unimodal_model
 summary.unimodal_online <- function(object, ...) {
   summary <- NextMethod()
   status <- fitter_status(object)
-  if (is.finite(status$options$half_life)) summary$effective_size <- effective_size(status)
+  if (is.finite(status$options$half_life)) summary$effective_size <- fitter_size(status)
   summary
 }

@@ -76,9 +76,8 @@ check_even_pools <- function(columns) {
   }
   each <- signed_masses(columns)[used] / counts
   # The samples of a class are known to be equal when separate pools agree on their weight.
-  agree <- function(sizes) max(sizes) - min(sizes) <= 2^-30 * max(sizes)
-  even <- function(sizes) agree(sizes) && (length(sizes) > 1L || nearly_whole(sizes))
-  if (!agree(abs(each)) && !all(vapply(split(abs(each), each < 0), even, NA))) {
+  even <- function(sizes) all_agree(sizes) && (length(sizes) > 1L || nearly_whole(sizes))
+  if (!all_agree(abs(each)) && !all(vapply(split(abs(each), each < 0), even, NA))) {
     stop_unimodal(
       "no_data", "Samples pooled by score with unequal weights or losses cannot be resampled.",
       x = "A fitter or a database keeps only their total at each score.",

@@ -2,7 +2,7 @@
 % Please edit documentation in R/online.R
 \name{unimodal_online}
 \alias{unimodal_online}
-\title{Keep the best interval current on a stream}
+\title{Keep the best cut-off current on a stream}
 \usage{
 unimodal_online(
   x = NULL,
@@ -11,6 +11,7 @@ unimodal_online(
   data = NULL,
   z = NULL,
   weights = NULL,
+  time = NULL,
   class_weight = 1,
   positive = NULL,
   shape = "peak",
@@ -18,6 +19,7 @@ unimodal_online(
   boundary = "midpoint",
   window = Inf,
   half_life = Inf,
+  max_gap = NULL,
   engine = "btree",
   na.rm = FALSE
 )
@@ -38,6 +40,9 @@ formula, the data frame.}
 
 \item{weights}{Numeric vector of sample weights. A weight of 2 counts the row
 twice, and a weight of 0 leaves it out.}
+
+\item{time}{Dates or date-times: one for each row, or one for them all. It is
+looked up in the data, as \code{weights} is.}
 
 \item{class_weight}{Positive number: the cost of missing a positive, where a
 false positive costs 1. \code{"balanced"} changes with every sample, so use
@@ -60,10 +65,15 @@ scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
 score. \code{"observed"} is at the outermost included scores. \code{"half_open"} is
 the paper's (X1, X2].}
 
-\item{window}{Whole number of recent samples to hold, or \code{Inf} for all.}
+\item{window}{Whole number of recent samples to hold; or a \link{difftime}, to
+hold those of a recent stretch of time; or \code{Inf} for all.}
 
-\item{half_life}{Positive number of samples after which a weight has halved,
-or \code{Inf} for no decay.}
+\item{half_life}{Positive number of samples, or a \link{difftime}, after which a
+weight has halved; or \code{Inf} for no decay.}
+
+\item{max_gap}{A \link{difftime}, or \code{Inf}: the longest jump that the clock may
+make. The default is 300 days, or 3 times the window or half-life if that
+is longer.}
 
 \item{engine}{String: \code{"btree"}, or \code{"levels"} for the paper's own tree. That
 is a reference: slower, larger, and unable to forget or remove.}
@@ -76,29 +86,58 @@ A \code{unimodal_online} fitter. While it is empty, it predicts the low
 end of \code{range}.
 }
 \description{
-A fitter holds the optimum of \code{\link[=unimodal_fit]{unimodal_fit()}} for the samples it has been
-given. \link[=update.unimodal_online]{update()} adds samples in O(log n) each,
-in any order of arrival, and the optimum is then ready to use.
+Makes a \emph{fitter}: an object that takes labelled scores as they arrive, and
+always holds the best threshold, or pair of thresholds, for what it has seen.
+It gives the answer of \code{\link[=unimodal_fit]{unimodal_fit()}} without fitting again, and can forget
+old samples so as to follow a change.
 }
 \details{
+Add samples with \link[=update.unimodal_online]{update()}, at O(log n) each. Then
+\code{coef()} gives the thresholds, \code{predict()} applies them, and
+\code{\link[=unimodal_smooth]{unimodal_smooth()}} gives current probabilities.
+
 A fitter is a reference, like an environment: \code{b <- a} gives one fitter two
 names. Use \code{\link[=unimodal_copy]{unimodal_copy()}} for a second one, and \code{unimodal_fit(fitter)} for
-a fit that no longer changes.
+a fit that no longer changes. \code{unimodal_online(fitter, class_weight = 5)}
+makes a new fitter with the same samples and another option. That can be
+another \code{window} or \code{half_life} only if the first fitter has a window.
 }
 \section{Forgetting}{
 
-With \code{window = k} the fitter equals the batch fit to the last \code{k} samples. A
-sample that has left the window leaves no trace, however large its loss.
+A fitter takes \code{window} or \code{half_life}, not both. As a number, either one
+counts samples. As a \link{difftime}, it is a length of time.
 
-With \code{half_life = h} it equals the batch fit with weights \code{0.5^(age / h)},
-where the newest sample has age 0. A score is let go after 1,024 to 1,088
-half-lives without a sample, when its weight has reached the bottom of the
-range of a double. So memory levels off at about \code{1000 * h} scores; round the
-scores to hold fewer. \code{nobs()} counts every sample seen.
+With a \code{window}, the fitter equals the batch fit to the samples whose age is
+less than the window: the last 1,000, say, or those of the last 7 days. A
+sample that has left leaves no trace, however large its loss.
+
+With a \code{half_life}, it equals the batch fit with weights
+\code{0.5^(age / half_life)}, where the newest sample has age 0. \code{nobs()} counts
+every sample seen. \code{print()} and \code{summary()} also give the \emph{effective sample
+size}: the number of equally weighted samples that would tell as much. A
+score is let go after about 1,024 to 1,088 half-lives without a sample, when
+its weight has reached the bottom of the range of a double. So memory levels
+off at the scores of that stretch; round the scores to hold fewer.
 
 Rows with a missing value or a weight of 0 are not samples, so they age
-nothing. A fitter takes \code{window} or \code{half_life}, not both, and a fitter that
-forgets cannot be merged or have samples removed.
+nothing. A fitter that forgets cannot be merged or have samples removed.
+}
+
+\section{The clock}{
+
+To forget by time, a fitter needs the \code{time} of each sample. Its clock is the
+latest time that it has seen, never the computer's, and ages are measured from
+that. Times may come in any order, as they do when labels come late. A sample
+that is already too old for the window is not held.
+
+A date-time is an instant, so its time zone does not matter, and a day is
+always 24 hours. A date stands for its midnight in UTC.
+
+A clock never goes back, so one date far in the future would empty the window
+for good. A chunk is therefore refused if it would take the clock across a
+stretch of more than \code{max_gap} with no sample in it. The very first time has
+nothing to be checked against; if it was wrong, later chunks get a warning
+that they are far behind the clock.
 }
 
 \section{Saving}{
@@ -115,9 +154,13 @@ for (rows in split(1:150, rep(1:10, 15))) {
 }
 coef(fitter)
 
-# From a formula, chunks are data frames. This one holds the last 100 rows.
-recent <- unimodal_online(am ~ wt, window = 100)
-update(recent, mtcars)
+# From a formula, chunks are data frames. This one holds the last 30 days.
+air <- transform(airquality, date = as.Date(ISOdate(1973, Month, Day)))
+recent <- unimodal_online(
+  Ozone > 60 ~ Temp,
+  time = date, window = as.difftime(30, units = "days"), shape = "increasing"
+)
+update(recent, air, na.rm = TRUE)
 recent
 }
 \seealso{

@@ -20,7 +20,7 @@ unimodal_remove(
 \code{half_life}.}
 
 \item{x}{Vector of scores; or a data frame, if the fitter was made from a
-formula. Columns named as \code{z} or \code{weights} at that time are used again.}
+formula. Columns named as \code{z}, \code{weights} or \code{time} then are used again.}
 
 \item{y}{Vector of labels. The first labels fix the coding for the life of
 the fitter.}

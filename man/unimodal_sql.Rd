@@ -2,37 +2,50 @@
 % Please edit documentation in R/sql-predict.R
 \name{unimodal_sql}
 \alias{unimodal_sql}
-\title{Write a prediction as SQL}
+\title{Apply a cut-off or a calibration inside a database}
 \usage{
 unimodal_sql(object, con, ..., column = NULL)
 }
 \arguments{
-\item{object}{A fit, fitter, calibration or regression.}
+\item{object}{A fit, cutpoints, triage, fitter, calibration or regression.}
 
 \item{con}{A DBI connection, or one of dbplyr's simulated ones.}
 
 \item{...}{Must be empty.}
 
 \item{column}{String: a column that holds the finished score, to use in place
-of the formula's whole term or the name of the vector that was fitted.}
+of the formula's whole term or the name of the vector that was fitted. For
+several classes, one for each, in the order of the classes.}
 }
 \value{
-A \code{\link[dbplyr:sql]{dbplyr::sql()}} string, for use in \code{dplyr::mutate()} or a query.
+A \code{\link[dbplyr:sql]{dbplyr::sql()}} string, for use in \code{dplyr::mutate()} or a query. For
+several classes, a list of them named \verb{.pred_<class>}, to splice with \verb{!!!}.
 }
 \description{
-Gives an expression for scoring rows inside a database. For a fit or a fitter
-it gives exactly what \code{\link[=predict]{predict()}} does, at the ends of the interval too. For
-a calibration or a regression it agrees to rounding. A \code{NULL} or \code{NaN} score
-gives \code{NULL}.
+Writes an object's prediction as SQL, so that a table can be scored where it
+is, without bringing its rows into R.
 }
 \details{
-That holds for a column of doubles or whole numbers, and for sums, products
-and quotients of them. An engine's \code{log()} or \code{exp()} may differ from R's in
-the last digit, and its \code{round()} may send a half the other way. A
-single-precision column is widened exactly, which is not always how a driver
-reads it into R. Dates and times are not supported. See
-\code{vignette("databases", "unimodal")}.
+For a fit, cutpoints, a triage or a fitter (the model that
+\code{\link[=unimodal_online]{unimodal_online()}} keeps up to date), the SQL gives exactly what \code{\link[=predict]{predict()}}
+does, at the cut-offs too. For a calibration, smooth or exact, and for a
+regression, it agrees to rounding. A \code{NULL} or \code{NaN} score gives \code{NULL}. For
+a result with groups, take one group out with \code{[[} first.
 }
+\section{Scores}{
+
+That agreement holds for a column of doubles, whole numbers or booleans, and
+for sums, products and quotients of them. An engine's \code{log()} or \code{exp()} may
+differ from R's in the last digit, and its \code{round()} may send a half the other
+way. A single-precision column is widened exactly, which is not always how a
+driver reads it into R.
+
+The grades of an ordered factor are matched by their labels, and any other
+value gives \code{NULL}. A database keeps no units, so for a score that had some,
+name a \code{column} that holds it in the same units. Dates and times are not
+supported. See \code{vignette("databases", "unimodal")}.
+}
+
 \examples{
 \dontshow{if (rlang::is_installed(c("dbplyr", "RSQLite"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 con <- DBI::dbConnect(RSQLite::SQLite())

@@ -2,7 +2,7 @@
 % Please edit documentation in R/trace.R
 \name{unimodal_trace}
 \alias{unimodal_trace}
-\title{Follow the leader through a stream}
+\title{Replay a stream, predicting each sample before its label is seen}
 \usage{
 unimodal_trace(
   fitter,
@@ -12,6 +12,8 @@ unimodal_trace(
   data = NULL,
   z = NULL,
   weights = NULL,
+  time = NULL,
+  max_gap = NULL,
   na.rm = FALSE
 )
 }
@@ -19,7 +21,7 @@ unimodal_trace(
 \item{fitter}{A fitter.}
 
 \item{x}{Vector of scores; or a data frame, if the fitter was made from a
-formula. Columns named as \code{z} or \code{weights} at that time are used again.}
+formula. Columns named as \code{z}, \code{weights} or \code{time} then are used again.}
 
 \item{y}{Vector of labels. The first labels fix the coding for the life of
 the fitter.}
@@ -33,6 +35,13 @@ the fitter.}
 \item{weights}{Numeric vector of sample weights. A weight of 2 counts the row
 twice, and a weight of 0 leaves it out.}
 
+\item{time}{Dates or date-times: one for each row, or one for them all. It is
+looked up in the data, as \code{weights} is. A fitter needs it if its \code{window} or
+\code{half_life} is a \link{difftime}.}
+
+\item{max_gap}{A \link{difftime}, or \code{Inf}: the longest jump that the clock may
+make in this call. The default is the fitter's own limit.}
+
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}
 }
@@ -44,30 +53,41 @@ row:
 \item \code{lower}, \code{upper}: the interval once it has been seen.
 \item \code{loss}: the least loss in hindsight, as \code{\link[=unimodal_loss]{unimodal_loss()}} would give then.
 \item \code{regret}: the loss of the predictions so far, less \code{loss}.
+\item \code{score}, \code{label} (or \code{z}, for raw losses) and any \code{time}: the row itself.
+\item \code{error}: the share of this call's predictions so far that were wrong, by
+weight. A raw loss is weighted by its size, and calls for the high value if
+it is negative.
 }
 
-Regret is over the samples that the fitter holds, so under a \code{window} or
-\code{half_life} it forgets as they are forgotten. Samples held before the call
-count as predicted by the interval at its start. A dropped row changes
-nothing.
+Under a \code{window} or \code{half_life}, \code{regret} and \code{error} forget samples as the
+fitter does, so they describe the recent past. For \code{regret}, samples held
+before the call count as predicted by the interval at its start. A dropped row
+changes nothing.
 }
 \description{
-Feeds samples to a fitter one by one, predicting each from the optimum of
-those before it. The fitter is changed in place, as by
+Shows how a fitter from \code{\link[=unimodal_online]{unimodal_online()}} would have done in service: how its
+thresholds moved, and how often it was wrong. Each sample is predicted by the
+best thresholds for those before it, which is called \emph{following the leader},
+and is then added. The fitter is changed in place, as by
 \link[=update.unimodal_online]{update()}.
 }
 \details{
-\strong{Following the leader has no regret guarantee on adversarial streams.} When
-labels alternate at one score, for instance, regret grows in proportion to
-the number of samples.
+Rows are taken in the order given, so put them in the order in which their
+labels became known. Any fitter's trace can have a \code{time}, to plot against.
+
+\strong{Following the leader has no guarantee on adversarial streams.} When labels
+alternate at one score, for instance, it is always wrong, and its regret grows
+in proportion to the number of samples.
 }
 \examples{
 set.seed(1)
+day <- as.Date("2025-01-01") + rep(0:99, each = 20)
 x <- runif(2000, 0, 10)
 centre <- seq(3, 7, length.out = 2000)
 y <- runif(2000) < ifelse(abs(x - centre) < 1, 0.9, 0.1)
 
-trace <- unimodal_trace(unimodal_online(window = 300), x, y)
+fitter <- unimodal_online(window = as.difftime(14, units = "days"))
+trace <- unimodal_trace(fitter, x, y, time = day)
 tail(trace, 3)
 plot(trace)
 }

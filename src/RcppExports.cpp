@@ -216,12 +216,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_fitter_copy
-SEXP core_fitter_copy(SEXP handle);
-RcppExport SEXP _unimodal_core_fitter_copy(SEXP handleSEXP) {
+SEXP core_fitter_copy(SEXP handle, SEXP options);
+RcppExport SEXP _unimodal_core_fitter_copy(SEXP handleSEXP, SEXP optionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fitter_copy(handle));
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fitter_copy(handle, options));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -237,13 +238,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_fitter_check
-SEXP core_fitter_check(SEXP handle, SEXP input);
-RcppExport SEXP _unimodal_core_fitter_check(SEXP handleSEXP, SEXP inputSEXP) {
+SEXP core_fitter_check(SEXP handle, SEXP input, double gap_limit);
+RcppExport SEXP _unimodal_core_fitter_check(SEXP handleSEXP, SEXP inputSEXP, SEXP gap_limitSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fitter_check(handle, input));
+    Rcpp::traits::input_parameter< double >::type gap_limit(gap_limitSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fitter_check(handle, input, gap_limit));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -290,6 +292,26 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     rcpp_result_gen = Rcpp::wrap(core_fitter_status(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_fitter_solution
+SEXP core_fitter_solution(SEXP handle);
+RcppExport SEXP _unimodal_core_fitter_solution(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fitter_solution(handle));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_fitter_cells
+SEXP core_fitter_cells(SEXP handle);
+RcppExport SEXP _unimodal_core_fitter_cells(SEXP handleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_fitter_cells(handle));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -348,8 +370,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_quick_update
-SEXP core_quick_update(SEXP fitter, SEXP arguments, SEXP x, SEXP y, SEXP z, SEXP weights, SEXP na_rm);
-RcppExport SEXP _unimodal_core_quick_update(SEXP fitterSEXP, SEXP argumentsSEXP, SEXP xSEXP, SEXP ySEXP, SEXP zSEXP, SEXP weightsSEXP, SEXP na_rmSEXP) {
+SEXP core_quick_update(SEXP fitter, SEXP arguments, SEXP x, SEXP y, SEXP z, SEXP weights, SEXP time, SEXP na_rm);
+RcppExport SEXP _unimodal_core_quick_update(SEXP fitterSEXP, SEXP argumentsSEXP, SEXP xSEXP, SEXP ySEXP, SEXP zSEXP, SEXP weightsSEXP, SEXP timeSEXP, SEXP na_rmSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type fitter(fitterSEXP);
@@ -358,8 +380,9 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
     Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type time(timeSEXP);
     Rcpp::traits::input_parameter< SEXP >::type na_rm(na_rmSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_quick_update(fitter, arguments, x, y, z, weights, na_rm));
+    rcpp_result_gen = Rcpp::wrap(core_quick_update(fitter, arguments, x, y, z, weights, time, na_rm));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -502,19 +525,21 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_find_blocks", (DL_FUNC) &_unimodal_core_find_blocks, 2},
     {"_unimodal_core_fitter_new", (DL_FUNC) &_unimodal_core_fitter_new, 1},
     {"_unimodal_core_fitter_revive", (DL_FUNC) &_unimodal_core_fitter_revive, 1},
-    {"_unimodal_core_fitter_copy", (DL_FUNC) &_unimodal_core_fitter_copy, 1},
+    {"_unimodal_core_fitter_copy", (DL_FUNC) &_unimodal_core_fitter_copy, 2},
     {"_unimodal_core_fitter_merge", (DL_FUNC) &_unimodal_core_fitter_merge, 2},
-    {"_unimodal_core_fitter_check", (DL_FUNC) &_unimodal_core_fitter_check, 2},
+    {"_unimodal_core_fitter_check", (DL_FUNC) &_unimodal_core_fitter_check, 3},
     {"_unimodal_core_fitter_add", (DL_FUNC) &_unimodal_core_fitter_add, 3},
     {"_unimodal_core_fitter_remove", (DL_FUNC) &_unimodal_core_fitter_remove, 2},
     {"_unimodal_core_fitter_trace", (DL_FUNC) &_unimodal_core_fitter_trace, 4},
     {"_unimodal_core_fitter_status", (DL_FUNC) &_unimodal_core_fitter_status, 1},
+    {"_unimodal_core_fitter_solution", (DL_FUNC) &_unimodal_core_fitter_solution, 1},
+    {"_unimodal_core_fitter_cells", (DL_FUNC) &_unimodal_core_fitter_cells, 1},
     {"_unimodal_core_fitter_rows", (DL_FUNC) &_unimodal_core_fitter_rows, 1},
     {"_unimodal_core_fitter_inspect", (DL_FUNC) &_unimodal_core_fitter_inspect, 1},
     {"_unimodal_core_histogram", (DL_FUNC) &_unimodal_core_histogram, 3},
     {"_unimodal_core_sketch", (DL_FUNC) &_unimodal_core_sketch, 2},
     {"_unimodal_core_expect_labels", (DL_FUNC) &_unimodal_core_expect_labels, 2},
-    {"_unimodal_core_quick_update", (DL_FUNC) &_unimodal_core_quick_update, 7},
+    {"_unimodal_core_quick_update", (DL_FUNC) &_unimodal_core_quick_update, 8},
     {"_unimodal_core_bootstrap", (DL_FUNC) &_unimodal_core_bootstrap, 6},
     {"_unimodal_core_cv", (DL_FUNC) &_unimodal_core_cv, 6},
     {"_unimodal_core_place", (DL_FUNC) &_unimodal_core_place, 2},

@@ -1,10 +1,12 @@
-# Fails if the files in R/ use each other's definitions in a cycle.
+# Fails if the files in R/ define a name twice, or use each other's definitions in a cycle.
 
 files <- Sys.glob("R/*.R")
 definitions <- lapply(stats::setNames(files, basename(files)), function(file) {
   Filter(function(code) rlang::is_call(code, "<-"), as.list(parse(file, keep.source = FALSE)))
 })
 defined <- lapply(definitions, vapply, function(code) as.character(code[[2]]), "")
+twice <- unlist(defined)[duplicated(unlist(defined))]
+if (length(twice) > 0) stop("Defined twice: ", toString(twice), call. = FALSE)
 used <- lapply(definitions, function(codes) {
   unlist(lapply(codes, function(code) codetools::findGlobals(as.function(list(code[[3]])))))
 })
