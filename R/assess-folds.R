@@ -4,7 +4,9 @@
 
 # object: a rule or a curve; rows: list, from `sample_rows()`; batch: integer.
 judge_rows <- function(object, rows, batch = 1L) {
-  if (inherits(object, "unimodal_curve")) {
+  if (inherits(object, "unimodal_multiclass")) {
+    rows$prediction <- class_probabilities(object$curves, rows$score, object$options$range)
+  } else if (inherits(object, "unimodal_curve")) {
     rows$prediction <- rows$rank <- core_predict_curve(curve_of(object), rows$score)
   } else {
     rows$prediction <- if (inherits(object, "unimodal_triage")) {
@@ -35,7 +37,7 @@ stack_cases <- function(parts) {
 #'   of each row that are in that fold.
 #' @noRd
 deal_folds <- function(rows, folds) {
-  stratum <- if (rows$labelled) rows$y else 0 * rows$y
+  stratum <- if (rows$labelled || is.matrix(rows$score)) rows$y else 0 * rows$y
   # Shuffle within each stratum, and deal the whole pile round.
   deal <- function(strata) {
     pile <- order(strata, sample.int(length(strata)))
@@ -134,9 +136,9 @@ cross_validate <- function(object, input, rows, options) {
       model <- fit(input_of_copies(input, rows, rows$copies - copies))
       done <- length(held_out) + 1L
       judge <- function(copies) {
-        some <- take_samples(replace(rows, "copies", list(copies / options$repeats)), which(copies > 0))
+        rows$copies <- copies / options$repeats
         # Ranks from different fits cannot be compared, unless they are just the scores.
-        judge_rows(model, some, if (chosen) done else 1L)
+        judge_rows(model, take_samples(rows, which(copies > 0)), if (chosen) done else 1L)
       }
       held_out[[done]] <- judge(copies)
       all[[done]] <- judge(met(fold))
@@ -155,5 +157,12 @@ cross_validate <- function(object, input, rows, options) {
 #'   of the folds' fits on all samples, and of the object on all samples.
 #' @noRd
 widen_for_refit <- function(held_out, folds, own) {
+  metric <- held_out$metric
+  shift <- own$estimate[match(metric, own$metric)] - folds$estimate[match(metric, folds$metric)]
+  shift[!is.finite(shift)] <- 0
+  least <- ifelse(endsWith(metric, "_change"), -Inf, ifelse(metric == "youden", -1, 0))
+  most <- ifelse(grepl("^(lr_|log_loss|cost|mse|brier)", metric), Inf, 1)
+  held_out$conf.low <- pmax(held_out$conf.low + pmin(shift, 0), least)
+  held_out$conf.high <- pmin(held_out$conf.high + pmax(shift, 0), most)
   held_out
 }

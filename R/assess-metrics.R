@@ -4,9 +4,11 @@
 measure_cases <- function(object, cases, options) {
   curve <- inherits(object, "unimodal_curve")
   if (curve && !is.null(options$prevalence)) {
-    stop_unimodal("arguments", "{.arg prevalence} restates a rule's predictive values, not a curve.")
+    stop_unimodal(
+      "arguments", "{.arg prevalence} restates a rule's predictive values, not a curve."
+    )
   }
-  metrics <- if (!cases$labelled) {
+  metrics <- if (inherits(object, "unimodal_regression")) {
     list(mse = mean_with_limits((cases$y - cases$prediction)^2, cases, options$level))
   } else if (curve) {
     probability_metrics(cases, takes_probabilities(object, cases), options$level)
@@ -65,24 +67,43 @@ rule_metrics <- function(cases, prices, triage, options) {
   metrics
 }
 
-# Were a curve's scores probabilities, in training and now? object: a curve; cases: list.
+# Were a calibration's scores probabilities, in training and now? object: a curve; cases: list.
 takes_probabilities <- function(object, cases) {
-  knots <- curve_of(object, "linear")$x
-  are_probabilities(c(range(cases$score), range(knots)), object$schema$type)
+  knots <- lapply(object[["curves"]] %||% list(object), function(one) curve_of(one, "linear")$x)
+  are_probabilities(range(cases$score, unlist(knots)), object$schema$type)
+}
+
+# Each case's `brier` score and `log_loss`.
+# probability: double vector, or a matrix for several classes; others as for measure_cases().
+losses_of <- function(probability, cases) {
+  if (is.matrix(probability)) {
+    return(class_losses(probability, cases))
+  }
+  right <- ifelse(cases$y == 1, probability, 1 - probability)
+  list(brier = (1 - right)^2, log_loss = -log(right))
+}
+
+# The cases of two classes, or those of each of several against the rest. cases: list.
+two_class_cases <- function(cases) {
+  if (!is.matrix(cases$prediction)) {
+    return(list(cases))
+  }
+  lapply(sort(unique(cases$y)), function(k) {
+    own <- cases$prediction[, k]
+    replace(cases, c("y", "prediction", "rank"), list(as.double(cases$y == k), own, own))
+  })
 }
 
 # changes: flag, compare with the scores themselves?; level: number; others as for measure_cases().
 probability_metrics <- function(cases, changes, level) {
-  losses <- function(probability) {
-    right <- ifelse(cases$y == 1, probability, 1 - probability)
-    list(brier = (1 - right)^2, log_loss = -log(right))
-  }
-  after <- losses(cases$prediction)
+  after <- losses_of(cases$prediction, cases)
   metrics <- lapply(after, mean_with_limits, cases, level)
-  metrics$ece <- calibration_error(cases, level)
-  metrics$auc <- auc_with_limits(cases, level)
+  # The mean of the classes' limits is wide enough, however they depend on each other.
+  sides <- two_class_cases(cases)
+  metrics$ece <- rowMeans(vapply(sides, calibration_error, no_estimate, level))
+  metrics$auc <- rowMeans(vapply(sides, auc_with_limits, no_estimate, level))
   if (changes) {
-    gains <- Map(`-`, after, losses(clamp_probabilities(cases$score)))
+    gains <- Map(`-`, after, losses_of(clamp_probabilities(cases$score), cases))
     metrics[paste0(names(gains), "_change")] <- lapply(gains, mean_with_limits, cases, level, FALSE)
   }
   metrics

@@ -14,12 +14,15 @@
 #' measured on the samples.
 #'
 #' @section Metrics:
-#' | Object | Metrics |
-#' |---|---|
-#' | fit, cutpoints, fitter | `sensitivity`, `specificity`, `ppv`, `npv`, `lr_positive`, `lr_negative`, `accuracy`, `youden`, `cost`, `auc` |
-#' | triage | the same without `youden`, and `undecided`; `cost` only if it was given costs |
-#' | calibration, smooth curve | `brier`, `log_loss`, `ece`, `auc`; if the scores were probabilities, `brier_change` and `log_loss_change` |
-#' | regression | `mse` |
+#' * **A fit, cutpoints or a fitter**: `sensitivity`, `specificity`, `ppv`, `npv`,
+#'   `lr_positive`, `lr_negative`, `accuracy`, `youden`, `cost` and `auc`.
+#' * **A triage**: the same with `undecided` in place of `youden`, and `cost` only if
+#'   it was given costs.
+#' * **A calibration**, smooth or exact: `brier`, `log_loss`, `ece` and `auc`. If the
+#'   scores were probabilities, also `brier_change` and `log_loss_change`.
+#' * **A regression**: `mse`.
+#'
+#' In detail:
 #'
 #' * `cost` is the mean cost of a sample: 1 for a false positive, the object's class
 #'   weight for a miss, and 0 for no error.
@@ -113,7 +116,7 @@ new_samples <- function(object, given) {
     )
   }
   schema$terms$z <- NULL
-  input <- read_more(given, schema, if (identical(schema$target, "responses")) "responses" else "labels")
+  input <- read_more(given, schema, c(setdiff(schema$target, "losses"), "labels")[[1L]])
   table <- given$data %||% if (is_table(given$x, schema)) given$x
   report_audit(core_audit(input), input$na.rm)
   list(
@@ -175,13 +178,15 @@ assess_one <- function(object, samples, options) {
     }
   } else {
     folds <- cross_validate(object, input, rows, options)
-    table <- widen_for_refit(measure(folds$held_out), measure(folds$all), measure(judge_rows(object, rows)))
+    own <- judge_rows(object, rows)
+    table <- widen_for_refit(measure(folds$held_out), measure(folds$all), measure(own))
     where <- sprintf(
       "the training data (%s), held out in %s with %s", size, count_of(folds$count, "fold"),
       count_of(options$repeats, "repeat")
     )
   }
-  new_assessment(table, paste0("Measured on ", where, "."), assessment_notes(table, rows, options), options)
+  notes <- assessment_notes(table, rows, options)
+  new_assessment(table, paste0("Measured on ", where, "."), notes, options)
 }
 
 # object: a grouped result; others as for assess_one().
@@ -203,67 +208,8 @@ assess_groups <- function(object, samples, options) {
     }
   }, "could not be assessed")
   said <- function(what) {
-    texts <- Map(sprintf, "%s: %s", names(results), lapply(tables, function(table) attr(table, what)))
+    texts <- Map(sprintf, "%s: %s", names(results), lapply(tables, attr, what))
     unlist(texts, use.names = FALSE)
   }
   new_assessment(bind_groups(grouping$keys, tables), said("rows"), said("notes"), options)
-}
-
-# table: data frame; rows, notes: character, sentences; options: list.
-new_assessment <- function(table, rows, notes, options) {
-  structure(
-    table,
-    rows = rows, notes = notes, level = options$level,
-    class = c("unimodal_assessment", "data.frame")
-  )
-}
-
-# rows: list, from `sample_rows()`.
-format_sample_size <- function(rows) {
-  toString(c(
-    count_of(sum(rows$copies), "sample"),
-    if (rows$labelled) paste(format_count(sum(rows$copies[rows$y == 1])), "positive"),
-    if (!is.null(rows$unit)) count_of(length(unique(rows$unit)), "group")
-  ))
-}
-
-# What a reader must know of a table. table: data frame; others as for format_sample_size().
-assessment_notes <- function(table, rows, options) {
-  rarer <- if (rows$labelled) min(vapply(0:1, function(y) effective_size(rows, rows$y == y), 0))
-  c(
-    if (!is.null(options$prevalence)) {
-      sprintf("ppv and npv are for a prevalence of %s.", format(options$prevalence))
-    },
-    if (any(is.infinite(table$estimate[startsWith(table$metric, "log_loss")]))) {
-      "A probability of exactly 0 for what happened makes a log loss infinite."
-    },
-    if (isTRUE(rarer < 30)) {
-      "A class has fewer than 30 independent samples, so the limits can be too narrow."
-    }
-  )
-}
-
-#' @export
-print.unimodal_assessment <- function(x, ..., digits = 3L) {
-  few <- function(lines) c(utils::head(lines, 8L), if (length(lines) > 8L) "...")
-  writeLines(c(
-    if (!is.null(attr(x, "level"))) {
-      sprintf("<unimodal assessment: %s%% confidence limits>", format(100 * attr(x, "level")))
-    },
-    strwrap(few(attr(x, "rows")), 80L, exdent = 2L)
-  ))
-  table <- as.data.frame(x)
-  # A likelihood ratio of 50 and a change of 0.001 share a column.
-  for (name in intersect(c("estimate", "conf.low", "conf.high"), names(table))) {
-    table[[name]] <- formatC(table[[name]], digits, format = "fg", flag = "#")
-  }
-  print(table, ..., row.names = FALSE)
-  writeLines(strwrap(few(attr(x, "notes")), 80L, exdent = 2L))
-  invisible(x)
-}
-
-#' @export
-tidy.unimodal_assessment <- function(x, ...) {
-  check_dots(...)
-  list2DF(as.list(x)[names(x)])
 }

@@ -48,8 +48,11 @@ results_of <- function(object) {
   unclass(object)[seq_along(object)]
 }
 
-# A named vector as a table of one row. values: vector.
+# A named vector as a table of one row. values: vector, or a data frame to leave as it is.
 as_columns <- function(values) {
+  if (is.data.frame(values)) {
+    return(values)
+  }
   rlang::set_names(lapply(seq_along(values), function(i) unname(values[i])), names(values))
 }
 

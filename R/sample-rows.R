@@ -1,17 +1,19 @@
 #' The samples of an input, as plain vectors
-#' @param input An input of labels or responses.
+#' @param input An input of labels, responses or several classes.
 #' @param resample String: what a weight means.
 #' @return A list with, for each `row` of the input that is used, its `score`, its
 #'   `y` (0 or 1, if `labelled`), and the number of independent `copies` that it
-#'   stands for, `each` of which has that weight.
+#'   stands for, `each` of which has that weight. For several classes, `score` is a
+#'   matrix and `y` numbers its columns.
 #' @noRd
 sample_rows <- function(input, resample) {
   columns <- count_samples(input, resample)$columns
   row <- which(rows_used(columns))
   ones <- rep(1, length(row))
   copies <- as.double(columns$counts[row] %||% ones)
+  scores <- take_rows(input$samples$scores %||% as.double(columns$x), row)
   list(
-    row = row, score = as.double(columns$x[row]), y = responses_of(input)[row], copies = copies,
+    row = row, score = scores, y = responses_of(input)[row], copies = copies,
     each = (columns$weights[row] %||% ones) / copies, labelled = !is.null(columns$positive)
   )
 }

@@ -77,12 +77,17 @@ class_probabilities <- function(curves, scores, range) {
 # The labels as 0 and 1, less their probabilities. fitted: matrix; samples: list, of an input.
 class_residuals <- function(fitted, samples) (col(fitted) == samples$y) - fitted
 
-# Weighted means over the samples. Arguments as for class_residuals().
-class_errors <- function(fitted, samples) {
-  losses <- list(
+# Each row's `brier` score and `log_loss`. Arguments as for class_residuals().
+class_losses <- function(fitted, samples) {
+  list(
     brier = rowSums(class_residuals(fitted, samples)^2),
     log_loss = -log(fitted[cbind(seq_along(samples$y), samples$y)])
   )
+}
+
+# Their weighted means. Arguments as for class_residuals().
+class_errors <- function(fitted, samples) {
+  losses <- class_losses(fitted, samples)
   weights <- samples$weights %||% rep(1, nrow(fitted))
   used <- !is.na(losses$brier + weights)
   vapply(losses, function(loss) sum(loss[used] * (weights[used] / sum(weights[used]))), 0)
@@ -132,7 +137,8 @@ residuals.unimodal_multiclass <- function(object, ...) {
   class_residuals(predict(object), stored_input(object)$samples)
 }
 
-# One data frame from a table for each class. object: several classes; table_of: function of a curve.
+# One data frame from a table for each class.
+# object: a calibration of several classes; table_of: function of a curve.
 stack_classes <- function(object, table_of) {
   tables <- lapply(unname(check_model(object)$curves), table_of)
   cbind(class = rep(object$schema$classes, vapply(tables, nrow, 0L)), do.call(rbind, tables))

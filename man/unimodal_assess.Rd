@@ -84,14 +84,18 @@ measured on the samples.
 }
 
 \section{Metrics}{
-\tabular{ll}{
-   Object \tab Metrics \cr
-   fit, cutpoints, fitter \tab \code{sensitivity}, \code{specificity}, \code{ppv}, \code{npv}, \code{lr_positive}, \code{lr_negative}, \code{accuracy}, \code{youden}, \code{cost}, \code{auc} \cr
-   triage \tab the same without \code{youden}, and \code{undecided}; \code{cost} only if it was given costs \cr
-   calibration, smooth curve \tab \code{brier}, \code{log_loss}, \code{ece}, \code{auc}; if the scores were probabilities, \code{brier_change} and \code{log_loss_change} \cr
-   regression \tab \code{mse} \cr
+
+\itemize{
+\item \strong{A fit, cutpoints or a fitter}: \code{sensitivity}, \code{specificity}, \code{ppv}, \code{npv},
+\code{lr_positive}, \code{lr_negative}, \code{accuracy}, \code{youden}, \code{cost} and \code{auc}.
+\item \strong{A triage}: the same with \code{undecided} in place of \code{youden}, and \code{cost} only if
+it was given costs.
+\item \strong{A calibration}, smooth or exact: \code{brier}, \code{log_loss}, \code{ece} and \code{auc}. If the
+scores were probabilities, also \code{brier_change} and \code{log_loss_change}.
+\item \strong{A regression}: \code{mse}.
 }
 
+In detail:
 \itemize{
 \item \code{cost} is the mean cost of a sample: 1 for a false positive, the object's class
 weight for a miss, and 0 for no error.

@@ -213,3 +213,17 @@ test_that("a grouped result is assessed group by group", {
   expect_identical(unimodal_assess(fits, new$x, new$y, by = new$g), table)
   expect_match(attr(unimodal_assess(fits, groups = rep(1:50, each = 4), repeats = 1), "rows"), "50 groups")
 })
+
+test_that("cross-validated limits stretch towards the object, within each metric's range", {
+  table <- function(estimate) {
+    data.frame(
+      metric = c("sensitivity", "specificity", "youden", "lr_positive"), estimate = estimate,
+      conf.low = estimate - 0.1, conf.high = estimate + 0.1
+    )
+  }
+  held_out <- table(c(0.85, 0.2, 0.05, 3))
+  wide <- widen_for_refit(held_out, table(c(0.8, 0.5, 0.3, 3)), table(c(0.9, 0.45, 0.2, Inf)))
+  expect_identical(wide$estimate, held_out$estimate)
+  expect_equal(wide$conf.low, c(0.75, 0.05, -0.15, 2.9))
+  expect_equal(wide$conf.high, c(1, 0.3, 0.15, 3.1))
+})

@@ -85,6 +85,38 @@ test_that("several classes can be updated, sliced, saved and tabulated", {
   expect_snapshot(summary(smooth))
 })
 
+test_that("several classes are assessed, on new rows and in folds", {
+  withr::local_seed(6)
+  smooth <- unimodal_smooth(y ~ cbind(a, b, c), three_classes(300))
+  new <- three_classes(400)
+  table <- unimodal_assess(smooth, new)
+  p <- predict(smooth, new)
+  truth <- diag(3)[new$y, ]
+  losses <- function(p) c(mean(rowSums((p - truth)^2)), -mean(log(rowSums(p * truth))))
+  expect_equal(table$estimate[c(1, 2, 5, 6)], c(losses(p), losses(p) - losses(as.matrix(new[1:3]))))
+  areas <- sapply(1:3, function(k) {
+    mean(sign(outer(p[truth[, k] == 1, k], p[truth[, k] == 0, k], "-")) + 1) / 2
+  })
+  expect_equal(table$estimate[[4]], mean(areas))
+  expect_identical(unimodal_assess(smooth, new[3:1], new$y), table)
+  folded <- unimodal_assess(smooth, repeats = 1)
+  expect_gt(folded$estimate[[2]], summary(smooth)$log_loss)
+  expect_lt(folded$conf.high[[6]], 0)
+})
+
+test_that("several classes are calibrated by group", {
+  withr::local_seed(7)
+  d <- cbind(three_classes(200), site = c("north", "south"))
+  sites <- unimodal_smooth(y ~ cbind(a, b, c), d, by = site)
+  south <- unimodal_smooth(y ~ cbind(a, b, c), d[d$site == "south", ])
+  expect_identical(predict(sites, d)[d$site == "south", ], fitted(south))
+  expect_identical(coef(sites)$upper[4:6], coef(south)$upper)
+  expect_identical(glance(sites)$log_loss[[2]], glance(south)$log_loss)
+  expect_identical(
+    unimodal_assess(sites, d)$estimate[7:12], unimodal_assess(south, d[d$site == "south", ])$estimate
+  )
+})
+
 test_that("caret's held-out predictions are calibrated as they come", {
   skip_on_cran()
   withr::local_timezone("UTC") # or else loading caret asks the system for it
