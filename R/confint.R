@@ -1,19 +1,31 @@
-#' Bootstrap the ends of an interval
+#' Confidence limits for a cut-off
 #'
-#' A stratified percentile bootstrap: each class is resampled to its own size,
-#' and the interval is found again with the same options and criterion. Raw
-#' losses are resampled as one stratum. The data is sorted once. Results follow
+#' How far might the cut-offs be from those that are best for the whole
+#' population? For limits on a rule's sensitivity and the like, see
+#' [unimodal_assess()].
+#'
+#' @section Method:
+#' The limits are those of a stratified percentile bootstrap: each class is
+#' resampled to its own size, and the cut-offs are found again with the same shape
+#' and criterion. Raw losses are resampled as one stratum. Results follow
 #' [set.seed()], and a long run shows progress and can be interrupted.
 #'
-#' If every weight is a whole number, a weight of k is resampled as k rows.
-#' Otherwise each row is resampled with its weight, and rows pooled by a fitter
-#' or a database share their total equally. Divide costs or survey weights by
-#' their sum, so that they are not taken for counts.
+#' Such limits are too narrow when few samples decide the cut-off. That is taken
+#' to be so if a floor lets fewer than 25 go, or a class has fewer than 60; or
+#' fewer than 200, if the other has over twice as many or the floor is on precision.
+#' Then:
 #'
-#' Cutpoints converge at the cube-root rate, where the bootstrap has no general
-#' guarantee. In the package's simulations, with smooth risk curves and 200 to
-#' 10,000 rows, nominal 95% intervals covered the true ends 94% to 97% of the
-#' time. Take them as a rough guide.
+#' * One cut-off under a floor on sensitivity or specificity gets the limits of a
+#'   quantile, from order statistics. They hold for any distribution, and one is
+#'   infinite if the samples cannot bound it.
+#' * Any other limits are widened to take in those of a second bootstrap, which
+#'   draws each class from the curve of [unimodal_smooth()].
+#'
+#' @section How well they cover:
+#' Only the limits of a quantile have a guarantee. COVERAGE
+#' With fewer than 25 samples in a class no method covered under every criterion,
+#' and there is a warning. Where the score says nothing of the labels there is no
+#' best cut-off to cover. The tables are in `docs/benchmarks.md` in the sources.
 #'
 #' @param object A fit that kept its data, or a fitter without a `half_life`.
 #' @param parm Character or integer vector: `"lower"`, `"upper"` or both.
@@ -26,10 +38,11 @@
 #'   hardhat's `frequency_weights()` and `importance_weights()`; other weights
 #'   are counts if all are whole, and a message then says so.
 #' @return A numeric matrix with rows `lower` and `upper`, and a column for each
-#'   limit. Its attribute `empty` counts the replicates with an empty interval,
-#'   which are left out, with a warning. `unbounded` counts those with an
-#'   infinite end where the shape allows a cut; these are kept, so a limit may
-#'   be infinite. Dates and times print as such.
+#'   limit. Dates, times and grades print as such, and are so when taken out with
+#'   `[`, [tidy()] or `as.data.frame()`. The attribute `empty` counts the replicates
+#'   with an empty interval, which are left out, with a warning. `unbounded` counts
+#'   those with an infinite end where the shape allows a cut; these are kept, so a
+#'   limit may be infinite.
 #' @family criteria
 #' @export
 #' @examples
@@ -45,44 +58,108 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
   level <- check_option(level, "level")
   times <- check_option(times, "times")
   input <- count_samples(stored_input(object), check_option(resample, "resample"))
-
-  cuts <- core_bootstrap(
-    input, goal_of(options), times, draw_seed(), thread_count(),
-    progress_reporter("Resampling", times)
+  sizes <- if (!is.null(input$columns$positive)) class_sizes(input)
+  method <- if (is.null(sizes)) "bootstrap" else limits_method(sizes, options)
+  probs <- signif((1 + c(-1, 1) * level) / 2, 12L)
+  found <- if (method == "exact") {
+    list(limits = quantile_limits(input, options, sizes, probs), empty = 0L, unbounded = 0L)
+  } else {
+    report <- progress_reporter("Resampling", times)
+    cuts <- core_bootstrap(input, goal_of(options), times, draw_seed(), thread_count(), report)
+    percentile_limits(cuts, options, input$schema, probs)
+  }
+  limits <- found$limits
+  if (method == "smoothed") {
+    cuts <- smoothed_cuts(input, options, sizes, min(times, 1e4))
+    both <- cbind(limits, percentile_limits(cuts, options, input$schema, probs)$limits)
+    if (!anyNA(both)) limits <- t(apply(both, 1L, range))
+  }
+  warn_of_limits(found$empty, times, if (method != "exact") sizes)
+  colnames(limits) <- paste(format(100 * probs, trim = TRUE, digits = 6L), "%")
+  structure(
+    limits[parm, , drop = FALSE],
+    times = as.integer(times), empty = found$empty, unbounded = found$unbounded, method = method,
+    resample = input$resample, estimate = ends_of(rule_of(optimum)),
+    score_name = input$schema$score_name, score_type = input$schema$type,
+    class = c("unimodal_confint", "matrix", "array")
   )
-  ends <- place_cuts(cuts, options, input$schema)
-  empty <- sum(is.na(ends$lower))
+}
+
+#' @param cuts List, as from `cuts_of()`: those of each replicate.
+#' @param options,schema Lists: the fit's.
+#' @param probs Two numbers: the probabilities of the limits.
+#' @return A list of the `limits`, and the replicates `empty` and `unbounded`.
+#' @noRd
+percentile_limits <- function(cuts, options, schema, probs) {
+  ends <- place_cuts(cuts, options, schema)
+  unbounded <- (options$shape != "decreasing" & is.infinite(ends$lower)) |
+    (options$shape != "increasing" & is.infinite(ends$upper))
+  list(
+    # Type 1 does not interpolate, so it is defined next to an infinite end.
+    limits = t(vapply(ends, stats::quantile, probs, probs, na.rm = TRUE, type = 1L)),
+    empty = sum(is.na(ends$lower)), unbounded = sum(unbounded)
+  )
+}
+
+# empty, times: numbers of replicates; sizes: list, from `class_sizes()`, or `NULL`.
+warn_of_limits <- function(empty, times, sizes) {
   if (empty > 0L) {
     warn_unimodal(
       "empty", "The interval was empty in {format_count(empty)} of
        {count_of(times, 'replicate')}, which are left out."
     )
   }
-  unbounded <- (options$shape != "decreasing" & is.infinite(ends$lower)) |
-    (options$shape != "increasing" & is.infinite(ends$upper))
-  probs <- (1 + c(-1, 1) * level) / 2
-  # Type 1 does not interpolate, so it is defined next to an infinite end.
-  limits <- t(
-    vapply(ends[parm], stats::quantile, probs, signif(probs, 12L), na.rm = TRUE, type = 1L)
-  )
-  colnames(limits) <- paste(format(100 * probs, trim = TRUE, digits = 6L), "%")
-  structure(
-    limits,
-    times = as.integer(times), empty = empty, unbounded = sum(unbounded),
-    score_type = input$schema$type, class = c("unimodal_confint", "matrix", "array")
-  )
+  if (min(sizes$size, Inf) < 25) {
+    warn_unimodal(
+      "coverage", "The {names(which.min(sizes$size))} class is worth only
+       {count_of(round(min(sizes$size)), 'sample')}, so these limits can be far too narrow."
+    )
+  }
+}
+
+# The bare numbers. x: confidence limits.
+limits_matrix <- function(x) matrix(as.double(unclass(x)), nrow(x), dimnames = dimnames(x))
+
+#' @export
+`[.unimodal_confint` <- function(x, ...) {
+  values <- NextMethod()
+  if (is.matrix(values)) values else restore_scores(values, attr(x, "score_type"))
+}
+
+#' @export
+`[[.unimodal_confint` <- `[.unimodal_confint`
+
+#' @export
+as.data.frame.unimodal_confint <- function(x, row.names = NULL, optional = FALSE, ...) {
+  columns <- lapply(rlang::set_names(colnames(x)), function(name) unname(x[, name]))
+  structure(list2DF(columns), row.names = row.names %||% rownames(x))
 }
 
 #' @export
 print.unimodal_confint <- function(x, ...) {
-  limits <- matrix(as.double(x), nrow(x), dimnames = dimnames(x))
+  limits <- limits_matrix(x)
+  # The open side of a one-sided rule is no cut-off.
+  open <- is.infinite(limits[, 1L]) & limits[, 1L] == limits[, 2L]
+  limits <- limits[!open | all(open), , drop = FALSE]
   type <- attr(x, "score_type")
   if (is.object(type)) limits[] <- format_scores(limits, type)
   print(limits, quote = FALSE, right = TRUE, ...)
-  writeLines(sprintf(
-    "Percentile bootstrap of %s: %s empty, %s unbounded",
-    count_of(attr(x, "times"), "replicate"), format_count(attr(x, "empty")),
-    format_count(attr(x, "unbounded"))
+  method <- attr(x, "method") %||% "bootstrap"
+  writeLines(c(
+    if (method == "exact") {
+      "Exact limits of a quantile, from order statistics"
+    } else {
+      sprintf(
+        "Percentile bootstrap of %s: %s empty, %s unbounded",
+        count_of(attr(x, "times"), "replicate"), format_count(attr(x, "empty")),
+        format_count(attr(x, "unbounded"))
+      )
+    },
+    if (method == "smoothed") "Widened for few samples, by drawing from a smooth curve",
+    switch(attr(x, "resample") %||% "",
+      copies = "A weight of k counted as k samples.",
+      rows = "Each row counted as one sample, with its weight."
+    )
   ))
   invisible(x)
 }

@@ -135,9 +135,7 @@ fit_cutpoints <- function(input, options) {
     return(judge_given_cuts(input, options))
   }
   options <- raise_floors(input, choose_shape(options, shape_evidence(input)))
-  goal <- goal_of(options)
-  solve <- if (goal$criterion == "loss") core_fit else core_cutpoints
-  result <- accept(solve(input, c(goal, method = "auto"), thread_count()), input)
+  result <- accept(solve_goal(input, goal_of(options)), input)
   if (!is.null(options$min_precision) && confusion_of(result$solution, options)$tp == 0) {
     warn_unimodal(
       "floor", "No rule of this shape reaches a precision of {options$min_precision}, so this one

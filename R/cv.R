@@ -1,15 +1,17 @@
 #' Compare shapes on held-out samples
 #'
-#' In sample, two cuts always look at least as good as one. Cross-validation
-#' says whether the second cut is real. The folds are stratified by class, are
-#' the same for every shape, and follow [set.seed()]. Given cutpoints, each
-#' fold is fitted by their criterion or floor; `loss` is still priced by the
-#' class weight.
+#' Is a second cut-off real? In sample, two always look at least as good as one, so
+#' this compares the shapes by cross-validation. For the held-out figures of one
+#' rule, see [unimodal_assess()].
 #'
-#' Whole weights are dealt out as copies of their rows, which suits counts. For
-#' costs or survey weights that would put one case on both sides of a split, and
-#' flatter the result. Divide such weights by their sum: rows with fractional
-#' weights stay whole.
+#' The folds are stratified by class, are the same for every shape, and follow
+#' [set.seed()]. Given cutpoints, each fold is fitted by their criterion or floor;
+#' `loss` is still priced by the class weight.
+#'
+#' Weights that are counts are dealt out as copies of their rows. For costs or survey
+#' weights that would put one case on both sides of a split and flatter the result,
+#' so set `resample = "rows"`. A fitter or a lazy table has pooled its rows by score,
+#' and is refused if their weights were unequal.
 #'
 #' Standard errors come from the spread between folds. Folds share training
 #' data, so read them as rough.
@@ -64,7 +66,7 @@ unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL,
     fold_ratio("sensitivity", counts$tp, counts$tp + counts$fn),
     fold_ratio("specificity", counts$tn, counts$tn + counts$fp)
   )
-  structure(list2DF(result), resample = input$resample, class = c("unimodal_cv", "data.frame"))
+  structure(list2DF(result), class = c("unimodal_cv", "data.frame"))
 }
 
 #' A ratio of sums over folds, and its standard error

@@ -1,4 +1,5 @@
 floors <- c("min_sensitivity", "min_specificity", "min_precision")
+floored_classes <- c(min_sensitivity = "positive", min_specificity = "negative")
 
 #' What an object optimises, as the core takes it
 #'
@@ -24,4 +25,10 @@ goal_of <- function(options) {
 # options: list.
 floors_in_sample <- function(options) {
   options$sample_floors %||% options[intersect(floors, names(options))]
+}
+
+# The core's best `solution` and its `audit`. input: an input; goal: list, from `goal_of()`.
+solve_goal <- function(input, goal) {
+  solve <- if (goal$criterion == "loss") core_fit else core_cutpoints
+  solve(input, c(goal, method = "auto"), thread_count())
 }

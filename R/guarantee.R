@@ -66,36 +66,21 @@ guaranteed_floor <- function(name, size, options) {
   )
 }
 
-# The number of samples in each class, by the name of its floor.
-# input: an input of labels; resample: string, what a weight means.
-class_sizes <- function(input, resample) {
-  masses <- core_measure(input, NA, NA, 1)$solution
-  if (is.null(input$columns$weights)) {
-    return(c(min_sensitivity = sum(masses$positive), min_specificity = sum(masses$negative)))
-  }
-  rows <- sample_rows(input, resample)
-  size_of <- function(class) {
-    each <- rows$each[rows$y == class]
-    if (any(abs(each - each[1L]) > 1e-9 * each)) NA else sum(rows$copies[rows$y == class])
-  }
-  c(min_sensitivity = size_of(1), min_specificity = size_of(0))
-}
-
 # Under a `confidence`, add to the options the `sample_floors` that it takes.
 # input: an input of labels; options: list, with its shape settled.
 raise_floors <- function(input, options) {
   if (is.null(options$confidence)) {
     return(options)
   }
-  sizes <- class_sizes(input, options$resample %||% "auto")
-  sizes <- sizes[intersect(names(sizes), names(options))]
-  if (anyNA(sizes)) {
+  sizes <- class_sizes(count_samples(input, options$resample %||% "auto"))
+  classes <- floored_classes[intersect(names(floored_classes), names(options))]
+  if (!all(sizes$even[classes])) {
     stop_unimodal(
       "weights", "{.arg confidence} needs weights that are counts, or equal within a class.",
       i = "With other weights, {.fn unimodal_assess} gives approximate limits."
     )
   }
-  options$sample_floors <- Map(guaranteed_floor, names(sizes), sizes, list(options))
+  options$sample_floors <- Map(guaranteed_floor, names(classes), sizes$size[classes], list(options))
   options
 }
 

@@ -9,8 +9,11 @@ are_probabilities <- function(scores, type = double()) {
     max(scores, 0, na.rm = TRUE) <= 1 + probability_slack
 }
 
+# Values held between two edges, which are in either order. values, edges: double vectors.
+held_within <- function(values, edges) pmin(pmax(values, min(edges)), max(edges))
+
 # scores: numeric vector or matrix.
-clamp_probabilities <- function(scores) pmin(pmax(scores, 0), 1)
+clamp_probabilities <- function(scores) held_within(scores, 0:1)
 
 # The input with its scores within [0, 1], or an error if they are not probabilities.
 # input: list, an input.
@@ -41,7 +44,7 @@ stop_not_probabilities <- function(span, type) {
     i = if (slight) {
       "If that is rounding, use {.code pmin(pmax(x, 0), 1)}."
     } else {
-      "Turn scores into probabilities with {.fn unimodal_calibrate}."
+      "Turn scores into probabilities with {.fn unimodal_smooth}."
     }
   )
 }

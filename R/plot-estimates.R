@@ -42,7 +42,7 @@ picture_of.unimodal_cv <- function(object, view, ...) {
 picture_of.unimodal_confint <- function(object, view, ...) {
   type <- attr(object, "score_type")
   ends <- rownames(object)
-  limits <- matrix(as.double(unclass(object)), ncol = 2L)
+  limits <- unname(limits_matrix(object))
   estimate <- as.double((attr(object, "estimate") %||% double())[ends])
   # The open side of a one-sided rule was not estimated.
   shown <- which(is.finite(estimate) | limits[, 1L] != limits[, 2L] | is.finite(limits[, 1L]))

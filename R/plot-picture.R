@@ -143,11 +143,8 @@ panel_columns <- function(picture) {
   if (picture$stacked) 1L else if (count <= 3L) count else ceiling(sqrt(count))
 }
 
-# Values held between two edges, which are in either order. values, edges: double vectors.
-held_within <- function(values, edges) pmin(pmax(values, min(edges)), max(edges))
-
 # Values with the infinite ones on the edges, as are those that a logarithmic axis cannot show.
-# log: flag; others as for held_within().
+# values, edges: double vectors; log: flag.
 on_edges <- function(values, edges, log) {
   off <- which(is.infinite(values) | (log & values <= 0))
   replace(values, off, held_within(values[off], edges))

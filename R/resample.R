@@ -86,5 +86,26 @@ check_even_pools <- function(columns) {
   }
 }
 
+#' How many independent samples each class is worth
+#' @param input An input of labels, from `count_samples()`.
+#' @return A list of two vectors, each for the `negative` and the `positive` class: its
+#'   effective `size`, and whether its samples are `even` in weight.
+#' @noRd
+class_sizes <- function(input) {
+  columns <- input$columns
+  if (is.null(columns$weights)) {
+    size <- vapply(core_measure(input, NA, NA, 1)$solution[c("negative", "positive")], sum, 0)
+    return(list(size = size, even = size >= 0))
+  }
+  masses <- signed_masses(columns) * rows_used(columns)
+  classes <- lapply(list(negative = masses > 0, positive = masses < 0), function(side) {
+    mass <- abs(masses[which(side)])
+    copies <- columns$counts[which(side)] %||% rep(1, length(mass))
+    even <- length(mass) == 0L || all_agree(mass / copies)
+    list(size = if (even) sum(copies) else 1 / sum((mass / sum(mass))^2 / copies), even = even)
+  })
+  do.call(Map, c(c, classes))
+}
+
 # A seed for the core's generator, drawn from R's.
 draw_seed <- function() sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))

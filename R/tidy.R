@@ -62,8 +62,7 @@ tidy.unimodal_cv <- tidy.unimodal_model
 #' @export
 tidy.unimodal_confint <- function(x, ...) {
   check_dots(...)
-  limit <- function(i) restore_scores(unname(x[, i]), attr(x, "score_type"))
-  data.frame(term = rownames(x), conf.low = limit(1L), conf.high = limit(2L))
+  data.frame(term = rownames(x), conf.low = unname(x[, 1L]), conf.high = unname(x[, 2L]))
 }
 
 #' @rdname unimodal-tidiers

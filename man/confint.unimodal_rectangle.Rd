@@ -2,7 +2,7 @@
 % Please edit documentation in R/confint.R
 \name{confint.unimodal_rectangle}
 \alias{confint.unimodal_rectangle}
-\title{Bootstrap the ends of an interval}
+\title{Confidence limits for a cut-off}
 \usage{
 \method{confint}{unimodal_rectangle}(
   object,
@@ -32,28 +32,45 @@ are counts if all are whole, and a message then says so.}
 }
 \value{
 A numeric matrix with rows \code{lower} and \code{upper}, and a column for each
-limit. Its attribute \code{empty} counts the replicates with an empty interval,
-which are left out, with a warning. \code{unbounded} counts those with an
-infinite end where the shape allows a cut; these are kept, so a limit may
-be infinite. Dates and times print as such.
+limit. Dates, times and grades print as such, and are so when taken out with
+\code{[}, \code{\link[=tidy]{tidy()}} or \code{as.data.frame()}. The attribute \code{empty} counts the replicates
+with an empty interval, which are left out, with a warning. \code{unbounded} counts
+those with an infinite end where the shape allows a cut; these are kept, so a
+limit may be infinite.
 }
 \description{
-A stratified percentile bootstrap: each class is resampled to its own size,
-and the interval is found again with the same options and criterion. Raw
-losses are resampled as one stratum. The data is sorted once. Results follow
-\code{\link[=set.seed]{set.seed()}}, and a long run shows progress and can be interrupted.
+How far might the cut-offs be from those that are best for the whole
+population? For limits on a rule's sensitivity and the like, see
+\code{\link[=unimodal_assess]{unimodal_assess()}}.
 }
-\details{
-If every weight is a whole number, a weight of k is resampled as k rows.
-Otherwise each row is resampled with its weight, and rows pooled by a fitter
-or a database share their total equally. Divide costs or survey weights by
-their sum, so that they are not taken for counts.
+\section{Method}{
 
-Cutpoints converge at the cube-root rate, where the bootstrap has no general
-guarantee. In the package's simulations, with smooth risk curves and 200 to
-10,000 rows, nominal 95\% intervals covered the true ends 94\% to 97\% of the
-time. Take them as a rough guide.
+The limits are those of a stratified percentile bootstrap: each class is
+resampled to its own size, and the cut-offs are found again with the same shape
+and criterion. Raw losses are resampled as one stratum. Results follow
+\code{\link[=set.seed]{set.seed()}}, and a long run shows progress and can be interrupted.
+
+Such limits are too narrow when few samples decide the cut-off. That is taken
+to be so if a floor lets fewer than 25 go, or a class has fewer than 60; or
+fewer than 200, if the other has over twice as many or the floor is on precision.
+Then:
+\itemize{
+\item One cut-off under a floor on sensitivity or specificity gets the limits of a
+quantile, from order statistics. They hold for any distribution, and one is
+infinite if the samples cannot bound it.
+\item Any other limits are widened to take in those of a second bootstrap, which
+draws each class from the curve of \code{\link[=unimodal_smooth]{unimodal_smooth()}}.
 }
+}
+
+\section{How well they cover}{
+
+Only the limits of a quantile have a guarantee. COVERAGE
+With fewer than 25 samples in a class no method covered under every criterion,
+and there is a warning. Where the score says nothing of the labels there is no
+best cut-off to cover. The tables are in \code{docs/benchmarks.md} in the sources.
+}
+
 \examples{
 fit <- unimodal_fit(Species ~ Petal.Length, iris, positive = "versicolor")
 set.seed(1)

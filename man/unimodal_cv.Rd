@@ -69,17 +69,19 @@ small beside its standard error is no evidence of a difference. These two,
 and so on.
 }
 \description{
-In sample, two cuts always look at least as good as one. Cross-validation
-says whether the second cut is real. The folds are stratified by class, are
-the same for every shape, and follow \code{\link[=set.seed]{set.seed()}}. Given cutpoints, each
-fold is fitted by their criterion or floor; \code{loss} is still priced by the
-class weight.
+Is a second cut-off real? In sample, two always look at least as good as one, so
+this compares the shapes by cross-validation. For the held-out figures of one
+rule, see \code{\link[=unimodal_assess]{unimodal_assess()}}.
 }
 \details{
-Whole weights are dealt out as copies of their rows, which suits counts. For
-costs or survey weights that would put one case on both sides of a split, and
-flatter the result. Divide such weights by their sum: rows with fractional
-weights stay whole.
+The folds are stratified by class, are the same for every shape, and follow
+\code{\link[=set.seed]{set.seed()}}. Given cutpoints, each fold is fitted by their criterion or floor;
+\code{loss} is still priced by the class weight.
+
+Weights that are counts are dealt out as copies of their rows. For costs or survey
+weights that would put one case on both sides of a split and flatter the result,
+so set \code{resample = "rows"}. A fitter or a lazy table has pooled its rows by score,
+and is refused if their weights were unequal.
 
 Standard errors come from the spread between folds. Folds share training
 data, so read them as rough.

@@ -18,13 +18,12 @@ findings <- list(
     unimodal_reliability(plogis(x / 999), y, ...)$discrimination
   },
   cv = function(x, y, ...) {
-    withr::with_seed(1, unimodal_cv(x, y, ..., folds = 2, boundary = "observed"))
+    withr::with_seed(1, suppressMessages(unimodal_cv(x, y, ..., folds = 2, boundary = "observed")))
   },
   confint = function(x, y, ...) {
     fit <- unimodal_fit(x, y, ..., boundary = "observed")
-    match(
-      withr::with_seed(1, suppressWarnings(confint(fit, times = 20))), c(-Inf, sort(unique(x)), Inf)
-    )
+    limits <- withr::with_seed(1, suppressWarnings(confint(fit, times = 20, resample = "copies")))
+    match(limits, c(-Inf, sort(unique(x)), Inf))
   }
 )
 

@@ -20,8 +20,7 @@ test_that("each reading equals the data that it stands for", {
   data <- withr::with_seed(2, transform(peaked(80), w = sample(c(7, 14, 1), 80, TRUE)))
   cv <- function(data, ...) withr::with_seed(1, unimodal_cv(y ~ x, data, ...))
   copies <- cv(data, weights = w, resample = "copies")
-  expect_identical(attr(copies, "resample"), "copies")
-  expect_equal(copies, cv(data[rep(1:80, data$w), ]), ignore_attr = "resample")
+  expect_equal(copies, cv(data[rep(1:80, data$w), ]))
   expect_false(all(100 * (data$w / 100) == data$w))
   expect_identical(suppressMessages(cv(data, weights = 100 * (w / 100))), copies)
   expect_equal(cv(data, weights = w, resample = "rows")$loss, 8 * cv(data, weights = w / 8)$loss)
@@ -38,7 +37,7 @@ test_that("hardhat's classes say what the weights mean", {
   }))
   expect_lt(abs(mean(youden)), 0.06)
 
-  reading <- function(object, ...) attr(expect_silent(unimodal_cv(object, ...)), "resample")
+  reading <- function(object, ...) expect_silent(count_samples(stored_input(object), ...))$resample
   fit <- unimodal_fit(1:40, rep(0:1, 20), weights = frequency)
   expect_identical(reading(fit), "copies")
   expect_identical(reading(fit, resample = "rows"), "rows")

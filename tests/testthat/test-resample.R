@@ -19,8 +19,8 @@ test_that("confint() gives a matrix, follows the seed, and ignores threads", {
 
 test_that("replicates are distributed as a plain stratified bootstrap's", {
   withr::local_seed(2)
-  data <- transform(peaked(60), w = runif(60))
-  strata <- split(1:60, data$y)
+  data <- transform(peaked(200), w = runif(200, 1, 2))
+  strata <- split(1:200, data$y)
   fits <- list(
     function(rows) unimodal_fit(y ~ x, data[rows, ], class_weight = "balanced", weights = w),
     function(rows) unimodal_cutpoints(y ~ x, data[rows, ], criterion = "f1"),
@@ -28,7 +28,7 @@ test_that("replicates are distributed as a plain stratified bootstrap's", {
   )
   for (fit_rows in fits) {
     plain <- replicate(600, coef(fit_rows(unlist(lapply(strata, sample, replace = TRUE)))))
-    limits <- confint(fit_rows(1:60), level = 0.5, times = 4000)
+    limits <- confint(fit_rows(1:200), level = 0.5, times = 4000)
     below <- cbind(rowMeans(plain < limits[, 1]), rowMeans(plain > limits[, 2]))
     at_or_below <- cbind(rowMeans(plain <= limits[, 1]), rowMeans(plain >= limits[, 2]))
     expect_true(all(below < 0.25 + 0.07 & at_or_below > 0.25 - 0.07))
@@ -44,7 +44,8 @@ test_that("huge whole weights are resampled as copies", {
   lower <- function(level) seeded(confint(fit, "lower", level = level))[1, 2]
   expect_identical(c(lower(2 * (chance - 0.05) - 1), lower(2 * (chance + 0.05) - 1)), c(1.5, 2.5))
   expect_equal(seeded(unimodal_cv(fit, shape = "increasing"))$sensitivity, 1, tolerance = 0.2)
-  expect_refusal(confint(unimodal_fit(1:2, 0:1, weights = c(1e16, 1)), resample = "copies"), "limit")
+  huge <- unimodal_fit(1:2, 0:1, weights = c(1e16, 1))
+  expect_refusal(confint(huge, resample = "copies"), "limit")
 })
 
 test_that("empty and unbounded replicates are counted", {
@@ -53,7 +54,7 @@ test_that("empty and unbounded replicates are counted", {
   expect_equal(attr(limits, "empty") / 4000, 1 / 4, tolerance = 0.1)
   expect_identical(attr(limits, "empty") + attr(limits, "unbounded"), 4000L)
   expect_identical(unname(limits["lower", ]), c(-Inf, 1.5))
-  rising <- confint(unimodal_fit(.Date(c(1, 3)), 0:1, shape = "increasing"))
+  rising <- confint(unimodal_fit(.Date(rep(c(1, 3), 60)), rep(0:1, 60), shape = "increasing"))
   expect_snapshot(rising)
 })
 
