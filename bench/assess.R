@@ -52,8 +52,6 @@ true_metrics <- function(object, risk) {
   )
 }
 
-percent <- function(share) sprintf("%.0f%%", 100 * share)
-
 coverage <- function(design, make, runs = 200) {
   covered <- replicate(runs, simplify = "array", {
     d <- draw(design)
@@ -73,16 +71,15 @@ coverage <- function(design, make, runs = 200) {
   as.list(setNames(paste(percent(shares[, 1]), "/", percent(shares[, 2])), rownames(shares)))
 }
 
-by_design <- function(rows) {
-  cbind(Data = names(rows), do.call(rbind, lapply(rows, as.data.frame, check.names = FALSE)))
-}
-publish("assess-rules", by_design(lapply(designs, coverage, unimodal_cutpoints)))
-publish("assess-curves", by_design(lapply(designs, coverage, unimodal_smooth)))
+publish("assess-rules", by_design(in_parallel(designs, coverage, unimodal_cutpoints)))
+publish("assess-curves", by_design(in_parallel(designs, coverage, unimodal_smooth)))
 
 # 150 of the floored class. Each shape meets noise, where a rule is freest to flatter itself.
 scores <- list(
   noise = list(draw = runif, below = punif),
-  `tied noise` = list(draw = function(n) sample(12, n, TRUE), below = function(x) punif(floor(x), 0, 12)),
+  `tied noise` = list(
+    draw = function(n) sample(12, n, TRUE), below = function(x) punif(floor(x), 0, 12)
+  ),
   signal = list(draw = function(n) rbeta(n, 4, 3), below = function(x) pbeta(x, 4, 3))
 )
 holds <- function(shape, rate, own, others = 150, counts = FALSE, runs = 1000) {
@@ -93,8 +90,10 @@ holds <- function(shape, rate, own, others = 150, counts = FALSE, runs = 1000) {
     )
     if (counts) d <- aggregate(w ~ x + y, d, sum)
     vapply(list(NULL, 0.95), function(confidence) {
-      options <- list(shape = shape, confidence = confidence, resample = "copies")
-      rule <- do.call(unimodal_cutpoints, c(list(d$x, d$y, weights = d$w), setNames(0.9, rate), options))
+      options <- c(setNames(0.9, rate), list(shape = shape, confidence = confidence))
+      rule <- do.call(
+        unimodal_cutpoints, c(list(d$x, d$y, weights = d$w, resample = "copies"), options)
+      )
       inside <- if (anyNA(coef(rule))) 0 else diff(own$below(coef(rule) - c(1e-9, 0)))
       kept_inside <- (rate == "min_sensitivity") != (rule$options$shape == "valley")
       (if (kept_inside) inside else 1 - inside) >= 0.9
@@ -103,7 +102,7 @@ holds <- function(shape, rate, own, others = 150, counts = FALSE, runs = 1000) {
   paste(sprintf("%.1f%%", 100 * rowMeans(held)), collapse = " / ")
 }
 all_shapes <- c("increasing", "decreasing", "peak", "valley", "auto")
-publish("guarantee", by_design(lapply(
+publish("guarantee", by_design(in_parallel(
   list(
     `sensitivity, noise` = list("min_sensitivity", scores$noise),
     `specificity, noise` = list("min_specificity", scores$noise),
@@ -116,7 +115,8 @@ publish("guarantee", by_design(lapply(
 band_holds <- function(n, shape, spread = 0, runs = 100) {
   inside <- replicate(runs, {
     p <- rbeta(n, shape[1], shape[2])
-    diagram <- unimodal_reliability(p, runif(n) < p, weights = if (spread > 0) rlnorm(n, sdlog = spread))
+    weights <- if (spread > 0) rlnorm(n, sdlog = spread)
+    diagram <- unimodal_reliability(p, runif(n) < p, weights = weights)
     band <- as.data.frame(diagram, curve = "band")
     blocks <- as.data.frame(diagram)
     rate <- blocks$value[findInterval(band$probability + 1e-12, blocks$lower)]

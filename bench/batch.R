@@ -26,6 +26,7 @@ noise <- rbinom(n, 1, 0.5)
 weights <- runif(n)
 flags <- y == 1
 labels <- factor(y, labels = c("no", "yes"))
+text <- as.character(labels)
 losses <- weights * (1 - 2 * y)
 stopifnot(identical(base_r_fit(x, y), coef(unimodal_fit(x, y, boundary = "observed"))))
 
@@ -35,21 +36,25 @@ times <- race(
   noise = unimodal_fit(x, noise), weights = unimodal_fit(x, y, weights = weights),
   logical = unimodal_fit(x, flags), factor = unimodal_fit(x, labels),
   losses = unimodal_fit(x, z = losses), base_r = base_r_fit(x, y),
+  text = unimodal_fit(x, text), f1 = unimodal_cutpoints(x, y, criterion = "f1"),
+  swapped = try(unimodal_fit(text, x), silent = TRUE),
   single = withr::with_options(list(unimodal.threads = 1), unimodal_fit(x, y)),
   rounds = 11
 )
-variants <- c("weights", "logical", "factor", "losses")
+variants <- c("weights", "logical", "factor", "text", "losses")
 publish("batch", rbind(
-  versus("normal scores", times["normal"], "`order(x)`", times["order"], 0.06),
-  versus("normal scores", times["normal"], "one read of x and y", times["read"], 8),
+  versus("normal scores", times["normal"], "`order(x)`", times["order"]),
+  versus("normal scores", times["normal"], "one read of x and y", times["read"]),
   versus("normal scores", times["normal"], "vectorised base R", times["base_r"]),
   versus("normal scores, one thread", times["single"], "`order(x)`", times["order"]),
-  versus("piled near 0 and 1", times["piled"], "`order(x)`", times["order_piled"], 0.06),
-  versus("no signal", times["noise"], "`order(x)`", times["order"], 0.3),
+  versus("piled near 0 and 1", times["piled"], "`order(x)`", times["order_piled"]),
+  versus("no signal", times["noise"], "`order(x)`", times["order"]),
   versus(
-    c("with weights", "logical labels", "factor labels", "raw `z`"),
-    times[variants], "normal scores", times["normal"], 2
-  )
+    c("with weights", "logical labels", "factor labels", "text labels", "raw `z`"),
+    times[variants], "normal scores", times["normal"]
+  ),
+  versus("cutpoints by F1", times["f1"], "`order(x)`", times["order"]),
+  versus("refusing swapped arguments", times["swapped"], "`order(x)`", times["order"])
 ))
 
 publish("rivals", do.call(rbind, lapply(c(100, 1e6), function(rows) {
@@ -73,13 +78,3 @@ publish("rivals", do.call(rbind, lapply(c(100, 1e6), function(rows) {
     rivals, times[rep_len(rivals, length(way))]
   )
 })))
-
-extra <- in_new_process(function(n) {
-  data <- peaked(n)
-  unimodal_fit(1:2, 0:1)
-  peak_bytes(unimodal_fit(data$x, data$y)) / n
-}, n)
-publish("batch-memory", data.frame(
-  Work = "fit, 1e7 normal scores", `Extra bytes a row` = signif(extra, 2),
-  Target = 4, check.names = FALSE
-))

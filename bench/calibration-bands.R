@@ -4,7 +4,9 @@ source("bench/common.R")
 set.seed(1)
 
 runs <- 200
-case <- function(risk, draw = qnorm, weights = NULL) list(risk = risk, draw = draw, weights = weights)
+case <- function(risk, draw = qnorm, weights = NULL) {
+  list(risk = risk, draw = draw, weights = weights)
+}
 cases <- list(
   `Pure noise` = case(\(x) 0.3 + 0 * x),
   Logistic = case(\(x) plogis(2 * x)),
@@ -33,7 +35,6 @@ simulate <- function(case, n) {
     )
   })
   mean_of <- function(name) Reduce(`+`, lapply(found, `[[`, name)) / runs
-  percent <- function(share) sprintf("%.0f%%", 100 * share)
   data.frame(
     Rows = format(n, big.mark = ","), Coverage = percent(mean(mean_of("covered"))),
     `At the worst score` = percent(min(mean_of("covered"))),
@@ -43,5 +44,6 @@ simulate <- function(case, n) {
 }
 
 publish("bands", do.call(rbind, lapply(names(cases), function(name) {
-  cbind(Risk = c(name, "", ""), do.call(rbind, lapply(c(100, 1000, 10000), simulate, case = cases[[name]])))
+  rows <- lapply(c(100, 1000, 10000), simulate, case = cases[[name]])
+  cbind(Risk = c(name, "", ""), do.call(rbind, rows))
 })))

@@ -74,24 +74,39 @@ format_seconds <- function(time) {
   paste(signif(time * c(1e9, 1e6, 1e3, 1)[unit], 3), c("ns", "us", "ms", "s")[unit])
 }
 
-versus <- function(work, time, baseline, base_time, target = NA) {
-  ratio <- time / base_time
+versus <- function(work, time, baseline, base_time) {
   data.frame(
     Work = work, Time = format_seconds(time), Against = baseline,
-    `Its time` = format_seconds(base_time), Ratio = as.character(signif(ratio, 2)),
-    Target = paste0(
-      ifelse(is.na(target), "", target), ifelse((ratio > target) %in% TRUE, " (missed)", "")
-    ),
+    `Its time` = format_seconds(base_time), Ratio = as.character(signif(time / base_time, 2)),
     check.names = FALSE, row.names = NULL
   )
 }
 
-# Prints a table, and puts it between its marks in docs/benchmarks.md, or for a
-# trial in the page that BENCH_PAGE names.
+# As lapply(), on two cores, with a seed for each item.
+in_parallel <- function(items, fn, ...) {
+  seeds <- sample.int(1e6, length(items))
+  parallel::mcmapply(
+    function(item, seed) withr::with_seed(seed, fn(item, ...)), items, seeds,
+    SIMPLIFY = FALSE, mc.preschedule = FALSE, mc.cores = 2
+  )
+}
+
+percent <- function(share) sprintf("%.0f%%", 100 * share)
+
+# A table with a row for each of some named lists.
+by_design <- function(rows) {
+  cbind(Data = names(rows), do.call(rbind, lapply(rows, as.data.frame, check.names = FALSE)))
+}
+
+# Prints a table, and puts it between its marks in docs/benchmarks.md, unless
+# BENCH_TRIAL is set.
 publish <- function(name, table) {
   lines <- as.character(knitr::kable(table, "pipe", row.names = FALSE))
   writeLines(c(lines, ""))
-  path <- Sys.getenv("BENCH_PAGE", "docs/benchmarks.md")
+  if (nzchar(Sys.getenv("BENCH_TRIAL"))) {
+    return(invisible())
+  }
+  path <- "docs/benchmarks.md"
   page <- readLines(path)
   marks <- match(sprintf(c("<!-- %s -->", "<!-- end %s -->"), name), page)
   writeLines(

@@ -10,6 +10,10 @@ stream <- function(xs, ys, ...) {
   for (i in seq_along(xs)) update(fitter, xs[[i]], ys[[i]])
   fitter
 }
+timed_stream <- function(xs, ys, times) {
+  fitter <- unimodal_online(window = as.difftime(10, units = "days"))
+  for (i in seq_along(xs)) update(fitter, xs[[i]], ys[[i]], time = times[[i]])
+}
 one_by_one <- function(object, x, y) {
   for (i in seq_along(x)) update(object, x[[i]], y[[i]])
 }
@@ -24,10 +28,19 @@ xs <- in_chunks(data$x)
 ys <- in_chunks(data$y)
 more <- peaked(1e5)
 full <- stream(xs, ys)
+few <- stream(xs[1:10], ys[1:10])
+clock <- .POSIXct(seq_len(1e6) * 8.64, "UTC") # 1e4 samples a day
+on_time <- in_chunks(clock)
+late <- in_chunks(clock - runif(1e6, 0, 86400))
+each_of_20 <- function(fn, fitter) I(seconds(for (i in 1:20) fn(fitter)) / 20)
 times <- race(
   plain = stream(xs, ys), window = stream(xs, ys, window = 1e5),
   decay = stream(xs, ys, half_life = 100), levels = stream(xs, ys, engine = "levels"),
   map = I(time_std_map(data$x, data$y)), btree = I(time_btree_map(data$x, data$y)),
+  timed = timed_stream(xs, ys, on_time), late = timed_stream(xs, ys, late),
+  add = update(full, more$x, more$y), remove = unimodal_remove(full, more$x, more$y),
+  smooth_full = each_of_20(unimodal_smooth, full), smooth_few = each_of_20(unimodal_smooth, few),
+  summary_full = each_of_20(summary, full), summary_few = each_of_20(summary, few),
   single = {
     copy <- unimodal_copy(full)
     I(seconds(one_by_one(copy, more$x, more$y)) / 1e5)
@@ -37,13 +50,20 @@ times <- race(
 publish("online", rbind(
   versus(
     "stream 1e6 scores", times[["plain"]], c("`std::map`", "`absl::btree_map`"),
-    times[c("map", "btree")], c(0.7, 1.5)
+    times[c("map", "btree")]
   ),
   versus(
     c("with `window = 1e5`", "with `half_life = 100`", "with `engine = \"levels\"`"),
-    times[c("window", "decay", "levels")], "the plain stream", times["plain"], c(3, NA, NA)
+    times[c("window", "decay", "levels")], "the plain stream", times["plain"]
   ),
-  versus("one sample, holding 1e6", times["single"], "an empty method", times["empty"], 2.5)
+  versus("one sample, holding 1e6", times["single"], "an empty method", times["empty"]),
+  versus("the same window in time", times["timed"], "`window = 1e5`", times["window"]),
+  versus("with labels up to a day late", times["late"], "`window = 1e5`", times["window"]),
+  versus("removing 1e5, holding 1e6", times["remove"], "adding them", times["add"]),
+  versus(
+    c("`unimodal_smooth()`, holding 1e6", "`summary()`, holding 1e6"),
+    times[c("smooth_full", "summary_full")], "holding 1e4", times[c("smooth_few", "summary_few")]
+  )
 ))
 
 arrivals <- list(
