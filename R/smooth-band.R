@@ -34,6 +34,8 @@ rising_limits <- function(hits, misses, reach) {
 upper_limits <- function(object, side, level) {
   knots <- object$knots
   reach <- stats::qnorm((1 + level) / 2)
+  # The least of many limits is taken below, so each gets a part of the risk.
+  shared_reach <- stats::qnorm(1 - (1 - level) / 32)
   limits <- stats::plogis(side * knots$log_odds + reach * knots$deviation)
   unit <- sum(knots$negative, knots$positive) / object$size
   counts <- lapply(knots[c("positive", "negative")], `/`, unit)
@@ -45,8 +47,7 @@ upper_limits <- function(object, side, level) {
   )
   for (rows in list(1L:turn, last:turn)) {
     if ((side > 0) == (shape == "valley")) rows <- rev(rows)
-    # The reach is longer because the least of many limits is taken.
-    shaped <- rising_limits(counts[[1L]][rows], counts[[2L]][rows], reach + 1)
+    shaped <- rising_limits(counts[[1L]][rows], counts[[2L]][rows], shared_reach)
     limits[rows] <- pmin(limits[rows], shaped)
   }
   limits
