@@ -16,7 +16,7 @@ smooth_input <- function(input, shape = "auto", range = c(0, 1)) {
 #' What the labels say about the shape of the risk
 #'
 #' It draws no random numbers, and reports no missing rows.
-#' @param input List: an input of labels.
+#' @param input List: an input of labels, or the source of a lazy table.
 #' @return A list of the `shape` that "auto" chooses, and the flags `peak` and
 #'   `valley`: does that shape beat both monotone ones by more than chance would?
 #' @noRd
@@ -27,7 +27,7 @@ shape_evidence <- function(input) {
       i = "Name the shape: {list_values(shapes)}."
     )
   }
-  smooth_input(input)$choice %||% list(shape = "increasing", peak = FALSE, valley = FALSE)
+  smooth_input(cells_of(input))$choice %||% list(shape = "increasing", peak = FALSE, valley = FALSE)
 }
 
 #' Options in which "auto" has become the shape chosen, and `auto` says so

@@ -83,10 +83,14 @@ store <- function(db, data) {
 
 quietly <- function(code) suppressMessages(code, classes = "unimodal_message_groups")
 
+# Whether a turn is noise is judged on the samples, which a fit in the engine does not keep.
 expect_same_fit <- function(table, data, formula, ..., fn = unimodal_fit) {
-  testthat::expect_identical(
-    summary(quietly(fn(formula, table, ...))), summary(fn(formula, data, ...))
-  )
+  summarise <- function(data) {
+    found <- summary(quietly(fn(formula, data, ...)))
+    heading <- attr(found, "heading")
+    structure(found, heading = heading[!grepl("support the turn|^Use shape", heading)])
+  }
+  testthat::expect_identical(summarise(table), summarise(data))
 }
 
 # What an object predicts for the stored table, in order of its column `id`.
