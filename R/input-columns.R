@@ -11,7 +11,8 @@ as_column <- function(values, arg) {
   if (width != 1L) {
     stop_unimodal(
       "columns", "{.arg {arg}} must be one column, not {width}.",
-      i = "Pick one, or use a formula such as {.code y ~ score}."
+      i = "Pick one, or use a formula such as {.code y ~ score}.",
+      i = if (arg == "x") "For the probabilities of several classes, use {.fn unimodal_smooth}."
     )
   }
   if (is.data.frame(values)) {

@@ -1,11 +1,10 @@
 # Generics whose default methods would give a wrong answer or an obscure error.
 
 # Refuse a generic whose default method would mislead.
-# object: a model; generic: string; makers: character, the functions whose results it applies to.
-stop_no_method <- function(object, generic, makers = c("unimodal_fit", "unimodal_online")) {
+# object: a model; generic: string; advice: string, a template.
+stop_no_method <- function(object, generic, advice = "Pass it to {.fn unimodal_fit} first.") {
   stop_unimodal(
-    "type", "{.fn {generic}} does not apply to a {.cls {class(object)[[1L]]}}.",
-    i = "Pass it to {.or {.fn {makers}}} first."
+    "type", "{.fn {generic}} does not apply to a {.cls {class(object)[[1L]]}}.", i = advice
   )
 }
 
@@ -13,17 +12,29 @@ stop_no_method <- function(object, generic, makers = c("unimodal_fit", "unimodal
 coef.unimodal_model <- function(object, ...) stop_no_method(object, "coef")
 
 #' @export
-confint.unimodal_model <- function(object, ...) stop_no_method(object, "confint")
+confint.unimodal_model <- function(object, ...) {
+  stop_no_method(object, "confint", switch(class(object)[[1L]],
+    unimodal_calibration = "For a band around the probabilities, use
+      {.code predict(unimodal_smooth(object), scores, interval = \"confidence\")}.",
+    unimodal_smooth = "For a band around the probabilities, use
+      {.code predict(object, scores, interval = \"confidence\")}.",
+    unimodal_path = "For limits on the AUC, use {.code unimodal_assess(unimodal_cutpoints(object))}.
+      For those of a cut-off, use {.code confint(unimodal_cutpoints(object))}.",
+    unimodal_reliability = "For the band in which a calibrated model's diagram would lie, use
+      {.fn plot} or {.code as.data.frame(object, curve = \"band\")}.",
+    "For limits on how well it does on new data, use {.fn unimodal_assess}."
+  ))
+}
 
 #' @export
 predict.unimodal_model <- function(object, ...) stop_no_method(object, "predict")
 
 #' @export
-fitted.unimodal_model <- function(object, ...) stop_no_method(object, "fitted", "unimodal_fit")
+fitted.unimodal_model <- function(object, ...) stop_no_method(object, "fitted")
 
 #' @export
 residuals.unimodal_model <- function(object, ...) {
-  stop_no_method(object, "residuals", "unimodal_calibrate")
+  stop_no_method(object, "residuals", "Pass it to {.fn unimodal_smooth} first.")
 }
 
 #' @export
@@ -35,4 +46,6 @@ residuals.unimodal_online <- function(object, ...) {
 }
 
 #' @export
-merge.unimodal_model <- function(x, y, ...) stop_no_method(x, "merge", "unimodal_online")
+merge.unimodal_model <- function(x, y, ...) {
+  stop_no_method(x, "merge", "Only fitters from {.fn unimodal_online} can be merged.")
+}

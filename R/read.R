@@ -15,6 +15,12 @@ read_input <- function(given, targets = "labels", complete = TRUE, unpooled = NU
   if (keeps_samples(x)) {
     return(reread_input(given, targets, unpooled))
   }
+  if (inherits(x, "unimodal_grouped")) {
+    stop_unimodal(
+      "groups", "This takes one result, not one for each group.",
+      i = "Take one out with {.code [[}, or use {.fn lapply}."
+    )
+  }
   schema <- list(positive = given$positive)
   piped <- is.list(x) && inherits(given$y, "formula")
   if (!piped && !inherits(x, "formula")) {

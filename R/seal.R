@@ -26,6 +26,6 @@ stop_newer_format <- function(version) {
 stop_edited <- function() {
   stop_unimodal(
     "corrupt", "This object has been edited or damaged.",
-    i = "Make it again, or use {.fn update} to change it."
+    i = "Make it again. To change an option, use {.fn update} rather than editing a field."
   )
 }

@@ -48,7 +48,7 @@ test_that("tidymodels' predictions work, with the first level as the event", {
   expect_equal(sort(augment(fit, predictions)$.fitted), isoreg(p, truth == "Class1")$yf)
   rule <- unimodal_fit(fit)
   expect_identical(levels(augment(rule, predictions)$.pred_class), levels(truth))
-  expect_message(unimodal_fit(truth ~ .pred_Class1, predictions), "Class2")
+  expect_message(unimodal_fit(truth ~ .pred_Class2, predictions), "Class2")
 })
 
 test_that("dplyr gives one fit for each group", {
