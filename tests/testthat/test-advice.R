@@ -2,7 +2,8 @@
 # follows that advice, must run with no such condition.
 expect_remedy <- function(code, advice, remedy) {
   ours <- c("unimodal_error", "unimodal_warning", "unimodal_message")
-  expect_match(flat_message(rlang::catch_cnd(code, ours)), advice, fixed = TRUE)
+  said <- flat_message(rlang::catch_cnd(code, ours))
+  expect_match(said, advice, fixed = TRUE)
   expect_null(rlang::catch_cnd(remedy, c("error", ours)), label = advice)
 }
 
