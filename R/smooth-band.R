@@ -2,25 +2,26 @@
 
 #' Upper limits for probabilities that do not fall from one knot to the next
 #'
-#' Each is at most the share of hits in any later run of knots, and Wilson's
-#' interval limits that share.
+#' Each is at most the share of hits in a run of knots that starts there, and Clopper
+#' and Pearson's interval limits that share. Runs of several lengths split the risk.
 #' @param hits,misses Double vectors: the samples of each class at each knot.
-#' @param reach Number: the standard deviations that a limit allows.
+#' @param risk Number: the chance that a limit may be too low.
 #' @noRd
-rising_limits <- function(hits, misses, reach) {
-  size <- length(hits)
-  first <- seq_len(size)
-  hits <- c(0, cumsum(hits))
-  misses <- c(0, cumsum(misses))
-  limits <- rep(1, size)
-  for (width in 2^(0:ceiling(log2(size)))) {
-    end <- pmin(first + width, size + 1)
-    k <- hits[end] - hits[first]
-    m <- misses[end] - misses[first]
-    wilson <- (k + reach^2 / 2 + reach * sqrt(k * m / (k + m) + reach^2 / 4)) / (k + m + reach^2)
-    limits <- pmin(limits, wilson, na.rm = TRUE)
+rising_limits <- function(hits, misses, risk) {
+  widths <- 3^(0:5)
+  first <- seq_along(hits)
+  in_run <- function(counts, width) {
+    sums <- cumsum(c(0, counts))
+    pmax(sums[pmin(first + width, length(sums))] - sums[first], 0)
   }
-  rev(cummin(rev(limits)))
+  do.call(pmin, lapply(widths, function(width) {
+    k <- in_run(hits, width)
+    m <- in_run(misses, width)
+    # qbeta() is unreliable at extreme sizes, and the limit is of no use at them.
+    share <- pmin(1e6 / (k + m), 1)
+    limits <- stats::qbeta(1 - risk / length(widths), k * share + 1, pmax(m * share, 1))
+    replace(limits, m * share < 1, 1)
+  }))
 }
 
 #' The upper limit for the probability of one class, at the knots
@@ -34,8 +35,6 @@ rising_limits <- function(hits, misses, reach) {
 upper_limits <- function(object, side, level) {
   knots <- object$knots
   reach <- stats::qnorm((1 + level) / 2)
-  # The least of many limits is taken below, so each gets a part of the risk.
-  shared_reach <- stats::qnorm(1 - (1 - level) / 32)
   limits <- stats::plogis(side * knots$log_odds + reach * knots$deviation)
   unit <- sum(knots$negative, knots$positive) / object$size
   counts <- lapply(knots[c("positive", "negative")], `/`, unit)
@@ -47,7 +46,7 @@ upper_limits <- function(object, side, level) {
   )
   for (rows in list(1L:turn, last:turn)) {
     if ((side > 0) == (shape == "valley")) rows <- rev(rows)
-    shaped <- rising_limits(counts[[1L]][rows], counts[[2L]][rows], shared_reach)
+    shaped <- rising_limits(counts[[1L]][rows], counts[[2L]][rows], (1 - level) / 4)
     limits[rows] <- pmin(limits[rows], shaped)
   }
   limits

@@ -104,11 +104,12 @@ them in \code{hardhat::importance_weights()}.
 
 The scores are laid out on up to three axes: as they are, by the normal scores
 of their ranks, and as log odds if all lie from 0 to 1. On each axis, logistic
-regressions on a linear spline of 33 knots are fitted under eight penalties on
-roughness. Their probabilities are averaged, weighted by a tempered marginal
+regressions on a linear spline of 33 knots are fitted under nine penalties on
+roughness; and, for probabilities, under a penalty on straying from what they
+claim. Their probabilities are averaged, weighted by a tempered marginal
 likelihood, and the average is projected on the shape by least squares.
-\code{"auto"} takes the shape of least deviance, after charging 4 for a turn. No
-step is random.
+\code{"auto"} takes the shape of least deviance, after charging a turn 4, or the
+curve's effective number of parameters if that is more. No step is random.
 
 Beyond 131,072 rows, the scores are counted into fine buckets instead of
 being sorted. The order of the rows can then move the curve slightly.

@@ -1,12 +1,14 @@
 # One penalised logistic regression by dense algebra: its posterior at each position, from -1 to 1.
-dense_spline <- function(position, positive, n, roughness) {
+dense_spline <- function(position, positive, n, roughness, centre = NULL) {
   basis <- pmax(1 - 16 * abs(outer(position, seq(-1, 1, by = 1 / 16), `-`)), 0)
   spread <- drop(cov.wt(cbind(position), n / sum(n), method = "ML")$cov)
+  weak <- spread * 32 / (2 * 8)^2 * crossprod(diff(diag(33))) + diag(3e-3, 33)
   penalty <- roughness * crossprod(diff(diag(33), differences = 2)) +
-    spread * 32 / (2 * 8)^2 * crossprod(diff(diag(33))) + diag(1e-3, 33)
+    if (is.null(centre)) weak * min(1, roughness / 10) else diag(0.5, 33)
+  offset <- drop(basis %*% (centre %||% double(33)))
   b <- double(33)
   for (step in 1:25) {
-    p <- plogis(drop(basis %*% b))
+    p <- plogis(offset + drop(basis %*% b))
     hessian <- crossprod(basis, n * p * (1 - p) * basis) + penalty
     b <- b + solve(hessian, crossprod(basis, positive - n * p) - penalty %*% b)
   }
@@ -24,15 +26,20 @@ test_that("the fit is the average that a dense solve gives", {
     positive <- rbinom(length(x), n, 0.05 + 0.9 * dnorm(rank(x), 6, 3) / dnorm(0, 0, 3))
     share <- (cumsum(n) - n / 2) / sum(n)
     axes <- c(list(x, share^0.14 - (1 - share)^0.14), if (max(x) < 1) list(qlogis(x)))
-    splines <- unlist(recursive = FALSE, lapply(axes, function(axis) {
-      position <- 2 * (axis - min(axis)) / diff(range(axis)) - 1
-      lapply(c(1e5, 3000, 500, 100, 20, 3, 0.5, 0.1), \(r) dense_spline(position, positive, n, r))
+    positions <- lapply(axes, function(axis) 2 * (axis - min(axis)) / diff(range(axis)) - 1)
+    roughness <- c(1e5, 3000, 500, 100, 20, 3, 0.5, 0.1, 0.02)
+    splines <- unlist(recursive = FALSE, lapply(positions, function(position) {
+      lapply(roughness, \(r) dense_spline(position, positive, n, r))
     }))
+    for (sign in if (max(x) < 1) c(1, -1)) {
+      claimed <- sign * seq(qlogis(min(x)), qlogis(max(x)), length.out = 33)
+      splines <- c(splines, list(dense_spline(positions[[3]], positive, n, 500, claimed)))
+    }
     weights <- proportions(exp(0.7 * vapply(splines, `[[`, 0, "evidence")))
     average <- function(of) drop(vapply(splines, of, x) %*% weights)
     mean <- average(\(s) s$mean)
 
-    smooth <- unimodal_smooth(c(x, x), rep(1:0, each = length(x)), weights = c(positive, n - positive))
+    smooth <- unimodal_smooth(x, cbind(positive, n - positive))
     knots <- lapply(smooth$knots, `[`, match(x, smooth$knots$score))
     expect_equal(knots$log_odds, mean, tolerance = 1e-3)
     expect_equal(knots$deviation^2, average(\(s) s$mean^2 + s$variance) - mean^2, tolerance = 2e-3)
@@ -70,6 +77,20 @@ test_that("the curve has its shape, stays in range, and lies in its band", {
     expect_equal(summary(smooth)$brier, weighted.mean(residuals(smooth)^2, d$w))
     expect_false(anyNA(format(smooth)))
   }
+})
+
+test_that("a few samples do little harm to probabilities that are already right", {
+  withr::local_seed(9)
+  new <- plogis(2 * qnorm(ppoints(50)))
+  harm <- replicate(40, {
+    p <- plogis(2 * rnorm(60))
+    y <- rbinom(60, 1, p)
+    c(
+      mean((predict(unimodal_smooth(p, y), new) - new)^2),
+      mean((predict(unimodal_smooth(qlogis(p), y), qlogis(new)) - new)^2)
+    )
+  })
+  expect_lt(mean(harm[1, ]), 0.85 * mean(harm[2, ]))
 })
 
 test_that("row order, mirrored scores and swapped classes change nothing else", {
@@ -157,6 +178,24 @@ test_that("the band has the width of a logistic regression's, and narrows where 
   }
   band <- predict(unimodal_smooth(1:400, abs(1:400 - 200) < 50), c(1, 400), interval = "confidence")
   expect_true(all(band[, "upr"] < 0.08))
+})
+
+test_that("the band covers noise and a rare class, and a step is not taken for a turn", {
+  withr::local_seed(10)
+  at <- qnorm(1:19 / 20)
+  for (risk in list(\(x) 0.3 + 0 * x, \(x) plogis(x - 4))) {
+    covered <- replicate(30, {
+      x <- rnorm(300)
+      band <- predict(unimodal_smooth(x, runif(300) < risk(x)), at, interval = "confidence")
+      band[, "lwr"] <= risk(at) & risk(at) <= band[, "upr"]
+    })
+    expect_gt(mean(covered), 0.92)
+  }
+  chosen <- replicate(30, {
+    x <- rnorm(5000)
+    glance(unimodal_smooth(x, runif(5000) < 0.1 + 0.8 * (x > 0)))$shape
+  })
+  expect_gte(sum(chosen == "increasing"), 28)
 })
 
 test_that("buckets and cells give the curve that the rows give, on any number of threads", {

@@ -155,14 +155,14 @@ Layout lay_out(const Tallies& tallies) {
 
   Layout layout{knots, {}};
   layout.axes.push_back(
-      {pooled(tallies, normal), mapped(knots, through(scores, normal))});
+      {pooled(tallies, normal), mapped(knots, through(scores, normal)), {}});
   if (plain) {
     layout.axes.push_back({pooled(tallies, positions_in(*plain, scores)),
-                           positions_in(*plain, knots)});
+                           positions_in(*plain, knots), {}});
   }
   if (odds) {
     layout.axes.push_back({pooled(tallies, positions_in(*odds, log_odds)),
-                           positions_in(*odds, mapped(knots, log_odds_of))});
+                           positions_in(*odds, mapped(knots, log_odds_of)), {{odds->value(-1), odds->value(1)}}});
   }
   return layout;
 }

@@ -1,6 +1,8 @@
 #ifndef UNIMODAL_CORE_CURVE_AXIS_H_
 #define UNIMODAL_CORE_CURVE_AXIS_H_
 
+#include <array>
+#include <optional>
 #include <vector>
 
 #include "core/model/tally.h"
@@ -12,6 +14,8 @@ namespace unimodal {
 struct Axis {
   Tallies cells;  // the samples, pooled finely, with positions for scores
   std::vector<double> positions;  // of the knots of the Layout
+  // On the axis of log odds, those that the scores claim at the two ends.
+  std::optional<std::array<double, 2>> claimed;
 };
 
 // Risk that is a simple function of a margin, of log odds or of a rank is a

@@ -24,7 +24,7 @@ SmoothCurve average(const Layout& layout) {
   std::vector<std::vector<Spline>> splines;
   double best = -kInfinity;
   for (const Axis& axis : layout.axes) {
-    splines.push_back(fit_splines(axis.cells));
+    splines.push_back(fit_splines(axis));
     for (const Spline& spline : splines.back()) {
       best = std::max(best, spline.log_evidence);
     }
@@ -42,6 +42,7 @@ SmoothCurve average(const Layout& layout) {
       const double weight = std::exp(kTempering * (spline.log_evidence - best));
       if (weight < kNegligible) continue;
       total += weight;
+      curve.freedom += weight * spline.freedom;
       for (std::size_t i = 0; i < size; ++i) {
         const double mean = spline.mean(places[i]);
         curve.value[i] += weight / (1 + std::exp(-mean));
@@ -51,6 +52,7 @@ SmoothCurve average(const Layout& layout) {
       }
     }
   }
+  curve.freedom /= total;
   for (std::size_t i = 0; i < size; ++i) {
     curve.value[i] = std::clamp(curve.value[i] / total, kMargin, 1 - kMargin);
     const double mean = curve.log_odds[i] /= total;
@@ -103,15 +105,17 @@ double deviance(const Numbers& values, const std::vector<Mass>& masses) {
   return sum;
 }
 
-ShapeChoice choose(const Numbers& values, const std::vector<Mass>& masses) {
-  constexpr double kPriceOfTurn = 4;  // in deviance
+ShapeChoice choose(const SmoothCurve& curve) {
+  // In deviance. A sharp edge makes the curve flexible everywhere, and it then
+  // follows more of the noise.
+  const double price_of_turn = std::max(4.0, curve.freedom);
   const auto cost = [&](Shape shape) {
-    return deviance(project(values, masses, shape), masses);
+    return deviance(project(curve.value, curve.mass, shape), curve.mass);
   };
   const double rising = cost(Shape::kIncreasing);
   const double falling = cost(Shape::kDecreasing);
-  const double peak = cost(Shape::kPeak) + kPriceOfTurn;
-  const double valley = cost(Shape::kValley) + kPriceOfTurn;
+  const double peak = cost(Shape::kPeak) + price_of_turn;
+  const double valley = cost(Shape::kValley) + price_of_turn;
   const double monotone = std::min(rising, falling);
   ShapeChoice choice{Shape::kIncreasing, peak < monotone, valley < monotone};
   if (choice.peak || choice.valley) {
@@ -127,7 +131,7 @@ ShapeChoice choose(const Numbers& values, const std::vector<Mass>& masses) {
 SmoothCurve smooth(const Tallies& tallies, const SmoothOptions& options) {
   SmoothCurve curve = average(lay_out(tallies));
   curve.mass = masses_at(curve.score, tallies);
-  curve.choice = choose(curve.value, curve.mass);
+  curve.choice = choose(curve);
   curve.value = project(curve.value, curve.mass,
                         options.shape.value_or(curve.choice.best));
   for (double& value : curve.value) {

@@ -79,8 +79,15 @@ Expansion expand_likelihood(const std::vector<Cell>& cells,
   return result;
 }
 
-Expansion penalise(Expansion result, const Matrix& penalty,
-                   const Values& log_odds) {
+// A normal prior on the log odds.
+struct Prior {
+  Matrix penalty{};
+  Values centre{};
+};
+
+Expansion penalise(Expansion result, const Prior& prior, Values log_odds) {
+  const Matrix& penalty = prior.penalty;
+  for (std::size_t i = 0; i < kSplineKnots; ++i) log_odds[i] -= prior.centre[i];
   Values pull{};
   for (std::size_t band = 0; band < penalty.size(); ++band) {
     for (std::size_t i = 0; i + band < kSplineKnots; ++i) {
@@ -96,7 +103,17 @@ Expansion penalise(Expansion result, const Matrix& penalty,
   return result;
 }
 
-// Newton's method, which keeps its place from one penalty to the next.
+double trace_of_product(const Matrix& a, const Matrix& b) {
+  double sum = 0;
+  for (std::size_t band = 0; band < a.size(); ++band) {
+    for (std::size_t i = 0; i + band < kSplineKnots; ++i) {
+      sum += (band > 0 ? 2 : 1) * a[band][i] * b[band][i];
+    }
+  }
+  return sum;
+}
+
+// Newton's method, which keeps its place from one prior to the next.
 class Newton {
  public:
   explicit Newton(const Tallies& cells) {
@@ -109,25 +126,27 @@ class Newton {
     likelihood_ = expand_likelihood(cells_, log_odds_);
   }
 
-  Spline fit(const Matrix& penalty) {
+  Spline fit(const Prior& prior) {
     constexpr int kMostSteps = 100;
     for (int steps = 0;; ++steps) {
-      const Expansion here = penalise(likelihood_, penalty, log_odds_);
+      const Expansion here = penalise(likelihood_, prior, log_odds_);
       const Factors factors(here.hessian);
       if (steps < kMostSteps &&
-          advance(here, factors.solve(here.descent), penalty)) {
+          advance(here, factors.solve(here.descent), prior)) {
         continue;
       }
       const double narrowing =
-          factors.log_determinant() - Factors(penalty).log_determinant();
-      return {log_odds_, factors.inverse(), -here.value - narrowing / 2};
+          factors.log_determinant() - Factors(prior.penalty).log_determinant();
+      const Matrix covariance = factors.inverse();
+      return {log_odds_, covariance, -here.value - narrowing / 2,
+              trace_of_product(covariance, likelihood_.hessian)};
     }
   }
 
  private:
   // Halves the step until it gains. False once there is nothing left to gain.
   bool advance(const Expansion& here, const Values& step,
-               const Matrix& penalty) {
+               const Prior& prior) {
     const double enough = 1e-4 + 1e-13 * here.value;
     double gain = 0;
     for (std::size_t i = 0; i < kSplineKnots; ++i) {
@@ -139,7 +158,7 @@ class Newton {
         moved[i] += length * step[i];
       }
       const Expansion there = expand_likelihood(cells_, moved);
-      if (penalise(there, penalty, moved).value < here.value) {
+      if (penalise(there, prior, moved).value < here.value) {
         log_odds_ = moved;
         likelihood_ = there;
         return true;
@@ -152,6 +171,33 @@ class Newton {
   Values log_odds_{};
   Expansion likelihood_;  // at log_odds_
 };
+
+// A curve that may bend sharply may also go far, so below some roughness the
+// whole penalty shrinks with it.
+Prior free_prior(double roughness, double slope) {
+  constexpr double kRidge = 3e-3;
+  constexpr double kSharp = 10;
+  const double share = std::min(1.0, roughness / kSharp);
+  Prior prior;
+  add_squares<1>(prior.penalty, {1}, kRidge * share);
+  add_squares<2>(prior.penalty, {-1, 1}, slope * share);
+  add_squares<3>(prior.penalty, {1, -2, 1}, roughness);
+  return prior;
+}
+
+// The log odds stay near the straight line between these two.
+Prior near_line(double first, double last) {
+  constexpr double kRidge = 0.5;
+  constexpr double kRoughness = 500;
+  Prior prior;
+  add_squares<1>(prior.penalty, {1}, kRidge);
+  add_squares<3>(prior.penalty, {1, -2, 1}, kRoughness);
+  for (std::size_t i = 0; i < kSplineKnots; ++i) {
+    prior.centre[i] =
+        first + (last - first) * static_cast<double>(i) / (kSplineKnots - 1);
+  }
+  return prior;
+}
 
 }  // namespace
 
@@ -166,20 +212,20 @@ double Spline::variance(const Place& place) const {
          place.part * place.part * covariance[0][place.knot + 1];
 }
 
-std::vector<Spline> fit_splines(const Tallies& cells) {
-  constexpr std::array kRoughness{1e5,  3000.0, 500.0, 100.0,
-                                  20.0, 3.0,    0.5,   0.1};
-  constexpr double kRidge = 1e-3;
-  Matrix base{};
-  add_squares<1>(base, {1}, kRidge);
-  add_squares<2>(base, {-1, 1}, slope_penalty(cells));
-  Newton newton(cells);
+std::vector<Spline> fit_splines(const Axis& axis) {
+  constexpr std::array kRoughness{1e5, 3000.0, 500.0, 100.0, 20.0,
+                                  3.0, 0.5,    0.1,   0.02};
+  Newton newton(axis.cells);
   std::vector<Spline> splines;
-  splines.reserve(kRoughness.size());
+  if (axis.claimed) {
+    const auto [first, last] = *axis.claimed;
+    // The scores may be the probabilities of either class.
+    splines.push_back(newton.fit(near_line(first, last)));
+    splines.push_back(newton.fit(near_line(-first, -last)));
+  }
+  const double slope = slope_penalty(axis.cells);
   for (const double roughness : kRoughness) {
-    Matrix penalty = base;
-    add_squares<3>(penalty, {1, -2, 1}, roughness);
-    splines.push_back(newton.fit(penalty));
+    splines.push_back(newton.fit(free_prior(roughness, slope)));
   }
   return splines;
 }

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/curve/axis.h"
 #include "core/curve/band_matrix.h"
 #include "core/model/tally.h"
 
@@ -34,20 +35,24 @@ struct Spline {
   Values log_odds{};
   BandMatrix<kSplineKnots> covariance{};
   double log_evidence = 0;  // Laplace's approximation
+  double freedom = 0;       // its effective number of parameters
 
   double mean(const Place& place) const;
   double variance(const Place& place) const;
 };
 
-// Fits tallies whose scores are positions and whose masses count samples. There
-// is a spline for each roughness penalty, from nearly straight to nearly free.
+// Fits an axis whose masses count samples. There is a spline for each roughness
+// penalty, from nearly straight to nearly free.
 //
 // The log odds b at the knots maximise the log likelihood less half of
 //   roughness * |second differences of b|^2
 //   + slope * |first differences of b|^2 + ridge * |b|^2.
 // The last two terms make the prior proper: separable classes stay finite, and
 // the evidence of different splines can be compared.
-std::vector<Spline> fit_splines(const Tallies& cells);
+//
+// Scores that are probabilities also get splines that stay near what they
+// claim, so that a few samples cannot spoil a model that is already right.
+std::vector<Spline> fit_splines(const Axis& axis);
 
 }  // namespace unimodal
 
