@@ -2,25 +2,22 @@
 
 #' Upper limits for probabilities that do not fall from one knot to the next
 #'
-#' Each is at most the share of hits in a run of knots that starts there, and Clopper
-#' and Pearson's interval limits that share. Runs of several lengths split the risk.
+#' Each is at most the share of hits in a run of knots that starts there. A run ends
+#' before a set number of hits is passed, so Clopper and Pearson's limit holds for it.
+#' Runs of several lengths split the risk.
 #' @param hits,misses Double vectors: the samples of each class at each knot.
 #' @param risk Number: the chance that a limit may be too low.
 #' @noRd
 rising_limits <- function(hits, misses, risk) {
-  widths <- 3^(0:5)
+  allowed <- c(0.5, 3.5, 15.5, 63.5)
   first <- seq_along(hits)
-  in_run <- function(counts, width) {
-    sums <- cumsum(c(0, counts))
-    pmax(sums[pmin(first + width, length(sums))] - sums[first], 0)
-  }
-  do.call(pmin, lapply(widths, function(width) {
-    k <- in_run(hits, width)
-    m <- in_run(misses, width)
-    # qbeta() is unreliable at extreme sizes, and the limit is of no use at them.
-    share <- pmin(1e6 / (k + m), 1)
-    limits <- stats::qbeta(1 - risk / length(widths), k * share + 1, pmax(m * share, 1))
-    replace(limits, m * share < 1, 1)
+  hits <- cumsum(c(0, hits))
+  misses <- cumsum(c(0, misses))
+  do.call(pmin, lapply(allowed, function(most) {
+    end <- findInterval(hits[first] + most, hits)
+    m <- misses[end] - misses[first]
+    limits <- stats::qbeta(1 - risk / length(allowed), hits[end] - hits[first] + 1, pmax(m, 1))
+    replace(limits, m < 1, 1)
   }))
 }
 

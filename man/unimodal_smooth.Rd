@@ -107,7 +107,8 @@ of their ranks, and as log odds if all lie from 0 to 1. On each axis, logistic
 regressions on a linear spline of 33 knots are fitted under nine penalties on
 roughness; and, for probabilities, under a penalty on straying from what they
 claim. Their probabilities are averaged, weighted by a tempered marginal
-likelihood, and the average is projected on the shape by least squares.
+likelihood. The average is kept \code{0.02 / (n + 1)} from 0 and 1, for n samples, and
+is projected on the shape by least squares.
 \code{"auto"} takes the shape of least deviance, after charging a turn 4, or the
 curve's effective number of parameters if that is more. No step is random.
 

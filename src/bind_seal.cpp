@@ -12,7 +12,8 @@ using namespace unimodal;
 
 namespace {
 
-// Saving as text keeps 16 digits, which moves a double by fewer steps than this.
+// Saving as text keeps 16 digits, which moves a double by fewer steps than
+// this.
 constexpr std::uint64_t kTextSteps = 8;
 
 // Digests all of a value but its doubles, which it leaves to `Numbers`.

@@ -1,5 +1,5 @@
-// Text labels as codes, in one pass. R keeps one copy of each string, so strings
-// are told apart by address and their characters are never read.
+// Text labels as codes, in one pass. R keeps one copy of each string, so
+// strings are told apart by address and their characters are never read.
 
 #include <array>
 #include <cstdint>

@@ -177,7 +177,7 @@ test_that("the band has the width of a logistic regression's, and narrows where 
     expect_true(all(ratio > 0.95 & ratio < 1.6))
   }
   band <- predict(unimodal_smooth(1:400, abs(1:400 - 200) < 50), c(1, 400), interval = "confidence")
-  expect_true(all(band[, "upr"] < 0.08))
+  expect_true(all(band[, "upr"] < 0.08 & band[, "fit"] > 0.01 / 400))
 })
 
 test_that("the band covers noise and a rare class, and a step is not taken for a turn", {

@@ -10,11 +10,16 @@
 #include <string>
 
 #include "core/batch/batch.h"
+#include "core/criteria/cutpoints.h"
 #include "core/criteria/hull.h"
 #include "core/criteria/resample.h"
+#include "core/criteria/triage.h"
+#include "core/curve/cells.h"
 #include "core/curve/curve.h"
 #include "core/curve/interpolate.h"
+#include "core/curve/smooth.h"
 #include "core/online/codec.h"
+#include "core/online/readings.h"
 #include "core/online/trace.h"
 #include "core/scan/distinct.h"
 #include "core/scan/sort.h"
@@ -60,6 +65,7 @@ struct Data {
           static_cast<int>(row < 2 ? row : draw_index(random_bits, 2)));
       weights.push_back(static_cast<double>(1 + draw_index(random_bits, 3)) /
                         (fractional ? 7 : 1));
+      times.push_back(static_cast<double>(row + draw_index(random_bits, 40)));
     }
   }
 
@@ -72,17 +78,24 @@ struct Data {
             1.0};
   }
   Samples view() const { return view(0, scores.size()); }
+  Chunk chunk(const Fitter& fitter, std::size_t begin, std::size_t end) const {
+    return {view(begin, end),
+            {fitter.options().timed ? times.data() + begin : nullptr}};
+  }
 
   std::vector<double> scores;
   std::vector<int> labels;
   std::vector<double> weights;
+  std::vector<double> times;  // a little out of order
 };
 
 std::vector<FitterOptions> fitter_options(Shape shape) {
   return {{shape},
           {shape, Engine::kLevels},
           {shape, Engine::kBTree, 1, 70},
-          {shape, Engine::kBTree, 1, kInfinity, 0.5}};
+          {shape, Engine::kBTree, 1, kInfinity, 0.5},
+          {shape, Engine::kBTree, 1, 70, kInfinity, true},
+          {shape, Engine::kBTree, 1, kInfinity, 0.5, true}};
 }
 
 Fitter empty_fitter(const FitterOptions& options) {
@@ -123,8 +136,32 @@ void test_batch(const Data& data, Shape shape) {
   expect(regress(responses, shape, execution).squared_error <= 0.25 + 1e-9,
          "a curve beats a constant");
 
+  const SmoothCurve smoothed =
+      smooth(cells_of(samples, {}, execution).tallies, {shape});
+  for (const double value : smoothed.value)
+    expect(value > 0 && value < 1, "a smooth curve is never certain");
+}
+
+void test_criteria(const Data& data, Shape shape) {
+  const Samples samples = data.view();
+  const Execution execution{2};
+  Audit audit;
+  const Tallies tallies = tally_samples(samples, execution, audit);
+  const Goal f1{shape, Criterion::kF1, 1};
+  expect(same(fit_goal(samples, f1, execution).solution.cuts,
+              cuts_of(tallies, f1.solve(tallies, [] {}))),
+         "buckets and a sort give the same F score");
+  for (const Triage& triage : {triage_by_costs(tallies, shape, 2, 0.3),
+                               triage_by_floors(tallies, shape, 0.9, 0.9)}) {
+    const auto called = [&](const Span& span) {
+      return solution_of(tallies, span).confusion(shape).high.total();
+    };
+    expect(called(triage.strict) <= called(triage.lenient),
+           "no more is ruled in than is not ruled out");
+  }
+
   const Population population(samples, [] {});
-  for (std::uint8_t criterion = 0; criterion < 6; ++criterion) {
+  for (std::uint8_t criterion = 0; criterion < 7; ++criterion) {
     const Goal goal{shape, static_cast<Criterion>(criterion), 0.75};
     expect(bootstrap(population, goal, 2, 1, execution, ignore).size() == 2,
            "each replicate has cuts");
@@ -137,15 +174,21 @@ void test_batch(const Data& data, Shape shape) {
 void test_fitter(const Data& data, const FitterOptions& options) {
   const std::size_t rows = data.scores.size();
   Fitter fitter = empty_fitter(options);
-  fitter.add(data.view(0, rows / 2), ignore);
+  fitter.add(data.chunk(fitter, 0, rows / 2), ignore);
   Fitter resumed = reopened(fitter);
   std::vector<double> column(rows);
   double* out = column.data();
-  trace(resumed, data.view(rows / 2, rows), {options.shape}, {0, 1},
-        {out, out, out, out, out}, ignore);
-  fitter.add(data.view(rows / 2, rows), ignore);
+  const Chunk rest = data.chunk(fitter, rows / 2, rows);
+  expect(!fitter.check(rest, 1e4, [] {}).gap, "the times have no long gap");
+  trace(resumed, rest, {options.shape}, {0, 1}, {out, out, out, out, out, out},
+        ignore);
+  fitter.add(rest, ignore);
   expect(encode(fitter.state()) == encode(resumed.state()),
          "a saved fitter resumes exactly");
+  expect(same(solution_of(fitter).cuts, fitter.cuts()) &&
+             cells_of(fitter).size() <= rows &&
+             evidence_of(fitter).rows <= static_cast<double>(rows) + 1e-6,
+         "a fitter's readings are of its own samples");
   if (options.forgets()) return;
 
   const auto batch = [&](const Samples& samples) {
@@ -182,12 +225,12 @@ void test_lack_of_memory(const FitterOptions& options) {
   Fitter fitter = empty_fitter(options);
   Fitter fed = empty_fitter(options);
   for (std::size_t row = 0; row < data.scores.size(); ++row) {
-    starve([&] { fitter.add(data.view(row, row + 1), ignore); },
+    starve([&] { fitter.add(data.chunk(fitter, row, row + 1), ignore); },
            [&] {
              expect(reopened(fitter).seen() == fed.seen(),
                     "a starved fitter holds a prefix");
            });
-    fed.add(data.view(row, row + 1), ignore);
+    fed.add(data.chunk(fed, row, row + 1), ignore);
     expect(std::abs(fitter.sums().inside - fed.sums().inside) < 1e-9,
            "a starved fitter recovers");
   }
@@ -203,12 +246,12 @@ void test_lack_of_memory(const FitterOptions& options) {
 void write_seeds(const std::string& folder) {
   int count = 0;
   for (const std::size_t rows : {0, 5, 90}) {
-    for (const FitterOptions& options : fitter_options(kShapes[count % 3])) {
+    for (const FitterOptions& options : fitter_options(kShapes[rows % 4])) {
       Data data(rows, true);
       if (rows > 0) data.weights[1] = 1e18;
       Fitter fitter = empty_fitter(options);
       for (int repeat = 0; repeat < 3; ++repeat)
-        fitter.add(data.view(), ignore);
+        fitter.add(data.chunk(fitter, 0, rows), ignore);
       const Bytes bytes = encode(fitter.state());
       std::ofstream(folder + "/seed-" + std::to_string(++count),
                     std::ios::binary)
@@ -238,6 +281,7 @@ int main(int count, char** arguments) {
     for (const std::size_t rows : {2, 3, 25, 26, 256, 257, 3000, 9000, 70000}) {
       const Data data(rows, false);
       test_batch(data, shape);
+      test_criteria(data, shape);
       for (const FitterOptions& options : fitter_options(shape)) {
         if (rows <= 3000) test_fitter(data, options);
       }

@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "core/online/codec.h"
+#include "core/online/readings.h"
 #include "core/online/trace.h"
 
 using namespace unimodal;
@@ -21,11 +22,17 @@ void exercise(Fitter& fitter) {
   samples.scores.reals = scores.data();
   samples.targets.reals = losses.data();
 
-  fitter.check(samples, [] {});
+  const std::vector<double> times(scores.size(),
+                                  std::max(state.clock.now, 0.0) + 9);
+  const Chunk chunk{samples, {state.options.timed ? times.data() : nullptr}};
+  solution_of(fitter);
+  evidence_of(fitter);
+  cells_of(fitter);
+  fitter.check(chunk, kInfinity, [] {});
   std::vector<double> column(scores.size());
   double* out = column.data();
-  trace(fitter, samples, {state.options.shape}, {0, 1},
-        {out, out, out, out, out}, [](std::size_t /*done*/) {});
+  trace(fitter, chunk, {state.options.shape}, {0, 1},
+        {out, out, out, out, out, out}, [](std::size_t /*done*/) {});
   if (state.options.forgets()) return;
   Fitter(merge_states(state, fitter.state())).cuts();
   fitter.remove(samples, [] {});

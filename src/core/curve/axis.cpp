@@ -71,7 +71,8 @@ double log_odds_of(double probability) {
 // exact 0 or 1, as a forest's votes give, is put just beyond its neighbour: it
 // is seldom much surer.
 Numbers log_odds_axis(const Numbers& scores) {
-  constexpr double kSlack = 0x1p-26;  // for the rounding of a model's arithmetic
+  constexpr double kSlack =
+      0x1p-26;  // for the rounding of a model's arithmetic
   constexpr double kStep = 1;
   if (scores.front() < -kSlack || scores.back() > 1 + kSlack) return {};
   Numbers values(scores.size());
@@ -135,7 +136,9 @@ Layout lay_out(const Tallies& tallies) {
 
   constexpr int kKnotsEachSide = 32;
   constexpr std::size_t kFewScores = 64;
-  Numbers knots = scores.size() <= kFewScores ? scores : Numbers{scores.front(), scores.back()};
+  Numbers knots = scores.size() <= kFewScores
+                      ? scores
+                      : Numbers{scores.front(), scores.back()};
   for (int i = -kKnotsEachSide; i < kKnotsEachSide; ++i) {
     const double position = (i + 0.5) / kKnotsEachSide;
     if (plain) knots.push_back(plain->value(position));
@@ -158,11 +161,13 @@ Layout lay_out(const Tallies& tallies) {
       {pooled(tallies, normal), mapped(knots, through(scores, normal)), {}});
   if (plain) {
     layout.axes.push_back({pooled(tallies, positions_in(*plain, scores)),
-                           positions_in(*plain, knots), {}});
+                           positions_in(*plain, knots),
+                           {}});
   }
   if (odds) {
     layout.axes.push_back({pooled(tallies, positions_in(*odds, log_odds)),
-                           positions_in(*odds, mapped(knots, log_odds_of)), {{odds->value(-1), odds->value(1)}}});
+                           positions_in(*odds, mapped(knots, log_odds_of)),
+                           {{odds->value(-1), odds->value(1)}}});
   }
   return layout;
 }

@@ -44,7 +44,8 @@ struct Polyline {
       for (std::size_t i = 0; i < kAtOnce; ++i) {
         const std::size_t next =
             first[i] + static_cast<std::size_t>(knots[first[i]] <= some[i]);
-        results[row + i] = std::isnan(some[i]) ? missing : before(next, some[i]);
+        results[row + i] =
+            std::isnan(some[i]) ? missing : before(next, some[i]);
       }
     }
     for (; row < rows; ++row) {

@@ -13,11 +13,9 @@ namespace {
 
 using Numbers = std::vector<double>;
 
-// No probability is nearer than this to 0 or 1, unless its bounds are.
-constexpr double kMargin = 0x1p-40;
-
-// Averages the splines of every axis at the knots.
-SmoothCurve average(const Layout& layout) {
+// Averages the splines of every axis at the knots. The probabilities are then
+// drawn in from 0 and 1 by `margin`, which keeps their order.
+SmoothCurve average(const Layout& layout, double margin) {
   // The splines are many and alike, so their evidence alone would be too sure.
   constexpr double kTempering = 0.7;
   constexpr double kNegligible = 1e-7;
@@ -54,7 +52,7 @@ SmoothCurve average(const Layout& layout) {
   }
   curve.freedom /= total;
   for (std::size_t i = 0; i < size; ++i) {
-    curve.value[i] = std::clamp(curve.value[i] / total, kMargin, 1 - kMargin);
+    curve.value[i] = margin + (1 - 2 * margin) * (curve.value[i] / total);
     const double mean = curve.log_odds[i] /= total;
     curve.deviation[i] =
         std::sqrt(std::max(curve.deviation[i] / total - mean * mean, 0.0));
@@ -129,7 +127,10 @@ ShapeChoice choose(const SmoothCurve& curve) {
 }  // namespace
 
 SmoothCurve smooth(const Tallies& tallies, const SmoothOptions& options) {
-  SmoothCurve curve = average(lay_out(tallies));
+  // Separable classes send a spline far, but n samples cannot show that an
+  // event is very much rarer than 1 in n.
+  const double margin = 0.02 / (mass_of(tallies).total() + 1);
+  SmoothCurve curve = average(lay_out(tallies), margin);
   curve.mass = masses_at(curve.score, tallies);
   curve.choice = choose(curve);
   curve.value = project(curve.value, curve.mass,

@@ -145,8 +145,7 @@ class Newton {
 
  private:
   // Halves the step until it gains. False once there is nothing left to gain.
-  bool advance(const Expansion& here, const Values& step,
-               const Prior& prior) {
+  bool advance(const Expansion& here, const Values& step, const Prior& prior) {
     const double enough = 1e-4 + 1e-13 * here.value;
     double gain = 0;
     for (std::size_t i = 0; i < kSplineKnots; ++i) {
