@@ -23,7 +23,7 @@ observed_layer <- function(observed) {
 picture_of.unimodal_curve <- function(object, view, level = NULL, ...) {
   schema <- check_model(object)$schema
   log <- view$x$log
-  if (is.null(object$samples)) {
+  if (is.null(object$samples) || isTRUE(object$pooling$coarse)) {
     observed <- pooled_means(object, view)
     span <- observed$span
   } else {

@@ -45,3 +45,9 @@ test_that("summary() of a fitter does not list its scores", {
   expect_identical(unlist(summary(fitter)[c("tp", "tn")]), c(tp = 17, tn = 4983))
   expect_s3_class(unimodal_smooth(fitter), "unimodal_smooth")
 })
+
+test_that("a curve from a large fitter's cells can be plotted", {
+  data <- withr::with_seed(1, peaked(20000))
+  observed <- layer_called(picture(unimodal_smooth(unimodal_online(y ~ x, data))), "observed")
+  expect_lt(max(abs(observed$y - 0.1 - 0.8 * exp(-observed$x^2))), 0.06)
+})
