@@ -103,7 +103,10 @@ probability_metrics <- function(cases, changes, level) {
   metrics$ece <- rowMeans(vapply(sides, calibration_error, no_estimate, level))
   metrics$auc <- rowMeans(vapply(sides, auc_with_limits, no_estimate, level))
   if (changes) {
-    gains <- Map(`-`, after, losses_of(clamp_probabilities(cases$score), cases))
+    before <- losses_of(clamp_probabilities(cases$score), cases)
+    # Forests often give exactly 0, and an infinite gain would say nothing.
+    before$log_loss <- pmin(before$log_loss, -log(.Machine$double.eps))
+    gains <- Map(`-`, after, before)
     metrics[paste0(names(gains), "_change")] <- lapply(gains, mean_with_limits, cases, level, FALSE)
   }
   metrics

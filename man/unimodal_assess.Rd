@@ -110,7 +110,8 @@ the decided.
 bins of equal weight. Noise alone keeps the estimate above 0: a lower limit of
 0 means that no miscalibration was shown.
 \item A change is after calibration minus before, on the same samples, so below 0
-is a gain. One probability of 0 for what happened makes a log loss infinite.
+is a gain. In it, a raw probability for what happened counts as at least
+2.2e-16. A calibrated one of 0 makes the log loss infinite.
 \item With several classes, \code{brier} is summed over them, and \code{ece} and \code{auc} are
 means over each class against the rest.
 }

@@ -100,6 +100,8 @@ test_that("a curve's losses are their plain means", {
   expect_gt(row_of(unimodal_assess(curve, new$p, rbinom(500, 1, sqrt(new$p))), "ece")[[2]], 0.2)
 
   expect_length(unimodal_assess(unimodal_smooth(y ~ qlogis(p), new), new)$metric, 4)
+  votes <- unimodal_assess(curve, c(0, 1), c(1, 1))
+  expect_equal(votes$estimate[[2]] - votes$estimate[[6]], 52 * log(2) / 2)
   sure <- unimodal_assess(unimodal_calibrate(1:2, 0:1), 1:2, c(1, 1))
   expect_identical(row_of(sure, "log_loss"), c(Inf, NA, NA))
   expect_match(attr(sure, "notes"), "infinite", all = FALSE)
