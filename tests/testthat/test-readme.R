@@ -1,9 +1,26 @@
-test_that("the README's recipe reads a CSV as spreadsheets save it", {
-  readme <- test_path("..", "..", "README.md")
-  skip_if_not(file.exists(readme), "The README is not installed")
-  readme <- readLines(readme)
-  first <- grep("^path <- ", readme)
-  recipe <- parse(text = readme[first:(first + match("```", readme[-seq_len(first)]) - 1)])
+# The R code under a heading of the README.
+readme_code <- function(heading) {
+  path <- test_path("..", "..", "README.md")
+  skip_if_not(file.exists(path), "The README is not installed")
+  lines <- readLines(path)
+  lines <- lines[-seq_len(match(heading, lines))]
+  parse(text = lines[(match("```r", lines) + 1):(match("```", lines) - 1)])
+}
+
+test_that("the README's two jobs run", {
+  skip_if_not_installed("MASS")
+  skip_if_not_installed("pROC")
+  skip_if_not_installed("survival")
+  withr::local_seed(1)
+  calibrated <- expect_silent(eval(readme_code("## Calibrate a classifier")))
+  expect_lt(calibrated$conf.high[calibrated$metric == "brier_change"], 0)
+  expect_silent(eval(readme_code("## Find a cut-off")))
+  expect_equal(coef(cut), ends(0.205, Inf))
+})
+
+test_that("the README's recipe reads a CSV as spreadsheets save it, or names the cause", {
+  skip_if_not_installed("data.table")
+  recipe <- readme_code("## From a CSV file")
   withr::local_dir(withr::local_tempdir())
 
   clean <- c("score,outcome", "0.5,no", "1.25,yes", "2.5,yes", "3.5,no")
@@ -12,18 +29,21 @@ test_that("the README's recipe reads a CSV as spreadsheets save it", {
     iconv(paste0(lines, "\r\n", collapse = ""), "UTF-8", to, toRaw = TRUE)[[1]]
   }
   marked <- function(lines) c(paste0("\ufeff", lines[1]), lines[-1])
+  read <- function(content) {
+    writeBin(content, "scores.csv")
+    eval(recipe, new.env())
+  }
   files <- list(
-    bytes(clean), bytes(marked(clean)), bytes(european), bytes(chartr(",", ";", clean)),
-    bytes(marked(c(european[1:2], ";", "", european[3:5]))),
-    bytes(toupper(gsub(",", " , ", clean))),
-    bytes(marked(chartr(",", "\t", clean)), "UTF-16LE"),
+    bytes(clean), bytes(marked(clean)), bytes(chartr(",", ";", clean)),
+    bytes(c("Results, as of March", "", clean)), bytes(c("sep=;", chartr(",", ";", clean))),
+    bytes(append(clean, c(",", ""), 2)), bytes(gsub(",", " , ", clean)),
     bytes(paste0(clean, c(",note", rep(",caf\u00e9", 4))), "latin1")
   )
   for (content in files) {
-    writeBin(content, "scores.csv")
-    fit <- expect_silent(eval(recipe, new.env()))
+    fit <- suppressWarnings(read(content), classes = "unimodal_warning_missing")
     expect_identical(c(coef(fit), nobs(fit)), c(ends(0.875, 3), 4))
   }
-  writeLines(c("score,outcome", "0,1,no", "1,5,yes"), "scores.csv")
-  expect_error(eval(recipe, new.env()), "number of fields")
+  expect_error(read(bytes(european)), "decimal comma")
+  expect_error(read(bytes(marked(clean), "UTF-16LE")), "UTF-16")
+  expect_error(read(bytes(toupper(clean))), "case sensitive")
 })
