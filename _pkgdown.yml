@@ -3,18 +3,18 @@ template:
   bootstrap: 5
 
 reference:
-- title: Intervals
-  contents:
-  - has_concept("intervals")
-- title: Streams
-  contents:
-  - has_concept("streams")
 - title: Probabilities and curves
   contents:
   - has_concept("curves")
-- title: Criteria and uncertainty
+- title: Cut-offs by cost
+  contents:
+  - has_concept("intervals")
+- title: Cut-offs by criterion, and held-out results
   contents:
   - has_concept("criteria")
+- title: Streams
+  contents:
+  - has_concept("streams")
 - title: Plots, tables and SQL
   contents:
   - unimodal-plots

@@ -21,7 +21,8 @@
 #'   With labels, `"auto"` takes the shape that [unimodal_smooth()] would.
 #' @param range Two numbers from 0 to 1 that bound the probabilities. End blocks
 #'   are often exactly 0 or 1, so use a range such as `c(0.01, 0.99)` to keep
-#'   held-out log loss finite.
+#'   held-out log loss finite. (For a cut-off, `range` means something else: the two
+#'   values to predict.)
 #' @param interpolation String: how [predict()] fills the gaps between blocks.
 #'   `"linear"` joins the ends of neighbouring blocks. `"step"` takes the nearer
 #'   block. `"centred"` joins the blocks' centres (their mean scores), which

@@ -15,8 +15,8 @@
 #' the rule for ties and the bound on rounding.
 #'
 #' @param x Numeric, date or time vector of scores; a formula such as
-#'   `y ~ score`; or a fit or fitter, for the samples it holds. See
-#'   [unimodal-data].
+#'   `y ~ score`; or an earlier fit, or a fitter from [unimodal_online()], for the
+#'   samples it holds. See [unimodal-data].
 #' @param y Logical, numeric, character or factor vector of labels. After a
 #'   formula, the data frame.
 #' @param ... Must be empty. Options are given by their full names.
@@ -36,6 +36,7 @@
 #'   outside them; either may turn out to need only one. `"increasing"` is positive
 #'   above one cut-off, and `"decreasing"` below it. With labels, `"auto"` chooses as
 #'   [unimodal_smooth()] does, and turns only if the data supports a turn.
+#'   Otherwise `print()` tells of a turn that may be noise, if the samples were kept.
 #' @param range Two numbers: what to predict for no and for yes, the paper's Q0 and
 #'   Q1. They change the predictions and the loss, never the interval. (For a curve,
 #'   `range` means something else: bounds on the probabilities.)

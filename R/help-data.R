@@ -8,12 +8,13 @@
 #' f(y ~ score, data)      f(~ score, data, z = cost)
 #' f(fit)                  f(fitter)
 #' ```
-#' `weights` and `z` are looked up in `data` first. The data frame may also come
+#' `weights`, `z` and `by` are looked up in `data` first. The data frame may also come
 #' first, as in `data |> f(y ~ score)`. Only [unimodal_fit()] and
 #' [unimodal_online()] take `z`. `data` may be a dbplyr lazy table; see
 #' `vignette("databases", "unimodal")`.
 #'
-#' A fit or a fitter stands for the samples it holds. Its `shape` and `boundary`
+#' A fit stands for the samples it holds, and so does a *fitter*, which is the fit
+#' that [unimodal_online()] keeps current on a stream. Its `shape` and `boundary`
 #' carry over unless they are given, and so do all its options between a fit and
 #' a fitter, or to an object of its own kind. A fitter holds its samples pooled
 #' by score, so what is made from it has no [fitted()] values.
@@ -21,7 +22,11 @@
 #' @section Scores:
 #' Scores are one column of numbers, dates, times or time differences. `-Inf`
 #' and `Inf` are ordinary scores, and only equal numbers are tied. Text and
-#' factors are refused. bit64's integers are read up to 2^53 in size.
+#' plain factors are refused. bit64's integers are read up to 2^53 in size.
+#'
+#' An ordered factor is a scale of grades. Its cut-offs are grades, and new data is
+#' matched to them by label. Values with units, from the units package, are
+#' converted to those of the first data.
 #'
 #' A formula has one term on its right: write `I(a / b)` for arithmetic. What a
 #' term learns in training, as `scale(x)` or `I(x - mean(x))` does, is fixed for
@@ -38,10 +43,17 @@
 #' `positive`, and every other label is then negative. Spaces around a label are
 #' ignored. haven's labelled vectors are read by their values.
 #'
+#' Counts are given as for [glm()]: `cbind(successes, failures) ~ score`.
+#'
 #' @section Weights and missing values:
 #' A weight of k is k copies of the row, and a weight of 0 is no row. Rows with
 #' `NA`, `NaN` or an empty label are dropped with one warning, or silently with
 #' `na.rm = TRUE`.
+#'
+#' Confidence limits and cross-validation must also know whether a weight is a count
+#' of independent samples. hardhat's `frequency_weights()` and `importance_weights()`
+#' say so, and so does the argument `resample`. Otherwise whole numbers are taken as
+#' counts, with a message.
 #'
 #' @section Kept vectors:
 #' A fit keeps its vectors without copying them. If they are later changed in
@@ -53,8 +65,8 @@
 #' the second. So name it: `f(truth ~ .pred_a, predictions, positive = "a")`.
 #'
 #' @section Groups:
-#' The groups of a grouped data frame are ignored, with a message. For one fit
-#' for each group, use `split()` or `dplyr::group_modify()`, as in the examples.
+#' `by = sex` gives [one result for each group][unimodal-groups]. The groups of a
+#' data frame from `dplyr::group_by()` are ignored, with a message.
 #' @name unimodal-data
 #' @seealso [unimodal_fit()], [unimodal-method], [unimodal-limits],
 #'   [unimodal-tidiers]
@@ -67,9 +79,5 @@
 #' unimodal_fit(days, airquality$Temp > 80)
 #'
 #' # One fit for each group
-#' sapply(split(mtcars, ~cyl), function(cars) coef(unimodal_fit(am ~ wt, cars)))
-#' @examplesIf rlang::is_installed("dplyr")
-#' mtcars |>
-#'   dplyr::group_by(cyl) |>
-#'   dplyr::group_modify(function(cars, key) tidy(unimodal_fit(am ~ wt, cars)))
+#' coef(unimodal_fit(am ~ wt, mtcars, by = cyl))
 NULL

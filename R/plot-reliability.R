@@ -34,7 +34,7 @@ picture_of.unimodal_reliability <- function(object, view, y = NULL, band = TRUE,
   guide <- new_layer("line", diagonal, diagonal, "perfect calibration", lty = "dotted", lwd = 1.25)
   # Each diagram has its own band, and two would blur; that of the later one matters more.
   band <- if (check_option(band, "band", flag_rule)) {
-    label <- paste("95% band if", if (single) "calibrated" else paste(names[[2L]], "is calibrated"))
+    label <- if (single) "95% band if calibrated" else paste("95% band for", names[[2L]])
     calibrated_band(y %||% object, span, label)
   }
   schema <- object$schema

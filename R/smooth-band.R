@@ -13,12 +13,14 @@ rising_limits <- function(hits, misses, risk) {
   first <- seq_along(hits)
   hits <- cumsum(c(0, hits))
   misses <- cumsum(c(0, misses))
-  do.call(pmin, lapply(allowed, function(most) {
+  each <- lapply(allowed, function(most) {
     end <- findInterval(hits[first] + most, hits)
     m <- misses[end] - misses[first]
     limits <- stats::qbeta(1 - risk / length(allowed), hits[end] - hits[first] + 1, pmax(m, 1))
     replace(limits, m < 1, 1)
-  }))
+  })
+  # Raising a limit to those before it keeps the band from being ragged.
+  cummax(do.call(pmin, each))
 }
 
 #' The upper limit for the probability of one class, at the knots

@@ -7,6 +7,7 @@
 #' |---|---|---|---|
 #' | fit, fitter, cutpoints, triage | a row for each end | its `summary()` | `.fitted`, `.pred_class` |
 #' | calibration, regression | the blocks | mode and errors | `.fitted`, `.resid` |
+#' | smooth curve | the knots | mode and errors | the same; for several classes, `.pred_*` |
 #' | reliability | the blocks | the parts of the Brier score | |
 #' | path | the vertices | the areas | |
 #' | `unimodal_assess()`, `unimodal_cv()`, `confint()` | the table | | |
@@ -17,7 +18,7 @@
 #'   `.resid` is added only to the training rows.
 #' @param ... Must be empty.
 #' @return A data frame. `augment()` keeps the class of the one it is given.
-#' @seealso [unimodal-data], for tidymodels' predictions and for groups.
+#' @seealso [unimodal-data], for tidymodels' predictions; [unimodal-groups].
 #' @name unimodal-tidiers
 #' @examples
 #' fit <- unimodal_fit(am ~ wt, mtcars)

@@ -1,10 +1,13 @@
 #' @keywords internal
 #' @section Where to start:
-#' * [unimodal_fit()] finds the best interval of scores.
-#' * [unimodal_online()] keeps that interval current on a stream.
-#' * [unimodal_calibrate()] turns scores into probabilities.
-#' * [unimodal_cutpoints()], [unimodal_path()] and [unimodal_cv()] choose and
-#'   judge an interval when the costs are not known.
+#' *Unimodal* means that the risk turns at most once as the score grows: it rises,
+#' falls, or does one and then the other.
+#'
+#' * [unimodal_smooth()] turns scores into probabilities.
+#' * [unimodal_cutpoints()] finds a cut-off by Youden's index or another criterion,
+#'   [unimodal_fit()] by costs, and [unimodal_triage()] with a grey zone.
+#' * [unimodal_assess()] says how well any of these does on new data.
+#' * [unimodal_online()] keeps a cut-off current on a stream.
 #' * [unimodal-data] says how data is given, and [unimodal-method] what is
 #'   computed. [unimodal-limits] lists every limit on size.
 #'

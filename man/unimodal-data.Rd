@@ -14,12 +14,13 @@ f(y ~ score, data)      f(~ score, data, z = cost)
 f(fit)                  f(fitter)
 }\if{html}{\out{</div>}}
 
-\code{weights} and \code{z} are looked up in \code{data} first. The data frame may also come
+\code{weights}, \code{z} and \code{by} are looked up in \code{data} first. The data frame may also come
 first, as in \code{data |> f(y ~ score)}. Only \code{\link[=unimodal_fit]{unimodal_fit()}} and
 \code{\link[=unimodal_online]{unimodal_online()}} take \code{z}. \code{data} may be a dbplyr lazy table; see
 \code{vignette("databases", "unimodal")}.
 
-A fit or a fitter stands for the samples it holds. Its \code{shape} and \code{boundary}
+A fit stands for the samples it holds, and so does a \emph{fitter}, which is the fit
+that \code{\link[=unimodal_online]{unimodal_online()}} keeps current on a stream. Its \code{shape} and \code{boundary}
 carry over unless they are given, and so do all its options between a fit and
 a fitter, or to an object of its own kind. A fitter holds its samples pooled
 by score, so what is made from it has no \code{\link[=fitted]{fitted()}} values.
@@ -29,7 +30,11 @@ by score, so what is made from it has no \code{\link[=fitted]{fitted()}} values.
 
 Scores are one column of numbers, dates, times or time differences. \code{-Inf}
 and \code{Inf} are ordinary scores, and only equal numbers are tied. Text and
-factors are refused. bit64's integers are read up to 2^53 in size.
+plain factors are refused. bit64's integers are read up to 2^53 in size.
+
+An ordered factor is a scale of grades. Its cut-offs are grades, and new data is
+matched to them by label. Values with units, from the units package, are
+converted to those of the first data.
 
 A formula has one term on its right: write \code{I(a / b)} for arithmetic. What a
 term learns in training, as \code{scale(x)} or \code{I(x - mean(x))} does, is fixed for
@@ -47,6 +52,8 @@ levels. Any other factor with two levels, or with two in use, takes the
 second as positive, as \code{\link[=glm]{glm()}} does, and says so. Anything else needs
 \code{positive}, and every other label is then negative. Spaces around a label are
 ignored. haven's labelled vectors are read by their values.
+
+Counts are given as for \code{\link[=glm]{glm()}}: \code{cbind(successes, failures) ~ score}.
 }
 
 \section{Weights and missing values}{
@@ -54,6 +61,11 @@ ignored. haven's labelled vectors are read by their values.
 A weight of k is k copies of the row, and a weight of 0 is no row. Rows with
 \code{NA}, \code{NaN} or an empty label are dropped with one warning, or silently with
 \code{na.rm = TRUE}.
+
+Confidence limits and cross-validation must also know whether a weight is a count
+of independent samples. hardhat's \code{frequency_weights()} and \code{importance_weights()}
+say so, and so does the argument \code{resample}. Otherwise whole numbers are taken as
+counts, with a message.
 }
 
 \section{Kept vectors}{
@@ -71,8 +83,8 @@ the second. So name it: \code{f(truth ~ .pred_a, predictions, positive = "a")}.
 
 \section{Groups}{
 
-The groups of a grouped data frame are ignored, with a message. For one fit
-for each group, use \code{split()} or \code{dplyr::group_modify()}, as in the examples.
+\code{by = sex} gives \link[=unimodal-groups]{one result for each group}. The groups of a
+data frame from \code{dplyr::group_by()} are ignored, with a message.
 }
 
 \examples{
@@ -84,12 +96,7 @@ days <- as.Date(paste(1973, airquality$Month, airquality$Day, sep = "-"))
 unimodal_fit(days, airquality$Temp > 80)
 
 # One fit for each group
-sapply(split(mtcars, ~cyl), function(cars) coef(unimodal_fit(am ~ wt, cars)))
-\dontshow{if (rlang::is_installed("dplyr")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-mtcars |>
-  dplyr::group_by(cyl) |>
-  dplyr::group_modify(function(cars, key) tidy(unimodal_fit(am ~ wt, cars)))
-\dontshow{\}) # examplesIf}
+coef(unimodal_fit(am ~ wt, mtcars, by = cyl))
 }
 \seealso{
 \code{\link[=unimodal_fit]{unimodal_fit()}}, \link{unimodal-method}, \link{unimodal-limits},

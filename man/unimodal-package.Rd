@@ -6,16 +6,18 @@
 \alias{unimodal-package}
 \title{unimodal: Exact Unimodal Decision Intervals and Probability Calibration}
 \description{
-Finds the best unimodal map from a score, such as a classifier's output or a biomarker, to a decision. Under linear losses that map is an interval of scores, found exactly in batch, or online in logarithmic time for each sample. Also calibrates probabilities by unimodal regression, traces the best interval over all costs, and judges it by bootstrap and cross-validation. The method is that of Gokcesu and Gokcesu, "Sequential Linearithmic Time Optimal Unimodal Fitting When Minimizing Univariate Linear Losses".
+Finds cut-offs and probabilities from a score, such as a classifier's output or a biomarker, when the risk rises, falls or turns once. Cut-offs are exactly optimal for costs, Youden's index and other criteria, in batch, inside a database, or online in logarithmic time for each sample. Probabilities come from a smooth curve with nothing to tune. Both are judged on held-out samples, with confidence limits. The search for cut-offs is that of Gokcesu and Gokcesu, "Sequential Linearithmic Time Optimal Unimodal Fitting When Minimizing Univariate Linear Losses".
 }
 \section{Where to start}{
 
+\emph{Unimodal} means that the risk turns at most once as the score grows: it rises,
+falls, or does one and then the other.
 \itemize{
-\item \code{\link[=unimodal_fit]{unimodal_fit()}} finds the best interval of scores.
-\item \code{\link[=unimodal_online]{unimodal_online()}} keeps that interval current on a stream.
-\item \code{\link[=unimodal_calibrate]{unimodal_calibrate()}} turns scores into probabilities.
-\item \code{\link[=unimodal_cutpoints]{unimodal_cutpoints()}}, \code{\link[=unimodal_path]{unimodal_path()}} and \code{\link[=unimodal_cv]{unimodal_cv()}} choose and
-judge an interval when the costs are not known.
+\item \code{\link[=unimodal_smooth]{unimodal_smooth()}} turns scores into probabilities.
+\item \code{\link[=unimodal_cutpoints]{unimodal_cutpoints()}} finds a cut-off by Youden's index or another criterion,
+\code{\link[=unimodal_fit]{unimodal_fit()}} by costs, and \code{\link[=unimodal_triage]{unimodal_triage()}} with a grey zone.
+\item \code{\link[=unimodal_assess]{unimodal_assess()}} says how well any of these does on new data.
+\item \code{\link[=unimodal_online]{unimodal_online()}} keeps a cut-off current on a stream.
 \item \link{unimodal-data} says how data is given, and \link{unimodal-method} what is
 computed. \link{unimodal-limits} lists every limit on size.
 }

@@ -40,6 +40,7 @@ frames, and take no further arguments.
    Result \tab \code{tidy()} \tab \code{glance()} \tab \code{augment()} adds \cr
    fit, fitter, cutpoints, triage \tab a row for each end \tab its \code{summary()} \tab \code{.fitted}, \code{.pred_class} \cr
    calibration, regression \tab the blocks \tab mode and errors \tab \code{.fitted}, \code{.resid} \cr
+   smooth curve \tab the knots \tab mode and errors \tab the same; for several classes, \verb{.pred_*} \cr
    reliability \tab the blocks \tab the parts of the Brier score \tab  \cr
    path \tab the vertices \tab the areas \tab  \cr
    \code{unimodal_assess()}, \code{unimodal_cv()}, \code{confint()} \tab the table \tab  \tab  \cr
@@ -52,5 +53,5 @@ glance(fit)
 head(augment(fit, newdata = mtcars[c("wt", "am")]))
 }
 \seealso{
-\link{unimodal-data}, for tidymodels' predictions and for groups.
+\link{unimodal-data}, for tidymodels' predictions; \link{unimodal-groups}.
 }

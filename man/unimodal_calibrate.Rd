@@ -22,8 +22,8 @@ unimodal_calibrate(
 }
 \arguments{
 \item{x}{Numeric, date or time vector of scores; a formula such as
-\code{y ~ score}; or a fit or fitter, for the samples it holds. See
-\link{unimodal-data}.}
+\code{y ~ score}; or an earlier fit, or a fitter from \code{\link[=unimodal_online]{unimodal_online()}}, for the
+samples it holds. See \link{unimodal-data}.}
 
 \item{y}{Logical, numeric, character or factor vector of labels. After a
 formula, the data frame.}
@@ -49,7 +49,8 @@ With labels, \code{"auto"} takes the shape that \code{\link[=unimodal_smooth]{un
 
 \item{range}{Two numbers from 0 to 1 that bound the probabilities. End blocks
 are often exactly 0 or 1, so use a range such as \code{c(0.01, 0.99)} to keep
-held-out log loss finite.}
+held-out log loss finite. (For a cut-off, \code{range} means something else: the two
+values to predict.)}
 
 \item{interpolation}{String: how \code{\link[=predict]{predict()}} fills the gaps between blocks.
 \code{"linear"} joins the ends of neighbouring blocks. \code{"step"} takes the nearer

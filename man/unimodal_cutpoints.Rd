@@ -28,8 +28,8 @@ unimodal_cutpoints(
 }
 \arguments{
 \item{x}{Numeric, date or time vector of scores; a formula such as
-\code{y ~ score}; or a fit or fitter, for the samples it holds. See
-\link{unimodal-data}.}
+\code{y ~ score}; or an earlier fit, or a fitter from \code{\link[=unimodal_online]{unimodal_online()}}, for the
+samples it holds. See \link{unimodal-data}.}
 
 \item{y}{Logical, numeric, character or factor vector of labels. After a
 formula, the data frame.}
@@ -68,7 +68,8 @@ if \code{shape} is \code{"decreasing"}. Two are the ends of a closed interval.}
 \item{shape}{String. \code{"peak"} is positive between two cut-offs, and \code{"valley"}
 outside them; either may turn out to need only one. \code{"increasing"} is positive
 above one cut-off, and \code{"decreasing"} below it. With labels, \code{"auto"} chooses as
-\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.}
+\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.
+Otherwise \code{print()} tells of a turn that may be noise, if the samples were kept.}
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded

@@ -24,8 +24,8 @@ unimodal_fit(
 }
 \arguments{
 \item{x}{Numeric, date or time vector of scores; a formula such as
-\code{y ~ score}; or a fit or fitter, for the samples it holds. See
-\link{unimodal-data}.}
+\code{y ~ score}; or an earlier fit, or a fitter from \code{\link[=unimodal_online]{unimodal_online()}}, for the
+samples it holds. See \link{unimodal-data}.}
 
 \item{y}{Logical, numeric, character or factor vector of labels. After a
 formula, the data frame.}
@@ -53,7 +53,8 @@ label is then negative. Needed only when the labels do not say.}
 \item{shape}{String. \code{"peak"} is positive between two cut-offs, and \code{"valley"}
 outside them; either may turn out to need only one. \code{"increasing"} is positive
 above one cut-off, and \code{"decreasing"} below it. With labels, \code{"auto"} chooses as
-\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.}
+\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.
+Otherwise \code{print()} tells of a turn that may be noise, if the samples were kept.}
 
 \item{range}{Two numbers: what to predict for no and for yes, the paper's Q0 and
 Q1. They change the predictions and the loss, never the interval. (For a curve,

@@ -46,7 +46,8 @@ label is then negative. Needed only when the labels do not say.}
 \item{shape}{String. \code{"peak"} is positive between two cut-offs, and \code{"valley"}
 outside them; either may turn out to need only one. \code{"increasing"} is positive
 above one cut-off, and \code{"decreasing"} below it. With labels, \code{"auto"} chooses as
-\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.}
+\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.
+Otherwise \code{print()} tells of a turn that may be noise, if the samples were kept.}
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded

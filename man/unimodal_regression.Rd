@@ -19,8 +19,8 @@ unimodal_regression(
 }
 \arguments{
 \item{x}{Numeric, date or time vector of scores; a formula such as
-\code{y ~ score}; or a fit or fitter, for the samples it holds. See
-\link{unimodal-data}.}
+\code{y ~ score}; or an earlier fit, or a fitter from \code{\link[=unimodal_online]{unimodal_online()}}, for the
+samples it holds. See \link{unimodal-data}.}
 
 \item{y}{Numeric vector of finite responses. After a formula, the data frame.}
 

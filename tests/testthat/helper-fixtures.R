@@ -28,6 +28,14 @@ fixture_objects <- function() {
     decay = online(half_life = 3),
     timed_window = online(time = !!quote(day), window = as.difftime(30, units = "days")),
     timed_decay = online(time = !!quote(day), half_life = as.difftime(12, units = "hours")),
-    levels = online(engine = "levels", shape = "valley")
+    levels = online(engine = "levels", shape = "valley"),
+    smooth = unimodal_smooth(formula, data),
+    classes = unimodal_smooth(
+      stats::as.formula("outcome ~ cbind(no = abs(dose - 6), yes = w)", env = globalenv()), data
+    ),
+    triage = unimodal_triage(formula, data, min_sensitivity = 0.9, min_specificity = 0.9),
+    promise = unimodal_cutpoints(formula, data, min_sensitivity = 0.9, confidence = 0.9),
+    given = unimodal_cutpoints(formula, data, at = c(2, 3)),
+    grouped = unimodal_cutpoints(formula, data, by = !!quote(w), shape = "auto")
   )
 }
