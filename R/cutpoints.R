@@ -101,7 +101,9 @@ settle_aim <- function(options, stated) {
   options[setdiff(aims, aim)] <- NULL
   if (aim == "criterion") options$criterion <- options$criterion %||% "youden"
   if (identical(options$beta, 1)) options$beta <- NULL
-  partners <- list(beta = "criterion = \"f1\"", confidence = c("min_sensitivity", "min_specificity"))
+  partners <- list(
+    beta = "criterion = \"f1\"", confidence = c("min_sensitivity", "min_specificity")
+  )
   fits <- c(beta = identical(options$criterion, "f1"), confidence = aim %in% partners$confidence)
   for (name in intersect(names(fits)[!fits], names(options))) {
     if (name %in% stated) {

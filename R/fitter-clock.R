@@ -60,15 +60,6 @@ stow_time_term <- function(schema) {
   schema
 }
 
-# Read a chunk for a fitter. given: list, a captured call; status: list, from `fitter_status()`.
-read_chunk <- function(given, status) {
-  schema <- status$schema
-  if (has_clock(status$options) && !is.null(schema$clock$term)) {
-    schema$terms$time <- schema$clock$term
-  }
-  with_times(read_more(given, schema), status$options)
-}
-
 # An input with its times checked, and with their `seconds` if the fitter has a clock.
 # input: an input; others as for has_clock().
 with_times <- function(input, options) {

@@ -215,8 +215,9 @@ format.unimodal_grouped <- function(x, ...) {
     sprintf("Score: %s", grouping$schema$score_name), format_coding(grouping$schema),
     "Measured in sample:",
     utils::capture.output(print(table[!open], digits = 4L, row.names = FALSE)),
-    if (length(x) > 20L) sprintf("... and %s; see glance()", count_of(length(x) - 20L, "more group")),
-    if (any(doubted)) c(sprintf("In %s:", list_values(names(results)[doubted])), notes[doubted][[1L]])
+    sprintf("... and %s; see glance()", count_of(length(x) - 20L, "more group"))[length(x) > 20L],
+    if (any(doubted)) sprintf("In %s:", list_values(names(results)[doubted])),
+    Find(length, notes)
   )
 }
 

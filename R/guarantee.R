@@ -61,7 +61,8 @@ guaranteed_floor <- function(name, size, options) {
       "No number of samples can show that a rule never errs."
     },
     i = if (isTRUE(options$auto) || region != "side") {
-      "One cut in a direction known beforehand, such as {.code shape = \"increasing\"}, takes fewer."
+      "One cut in a direction known beforehand, such as {.code shape = \"increasing\"}, takes
+       fewer."
     }
   )
 }

@@ -15,7 +15,7 @@
 #' | Whole weights, when resampling | 1e15 in each class |
 #' | bit64's integers | 2^53 in size |
 #' | Distinct labels in a lazy table | 1,000 |
-#' | Distinct scores in a lazy table | 1,000,000, except for [unimodal_fit()] and [unimodal_smooth()] |
+#' | Distinct scores in a lazy table | 1,000,000; none for a fit or a smooth curve |
 #'
 #' A fitter counts up to 4,294,967,295 samples of one class at one score. It
 #' fits more than that correctly, but [unimodal_remove()] can then no longer

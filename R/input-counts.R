@@ -36,7 +36,8 @@ spread_counts <- function(samples, counts) {
   check_counts(counts, length(samples$x))
   weights <- samples$weights
   # Checked now, while the rows have the numbers that the user knows.
-  core_audit(list(columns = list(x = samples$x, target = samples$x, weights = weights, positive = 1)))
+  columns <- list(x = samples$x, target = samples$x, weights = weights, positive = 1)
+  core_audit(list(columns = columns))
   # A row with a missing value stays one row, so that it is reported once.
   complete <- stats::complete.cases(as.vector(samples$x), unclass(counts), as.vector(weights))
   rows <- rep(seq_along(complete), 1L + complete)
@@ -47,19 +48,4 @@ spread_counts <- function(samples, counts) {
     trials = pmax(round(count), 1), added = added
   )
   list(samples = samples, rows = rows)
-}
-
-# An input with the user's own rows again, and the share of successes as the response.
-# input: an input whose samples have `added` rows.
-gather_counts <- function(input) {
-  samples <- input$samples
-  shares <- responses_of(input)
-  second <- which(samples$added)
-  pair <- cbind(samples$weights[second - 1L], samples$weights[second])
-  shares[second - 1L] <- rowSums(pair * cbind(shares[second - 1L], shares[second])) / rowSums(pair)
-  shares[is.na(samples$weights)] <- NA
-  input$samples$y <- input$columns$target <- shares
-  input$columns["positive"] <- list(NULL)
-  input$samples$weights[second - 1L] <- input$columns$weights[second - 1L] <- rowSums(pair)
-  slice_input(input, which(!samples$added))
 }

@@ -37,10 +37,9 @@ as_probabilities <- function(input) {
 stop_not_probabilities <- function(span, type) {
   excess <- max(-span[[1L]], span[[2L]] - 1)
   slight <- !is.object(type) && excess < 1e-3
-  shown <- format_scores(span, type, if (slight) 10L else 7L)
   stop_unimodal(
     "probabilities", "{.arg x} must be probabilities, from 0 to 1.",
-    x = "It runs from {shown[[1L]]} to {shown[[2L]]}.",
+    x = "It runs from {paste(format_scores(span, type, 7L + 3L * slight), collapse = ' to ')}.",
     i = if (slight) {
       "If that is rounding, use {.code pmin(pmax(x, 0), 1)}."
     } else {

@@ -137,3 +137,13 @@ format_time <- function(time) {
   text <- format(time + 5e-7, "%Y-%m-%d %H:%M:%OS6", usetz = TRUE)
   sub("[.]?0* ([^ ]+)$", " \\1", text)
 }
+
+# The types of those responses, losses or weights that have units, by name; or `NULL`.
+# given: list of columns.
+measure_types <- function(given) {
+  types <- NULL
+  for (name in c("y", "z", "weights")) {
+    if (inherits(given[[name]], "units")) types[name] <- list(score_type(given[[name]]))
+  }
+  types
+}

@@ -36,13 +36,3 @@ unit_name <- function(values) {
   if (inherits(values, "units")) need_package("units", "read values with units")
   as_utf8(as.character(attr(values, "units") %||% "no units"))
 }
-
-# The types of those responses, losses or weights that have units, by name; or `NULL`.
-# given: list of columns.
-measure_types <- function(given) {
-  types <- NULL
-  for (name in c("y", "z", "weights")) {
-    if (inherits(given[[name]], "units")) types[name] <- list(score_type(given[[name]]))
-  }
-  types
-}

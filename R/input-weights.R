@@ -28,12 +28,5 @@ rows_used <- function(columns) {
   if (is.null(weights)) used else used & !is.na(weights) & weights != 0
 }
 
-# Each row's weight, negated in the positive class; or its weighted raw loss.
-# Arguments as for rows_used().
-signed_masses <- function(columns) {
-  unit <- if (is.null(columns$positive)) columns$target else 1 - 2 * is_positive(columns)
-  as.double(unit) * as.vector(columns$weights %||% 1)
-}
-
 # Equal but for the rounding of sums. weights: numeric vector, not empty.
 all_agree <- function(weights) max(weights) - min(weights) <= 2^-30 * max(weights)

@@ -28,7 +28,9 @@ mean_of <- function(values, cases, among = rep(TRUE, length(values))) {
   if (!is.null(cases$unit)) {
     variance <- max(variance, sum(rowsum(copies * influence, cases$unit[among])^2))
   }
-  list(mean = if (any(among)) mean else NA, variance = variance, size = effective_size(cases, among))
+  list(
+    mean = if (any(among)) mean else NA, variance = variance, size = effective_size(cases, among)
+  )
 }
 
 # Wilson's limits. share: number; size: number of samples; level: number.
@@ -69,8 +71,8 @@ sum_of_estimates <- function(parts) {
   sum(parts[, 1L]) + c(0, -1, 1) * margins
 }
 
-# The ratio r of two independent proportions: its limits are where those of top - r * bottom reach 0.
-# top, bottom: estimates.
+# The ratio r of two independent proportions. Its limits are where those of
+# top - r * bottom reach 0. top, bottom: estimates.
 ratio_of_estimates <- function(top, bottom) {
   lowest <- function(top, bottom) {
     if (top[[1L]] == 0) {

@@ -25,9 +25,9 @@ format_forgetting <- function(status) {
     sprintf("Window: the last %s of %s seen", format_count(window), seen)
   } else if (is.finite(half_life)) {
     size <- fitter_size(status)
+    span <- if (is.object(half_life)) format_span(as_seconds(half_life))
     sprintf(
-      "Half-life: %s, for an effective sample size of %s",
-      if (is.object(half_life)) format_span(as_seconds(half_life)) else count_of(half_life, "sample"),
+      "Half-life: %s, for an effective sample size of %s", span %||% count_of(half_life, "sample"),
       format_count(round(size, if (size < 10) 1L else 0L))
     )
   }

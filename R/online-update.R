@@ -62,3 +62,12 @@ check_no_options <- function(names, options) {
     )
   }
 }
+
+# Read a chunk for a fitter. given: list, a captured call; status: list, from `fitter_status()`.
+read_chunk <- function(given, status) {
+  schema <- status$schema
+  if (has_clock(status$options) && !is.null(schema$clock$term)) {
+    schema$terms$time <- schema$clock$term
+  }
+  with_times(read_more(given, schema), status$options)
+}

@@ -43,13 +43,17 @@ whole_number <- function(least, most) {
   )
 }
 
-share_rule <- rule("a number from 0 to 1", function(value) {
-  is.null(value) || is_numbers(value) && value >= 0 && value <= 1
-})
+# A rule for one number. wanted: string; test: function of a number, giving a flag.
+number_rule <- function(wanted, test) rule(wanted, function(value) is_numbers(value) && test(value))
 
-chance_rule <- rule("a number between 0 and 1", function(value) {
-  is.null(value) || is_numbers(value) && value > 0 && value < 1
-})
+# The same rule, but allowing `NULL`. strict: list, from `rule()`.
+or_null <- function(strict) {
+  rule(strict$wanted, function(value) is.null(value) || strict$test(value))
+}
+
+share_rule <- or_null(number_rule("a number from 0 to 1", function(value) value >= 0 && value <= 1))
+
+chance_rule <- number_rule("a number between 0 and 1", function(value) value > 0 && value < 1)
 
 auto_shape_rule <- one_of(c(shapes, "auto"))
 
@@ -90,7 +94,7 @@ option_rules <- list(
   range = rule("two finite numbers, the smaller first", function(value) {
     is_numbers(value, 2L) && all(is.finite(value)) && value[[1L]] < value[[2L]]
   }),
-  window = rule("Inf, a whole number from 1 to 2,147,483,647 or a positive difftime", function(value) {
+  window = rule("Inf, a positive difftime, or a count from 1 to 2,147,483,647", function(value) {
     is_whole(value, Inf, Inf) || is_whole(value, 1, .Machine$integer.max) || is_span(value)
   }),
   loss = one_of(c("brier", "log")),
@@ -99,22 +103,18 @@ option_rules <- list(
   min_sensitivity = share_rule,
   min_specificity = share_rule,
   min_precision = share_rule,
-  confidence = chance_rule,
-  prevalence = chance_rule,
-  beta = rule("a number from 0.01 to 100", function(value) {
-    is_numbers(value) && value >= 0.01 && value <= 100
-  }),
-  undecided_cost = rule("a finite number that is not negative", function(value) {
-    is.null(value) || is_numbers(value) && value >= 0 && value < Inf
-  }),
+  confidence = or_null(chance_rule),
+  prevalence = or_null(chance_rule),
+  beta = number_rule("a number from 0.01 to 100", function(value) value >= 0.01 && value <= 100),
+  undecided_cost = or_null(number_rule("a finite number that is not negative", function(value) {
+    value >= 0 && value < Inf
+  })),
   # Scores keep their class, and are checked against the data's.
   at = c(as_is = TRUE, rule("one or two scores", function(value) {
     is.null(value) || is.atomic(value) && length(value) %in% 1:2 && !anyNA(value)
   })),
   repeats = whole_number(1, 1000),
-  level = rule("a number between 0 and 1", function(value) {
-    is_numbers(value) && value > 0 && value < 1
-  }),
+  level = chance_rule,
   parm = rule("\"lower\", \"upper\" or both", function(value) {
     length(value) %in% 1:2 && all(value %in% if (is.numeric(value)) 1:2 else c("lower", "upper"))
   }),

@@ -41,7 +41,9 @@ picture_of.unimodal_curve <- function(object, view, level = NULL, ...) {
   }
   band <- if (!is.null(level) && inherits(object, "unimodal_smooth")) {
     limits <- band_of(object, line$x, check_option(level, "level"))
-    band_layer(line$x, limits[, "lwr"], limits[, "upr"], limits_label(level, "band"), 1L, "positive")
+    band_layer(
+      line$x, limits[, "lwr"], limits[, "upr"], limits_label(level, "band"), 1L, "positive"
+    )
   }
   layers <- list(
     band, new_layer("line", line$x, line$y, "fitted", 1L, "positive", lwd = 2.5),
@@ -66,7 +68,9 @@ pooled_means <- function(object, view) {
     weight <- knots$negative + knots$positive
     lapply(list(x = knots$score, y = knots$positive / weight, weight = weight), `[`, weight > 0)
   }
-  sketch <- new_sketch(cells$x, cells$weight, c(object$blocks$lower, object$blocks$upper), view$x$log)
+  sketch <- new_sketch(
+    cells$x, cells$weight, c(object$blocks$lower, object$blocks$upper), view$x$log
+  )
   span <- score_span(list(sketch)[length(sketch$x) > 0L], view)
   shown <- cells$x >= span[[1L]] & cells$x <= span[[2L]]
   sums <- (cells$weight * cbind(1, cells$x, cells$y))[which(shown), , drop = FALSE]

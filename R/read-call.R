@@ -68,10 +68,10 @@ stop_needs_formula <- function(written, data) {
   }
   score <- column(written$x, quote(score))
   if (rlang::is_call(score, c("+", "-", "*", "/", "^"))) score <- call("I", score)
-  formula <- deparse1(call("~", column(written$y, quote(y)), score))
   stop_unimodal(
     "arguments", "Columns of the data are picked by a formula.",
-    i = "Write {.code {formula}} in place of {.arg x} and {.arg y}."
+    i = "Write {.code {deparse1(call('~', column(written$y, quote(y)), score))}} in place of
+         {.arg x} and {.arg y}."
   )
 }
 

@@ -129,7 +129,8 @@ new_group_columns <- function(terms, quosure, data, samples) {
 
 # The rows of each group, as a list. index: integer vector; count: integer, the number of groups.
 rows_by_group <- function(index, count) {
-  unname(split(seq_along(index), structure(index, levels = paste(seq_len(count)), class = "factor")))
+  groups <- structure(index, levels = paste(seq_len(count)), class = "factor")
+  unname(split(seq_along(index), groups))
 }
 
 # A name for each row of keys. keys: list of vectors.

@@ -125,3 +125,18 @@ scores_to_predict <- function(object, newdata) {
     new_scores(newdata, object$schema)
   }
 }
+
+# An input with the user's own rows again, and the share of successes as the response.
+# input: an input whose samples have `added` rows.
+gather_counts <- function(input) {
+  samples <- input$samples
+  shares <- responses_of(input)
+  second <- which(samples$added)
+  pair <- cbind(samples$weights[second - 1L], samples$weights[second])
+  shares[second - 1L] <- rowSums(pair * cbind(shares[second - 1L], shares[second])) / rowSums(pair)
+  shares[is.na(samples$weights)] <- NA
+  input$samples$y <- input$columns$target <- shares
+  input$columns["positive"] <- list(NULL)
+  input$samples$weights[second - 1L] <- input$columns$weights[second - 1L] <- rowSums(pair)
+  slice_input(input, which(!samples$added))
+}

@@ -33,7 +33,8 @@ format_condition <- function(optimum, inside = TRUE) {
   if (inside && !anyNA(ends)) {
     return(paste(ends$lower, if (ends$open) "<" else "<=", name, "<=", ends$upper))
   }
-  signs <- if (inside) c(if (ends$open) ">" else ">=", "<=") else c(if (ends$open) "<=" else "<", ">")
+  signs <- if (inside) c(">=", "<=") else c("<", ">")
+  if (ends$open) signs[[1L]] <- if (inside) ">" else "<="
   limits <- c(ends$lower, ends$upper)
   paste(paste(name, signs, limits)[!is.na(limits)], collapse = " or ")
 }
@@ -88,7 +89,8 @@ format_rule <- function(optimum) {
   } else {
     c(
       sprintf(
-        "Predict %s when %s (%s),", rule$inside, format_condition(optimum), format_inclusion(optimum)
+        "Predict %s when %s (%s),", rule$inside, format_condition(optimum),
+        format_inclusion(optimum)
       ),
       sprintf("and %s otherwise.", rule$outside)
     )

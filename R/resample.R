@@ -109,3 +109,10 @@ class_sizes <- function(input) {
 
 # A seed for the core's generator, drawn from R's.
 draw_seed <- function() sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
+
+# Each row's weight, negated in the positive class; or its weighted raw loss.
+# columns: list, those of an input.
+signed_masses <- function(columns) {
+  unit <- if (is.null(columns$positive)) columns$target else 1 - 2 * is_positive(columns)
+  as.double(unit) * as.vector(columns$weights %||% 1)
+}

@@ -22,7 +22,8 @@ roc_curve <- function(object, input = kept_input(object)) {
 # The area under that curve, or `NA`. object: a model of labels.
 ordinary_auc <- function(object) {
   curve <- roc_curve(object)
-  if (is.null(curve)) NA_real_ else area_under(list(x = 1 - curve$specificity, y = curve$sensitivity))
+  points <- list(x = 1 - curve$specificity, y = curve$sensitivity)
+  if (is.null(curve)) NA_real_ else area_under(points)
 }
 
 # points: list of `x` and `y`, in order.

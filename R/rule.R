@@ -41,5 +41,6 @@ total_loss <- function(rule, sums) rule$outside * sums$outside + rule$inside * s
 # A rule's prediction for each score.
 # rule: list, a rule; scores: double vector; values: two numbers to give for its low and high one.
 apply_rule <- function(rule, scores, values = NULL) {
-  core_predict_rule(if (is.null(values)) rule else with_outcomes(rule, values), scores, thread_count())
+  if (!is.null(values)) rule <- with_outcomes(rule, values)
+  core_predict_rule(rule, scores, thread_count())
 }

@@ -5,7 +5,7 @@
 #'
 #' | Result | `tidy()` | `glance()` | `augment()` adds |
 #' |---|---|---|---|
-#' | fit, fitter, cutpoints, triage | a row for each end | its `summary()` | `.fitted`, `.pred_class` |
+#' | fit, fitter, cutpoints, triage | the ends | its `summary()` | `.fitted`, `.pred_class` |
 #' | calibration, regression | the blocks | mode and errors | `.fitted`, `.resid` |
 #' | smooth curve | the knots | mode and errors | the same; for several classes, `.pred_*` |
 #' | reliability | the blocks | the parts of the Brier score | |

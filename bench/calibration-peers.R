@@ -6,7 +6,8 @@ inside <- function(p, margin = 1e-12) pmin(pmax(p, margin), 1 - margin)
 
 # The log odds of probabilities; other scores stay as they are.
 log_odds <- function(x, new) {
-  lapply(list(x = x, new = new), if (is_probability(c(x, new))) \(p) qlogis(inside(p)) else identity)
+  scores <- list(x = x, new = new)
+  if (is_probability(c(x, new))) lapply(scores, \(p) qlogis(inside(p))) else scores
 }
 
 logistic <- function(features, y, new) {
@@ -67,9 +68,9 @@ venn_abers <- function(x, y, new) {
 
 # On the few samples where mgcv fails, Platt scaling stands in.
 gam <- function(x, y, new) {
-  k <- min(10, length(unique(x)) - 1)
+  formula <- eval(bquote(y ~ s(x, k = .(min(10, length(unique(x)) - 1)))))
   fit <- tryCatch(
-    suppressWarnings(mgcv::gam(y ~ s(x, k = k), family = binomial, method = "REML")),
+    suppressWarnings(mgcv::gam(formula, family = binomial, method = "REML")),
     error = function(error) NULL
   )
   if (is.null(fit)) {

@@ -31,7 +31,8 @@ publish("predict", rbind(
   versus("`predict()` of a fit", times["fit"], "`as.double(x > 0)`", times["compare"]),
   versus(
     paste("`predict()` of", c("a smooth curve", "an exact calibration")),
-    times[c("smooth", "exact")], "`approx()` on its knots", times[c("approx_smooth", "approx_exact")]
+    times[c("smooth", "exact")], "`approx()` on its knots",
+    times[c("approx_smooth", "approx_exact")]
   ),
   versus("one row, by a curve of 1e6 blocks", times["long"], "1,000 blocks", times["short"]),
   versus(

@@ -20,7 +20,7 @@ class \code{unimodal_error}.
    Whole weights, when resampling \tab 1e15 in each class \cr
    bit64's integers \tab 2^53 in size \cr
    Distinct labels in a lazy table \tab 1,000 \cr
-   Distinct scores in a lazy table \tab 1,000,000, except for \code{\link[=unimodal_fit]{unimodal_fit()}} and \code{\link[=unimodal_smooth]{unimodal_smooth()}} \cr
+   Distinct scores in a lazy table \tab 1,000,000; none for a fit or a smooth curve \cr
 }
 
 

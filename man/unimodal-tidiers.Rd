@@ -38,7 +38,7 @@ frames, and take no further arguments.
 \details{
 \tabular{llll}{
    Result \tab \code{tidy()} \tab \code{glance()} \tab \code{augment()} adds \cr
-   fit, fitter, cutpoints, triage \tab a row for each end \tab its \code{summary()} \tab \code{.fitted}, \code{.pred_class} \cr
+   fit, fitter, cutpoints, triage \tab the ends \tab its \code{summary()} \tab \code{.fitted}, \code{.pred_class} \cr
    calibration, regression \tab the blocks \tab mode and errors \tab \code{.fitted}, \code{.resid} \cr
    smooth curve \tab the knots \tab mode and errors \tab the same; for several classes, \verb{.pred_*} \cr
    reliability \tab the blocks \tab the parts of the Brier score \tab  \cr

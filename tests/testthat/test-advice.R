@@ -23,29 +23,37 @@ test_that("advice on reading the data works", {
   expect_remedy(fit(two[1:2], two$y), "unimodal_smooth()", unimodal_smooth(two[1:2], two$y))
   commas <- c("x;y", "0,5;0", "1,5;1")
   expect_remedy(
-    fit(y ~ x, read.csv(text = commas, sep = ";")), "read.csv2()", fit(y ~ x, read.csv2(text = commas))
+    fit(y ~ x, read.csv(text = commas, sep = ";")), "read.csv2()",
+    fit(y ~ x, read.csv2(text = commas))
   )
   days <- c("2024-03-01", "2024-03-02")
   expect_remedy(fit(days, 0:1), "as.Date()", fit(as.Date(days), 0:1))
   expect_remedy(fit(two$y, 0:1), "ordered(x, levels", fit(ordered(two$y, levels = two$y), 0:1))
-  expect_remedy(fit(factor(1:2), 0:1), "as.character", fit(as.numeric(as.character(factor(1:2))), 0:1))
+  expect_remedy(
+    fit(factor(1:2), 0:1), "as.character", fit(as.numeric(as.character(factor(1:2))), 0:1)
+  )
   shares <- c(0.2, 0.9, 0.4)
   expect_remedy(fit(c(0, 1, 0), shares), "swapped", fit(shares, c(0, 1, 0)))
   expect_remedy(fit(1:3, shares), "unimodal_regression()", unimodal_regression(1:3, shares))
   expect_remedy(fit(1:3, shares), "cbind(", fit(1:3, cbind(10 * shares, 10 - 10 * shares)))
   expect_remedy(fit(1:2, two$y), "`positive`", fit(1:2, two$y, positive = "a"))
   spam <- c("spam", "Spam", "ham")
-  expect_remedy(fit(1:3, spam, positive = "spam"), "tolower()", fit(1:3, tolower(spam), positive = "spam"))
+  expect_remedy(
+    fit(1:3, spam, positive = "spam"), "tolower()", fit(1:3, tolower(spam), positive = "spam")
+  )
   expect_remedy(fit(c(1, NA), 0:1), "na.rm = TRUE", fit(c(1, NA), 0:1, na.rm = TRUE))
   expect_remedy(fit(1:2, z = c(1e308, 1e308)), "Divide", fit(1:2, z = c(1e308, 1e308) / 1e9))
   expect_remedy(fit(1:2001, z = 1:2001, method = "brute"), "\"auto\"", fit(1:2001, z = 1:2001))
   expect_remedy(fit(1, z = 1, shape = "auto"), "\"valley\"", fit(1, z = 1, shape = "valley"))
   tidy_style <- data.frame(y = c("no", "yes"), .pred_no = 2:1)
   expect_remedy(
-    fit(y ~ .pred_no, tidy_style), "positive = \"no\"", fit(y ~ .pred_no, tidy_style, positive = "no")
+    fit(y ~ .pred_no, tidy_style), "positive = \"no\"",
+    fit(y ~ .pred_no, tidy_style, positive = "no")
   )
   weighted <- fit(am ~ wt, mtcars, weights = mtcars$cyl)
-  expect_remedy(update(weighted, mtcars), "weights = NULL", update(weighted, mtcars, weights = NULL))
+  expect_remedy(
+    update(weighted, mtcars), "weights = NULL", update(weighted, mtcars, weights = NULL)
+  )
   over <- c(0.1, 1 + 1e-6)
   expect_remedy(
     unimodal_reliability(over, 0:1), "pmin(pmax(", unimodal_reliability(pmin(pmax(over, 0), 1), 0:1)
@@ -57,7 +65,9 @@ test_that("advice on a method that does not apply leads to one that does", {
   data <- transform(peaked(200), x = plogis(x))
   scores <- 0.5
   object <- unimodal_calibrate(y ~ x, data)
-  expect_code_works(confint(object), "predict(unimodal_smooth(object), scores, interval = \"confidence\")")
+  expect_code_works(
+    confint(object), "predict(unimodal_smooth(object), scores, interval = \"confidence\")"
+  )
   expect_remedy(
     unimodal_reliability(object), "predict(calibration, x)",
     unimodal_reliability(predict(object, data$x), data$y)
@@ -97,14 +107,20 @@ test_that("advice on resampling works", {
   for (reading in c("rows", "copies")) {
     expect_remedy(cv(weights = whole), reading, cv(weights = whole, resample = reading))
   }
-  expect_remedy(cv(weights = part, resample = "copies"), "\"rows\"", cv(weights = part, resample = "rows"))
-  expect_remedy(unimodal_cv(unimodal_online(y ~ x, data, weights = part)), "rows", cv(weights = part))
+  expect_remedy(
+    cv(weights = part, resample = "copies"), "\"rows\"", cv(weights = part, resample = "rows")
+  )
+  expect_remedy(
+    unimodal_cv(unimodal_online(y ~ x, data, weights = part)), "rows", cv(weights = part)
+  )
   promise <- function(...) unimodal_cutpoints(..., min_sensitivity = 0.9, confidence = 0.95)
   expect_remedy(
     promise(1:60, rep(0:1, 30)), "shape = \"increasing\"",
     tight <- promise(1:60, rep(0:1, 30), shape = "increasing")
   )
-  expect_remedy(unimodal_assess(tight), "more `folds`", unimodal_assess(tight, folds = 30, repeats = 1))
+  expect_remedy(
+    unimodal_assess(tight), "more `folds`", unimodal_assess(tight, folds = 30, repeats = 1)
+  )
   expect_remedy(
     promise(y ~ x, data, weights = part), "unimodal_assess()",
     unimodal_assess(unimodal_cutpoints(y ~ x, data, weights = part, min_sensitivity = 0.9), data)
@@ -135,7 +151,9 @@ test_that("advice on fitters works", {
     unimodal_online(1, 1, time = on_day(0), window = 7), "as.difftime(7, units = \"days\")",
     week <- unimodal_online(1, 1, time = on_day(0), window = as.difftime(7, units = "days"))
   )
-  expect_remedy(update(week, 1, 1, time = "2025-01-02"), "as.Date", update(week, 1, 1, time = on_day(1)))
+  expect_remedy(
+    update(week, 1, 1, time = "2025-01-02"), "as.Date", update(week, 1, 1, time = on_day(1))
+  )
   expect_remedy(
     update(week, 1, 1, time = on_day(400)), "max_gap = Inf",
     update(week, 1, 1, time = on_day(400), max_gap = Inf)
@@ -152,10 +170,12 @@ test_that("advice on lazy tables works", {
   expect_remedy(unimodal_assess(fit, table), "collect()", unimodal_assess(fit, rows))
   expect_remedy(unimodal_regression(g ~ x, table), "collect()", unimodal_regression(g ~ x, rows))
   expect_remedy(
-    unimodal_fit(y ~ x, table, by = g), "filter()", unimodal_fit(y ~ x, dplyr::filter(table, g == 1))
+    unimodal_fit(y ~ x, table, by = g), "filter()",
+    unimodal_fit(y ~ x, dplyr::filter(table, g == 1))
   )
   expect_remedy(
-    unimodal_fit(y ~ sign(x), table), "mutate()", unimodal_fit(y ~ s, dplyr::mutate(table, s = sign(x)))
+    unimodal_fit(y ~ sign(x), table), "mutate()",
+    unimodal_fit(y ~ s, dplyr::mutate(table, s = sign(x)))
   )
   expect_remedy(predict(fit, table), "unimodal_sql()", unimodal_sql(fit, db$con))
   fitter <- unimodal_online(y ~ x, rows)

@@ -1,4 +1,6 @@
-row_of <- function(table, metric) unlist(table[table$metric == metric, c("estimate", "conf.low", "conf.high")], use.names = FALSE)
+row_of <- function(table, metric) {
+  unlist(table[table$metric == metric, c("estimate", "conf.low", "conf.high")], use.names = FALSE)
+}
 
 wilson_of <- function(happens) {
   test <- suppressWarnings(prop.test(sum(happens), length(happens), correct = FALSE))
@@ -23,7 +25,10 @@ test_that("a rule's proportions have the limits of prop.test()", {
   for (name in names(among)) expect_equal(row_of(table, name), wilson_of(right[among[[name]]]))
   expect_equal(row_of(table, "cost"), wilson_of(!right))
   rates <- table$estimate[1:2]
-  expect_equal(table$estimate[c(5, 6, 8)], c(rates[1] / (1 - rates[2]), (1 - rates[1]) / rates[2], sum(rates) - 1))
+  expect_equal(
+    table$estimate[c(5, 6, 8)],
+    c(rates[1] / (1 - rates[2]), (1 - rates[1]) / rates[2], sum(rates) - 1)
+  )
   expect_true(all(table$conf.low < table$estimate & table$estimate < table$conf.high))
   expect_identical(unimodal_assess(fit, new$x, new$y), table)
   expect_identical(tidy(unimodal_assess(unimodal_online(fit), new)), tidy(table))
@@ -31,7 +36,8 @@ test_that("a rule's proportions have the limits of prop.test()", {
   dear <- update(fit, class_weight = 3)
   called <- predict(dear, new)
   expect_equal(
-    row_of(unimodal_assess(dear, new), "cost")[[1]], mean(called * (1 - new$y) + 3 * (1 - called) * new$y)
+    row_of(unimodal_assess(dear, new), "cost")[[1]],
+    mean(called * (1 - new$y) + 3 * (1 - called) * new$y)
   )
 })
 
@@ -54,7 +60,9 @@ test_that("a difference and a ratio have the limits that their definitions give"
   expect_identical(row_of(perfect, "lr_positive")[-2], c(Inf, Inf))
   expect_identical(row_of(perfect, "lr_negative")[1:2], c(0, 0))
   expect_true(all(perfect$conf.low < perfect$conf.high))
-  expect_identical(row_of(unimodal_assess(unimodal_cutpoints(x, y, at = 2)), "ppv"), rep(NA_real_, 3))
+  expect_identical(
+    row_of(unimodal_assess(unimodal_cutpoints(x, y, at = 2)), "ppv"), rep(NA_real_, 3)
+  )
 })
 
 test_that("the AUC has DeLong's limits, as in pROC", {
@@ -65,7 +73,9 @@ test_that("the AUC has DeLong's limits, as in pROC", {
     roc <- pROC::roc(patients$poor, x, direction = "<", quiet = TRUE)
     theirs <- as.double(pROC::ci.auc(roc, conf.level = 0.9))
     fit <- unimodal_cutpoints(x, patients$poor, shape = "increasing")
-    expect_equal(row_of(unimodal_assess(fit, x, patients$poor, level = 0.9), "auc"), theirs[c(2, 1, 3)])
+    expect_equal(
+      row_of(unimodal_assess(fit, x, patients$poor, level = 0.9), "auc"), theirs[c(2, 1, 3)]
+    )
     mirrored <- unimodal_cutpoints(-x, patients$poor, shape = "decreasing")
     expect_equal(row_of(unimodal_assess(mirrored), "auc")[[1]], theirs[[2]])
   }
@@ -88,7 +98,9 @@ test_that("a curve's losses are their plain means", {
   new <- draw(500)
   curve <- unimodal_smooth(y ~ p, draw(500))
   table <- unimodal_assess(curve, new)
-  expect_identical(table$metric, c("brier", "log_loss", "ece", "auc", "brier_change", "log_loss_change"))
+  expect_identical(
+    table$metric, c("brier", "log_loss", "ece", "auc", "brier_change", "log_loss_change")
+  )
   q <- predict(curve, new)
   loss <- function(p) -dbinom(new$y, 1, p, log = TRUE)
   gaps <- tapply(new$y - q, ceiling(rank(q, ties.method = "min") / 50), sum)
@@ -170,7 +182,9 @@ test_that("the rows of a group stay in one fold, and count as fewer samples", {
   expect_gt(row_of(unimodal_assess(curve, groups = patient, repeats = 1), "brier")[[1]], 0.25)
 
   rule <- unimodal_cutpoints(x, y, at = 0)
-  once <- row_of(unimodal_assess(rule, x[!duplicated(patient)], y[!duplicated(patient)]), "accuracy")
+  once <- row_of(
+    unimodal_assess(rule, x[!duplicated(patient)], y[!duplicated(patient)]), "accuracy"
+  )
   expect_equal(row_of(unimodal_assess(rule, x, y, groups = patient), "accuracy"), once)
   expect_refusal(unimodal_assess(curve, groups = nowhere), "arguments", "column itself")
   expect_refusal(unimodal_assess(curve, groups = replace(patient, 1, NA)), "missing")
@@ -186,7 +200,8 @@ test_that("counts and a fitter's pools are dealt out as samples", {
   expect_equal(accuracy(unimodal_online(fit)), expected, tolerance = 0.03)
   counts <- aggregate(list(n = rep(1, 400)), d, sum)
   expect_equal(
-    accuracy(unimodal_fit(y ~ x, counts, weights = n), resample = "copies"), expected, tolerance = 0.03
+    accuracy(unimodal_fit(y ~ x, counts, weights = n), resample = "copies"), expected,
+    tolerance = 0.03
   )
   huge <- accuracy(unimodal_fit(y ~ x, counts, weights = n * 1e8), resample = "copies")
   expect_equal(huge, rep(1 - summary(fit)$errors / 400, 3), tolerance = 1e-4)
@@ -196,7 +211,9 @@ test_that("counts and a fitter's pools are dealt out as samples", {
 test_that("the output says which rows were measured", {
   fit <- unimodal_fit(am ~ wt, mtcars)
   expect_match(attr(unimodal_assess(fit, mtcars), "rows"), "training data itself")
-  expect_match(attr(unimodal_assess(fit, mtcars[1:9, ]), "rows"), "new data \\(9 samples, 3 positive")
+  expect_match(
+    attr(unimodal_assess(fit, mtcars[1:9, ]), "rows"), "new data \\(9 samples, 3 positive"
+  )
   expect_refusal(unimodal_assess(fit, mtcars, folds = 5), "arguments")
   expect_refusal(unimodal_assess(fit, mtcars[0, ]), "empty")
   expect_refusal(unimodal_assess(unimodal_path(fit)), "type")
@@ -211,9 +228,13 @@ test_that("a grouped result is assessed group by group", {
   new <- d[201:300, ]
   table <- unimodal_assess(fits, new)
   expect_named(table, c("g", "metric", "estimate", "conf.low", "conf.high"))
-  expect_identical(table$conf.low[11:20], unimodal_assess(fits[["b"]], new[new$g == "b", ])$conf.low)
+  expect_identical(
+    table$conf.low[11:20], unimodal_assess(fits[["b"]], new[new$g == "b", ])$conf.low
+  )
   expect_identical(unimodal_assess(fits, new$x, new$y, by = new$g), table)
-  expect_match(attr(unimodal_assess(fits, groups = rep(1:50, each = 4), repeats = 1), "rows"), "50 groups")
+  expect_match(
+    attr(unimodal_assess(fits, groups = rep(1:50, each = 4), repeats = 1), "rows"), "50 groups"
+  )
 })
 
 test_that("cross-validated limits stretch towards the object, within each metric's range", {

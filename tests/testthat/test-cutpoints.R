@@ -46,7 +46,9 @@ test_that("an F score with any beta equals exhaustive search", {
       d$x, d$y, weights = d$w, beta = beta, shape = shape, boundary = "observed"
     )
     best <- which(values > max(values) - 1e-12)[[1]]
-    expect_equal(c(coef(fit), summary(fit)$value), c(observed_ends(rates, best, shape), max(values)))
+    expect_equal(
+      c(coef(fit), summary(fit)$value), c(observed_ends(rates, best, shape), max(values))
+    )
   }
   expect_identical(summary(update(fit, beta = 2))$criterion, "f2")
   expect_identical(summary(update(fit, criterion = "mcc"))$criterion, "mcc")
@@ -77,7 +79,9 @@ test_that("a given cut-off is applied as it is", {
   fit <- unimodal_cutpoints(x, y, at = 3.3)
   expect_identical(coef(fit), ends(3.3, Inf))
   expect_identical(predict(fit, c(3.29, 3.3)), c(0, 1))
-  expect_identical(unlist(summary(fit)[c("tp", "fp", "fn", "tn")]), c(tp = 2, fp = 1, fn = 1, tn = 2))
+  expect_identical(
+    unlist(summary(fit)[c("tp", "fp", "fn", "tn")]), c(tp = 2, fp = 1, fn = 1, tn = 2)
+  )
   expect_identical(fitted(update(fit, at = 2, shape = "decreasing")), c(1, 1, 0, 0, 0, 0))
   expect_identical(fitted(update(fit, at = c(2, 4))), c(0, 1, 1, 1, 0, 0))
   expect_identical(fitted(update(fit, at = c(2, 4), shape = "valley")), c(1, 0, 0, 0, 1, 1))

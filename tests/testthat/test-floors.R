@@ -121,7 +121,9 @@ test_that("a floor with a confidence holds in the population, for every shape", 
 test_that("too few samples for a confidence are refused with the number needed", {
   promise <- function(positives, shape, floor = 0.9, ...) {
     y <- rep(0:1, c(10, positives))
-    unimodal_cutpoints(seq_along(y), y, shape = shape, min_sensitivity = floor, confidence = 0.95, ...)
+    unimodal_cutpoints(
+      seq_along(y), y, shape = shape, min_sensitivity = floor, confidence = 0.95, ...
+    )
   }
   expect_refusal(promise(28, "increasing"), "too_few", "at least 29 positives, and there are 28")
   expect_identical(summary(promise(29, "increasing"))$fn, 0)

@@ -92,9 +92,12 @@ test_that("a grouped result can be updated, reused and saved", {
   early <- unimodal_fit(y ~ x, sites[1:100, ], by = arm)
   expect_identical(coef(update(early, sites[-(1:100), ])), coef(whole))
   expect_identical(
-    coef(update(whole, class_weight = 3)), coef(unimodal_fit(y ~ x, sites, by = arm, class_weight = 3))
+    coef(update(whole, class_weight = 3)),
+    coef(unimodal_fit(y ~ x, sites, by = arm, class_weight = 3))
   )
-  expect_identical(coef(unimodal_cutpoints(whole)), coef(unimodal_cutpoints(y ~ x, sites, by = arm)))
+  expect_identical(
+    coef(unimodal_cutpoints(whole)), coef(unimodal_cutpoints(y ~ x, sites, by = arm))
+  )
   expect_identical(predict(round_trip(whole), sites), fitted(whole))
   expect_named(confint(whole, times = 20), c("arm", "term", "conf.low", "conf.high"))
   small <- unimodal_fit(y ~ x, sites, by = arm, keep_data = FALSE)
@@ -107,7 +110,9 @@ test_that("a grouped result can be updated, reused and saved", {
 test_that("the cuts on suicide by gender are cutpointr's", {
   skip_if_not_installed("cutpointr")
   suicide <- cutpointr::suicide
-  cuts <- unimodal_cutpoints(suicide ~ dsi, suicide, by = gender, shape = "auto", boundary = "observed")
+  cuts <- unimodal_cutpoints(
+    suicide ~ dsi, suicide, by = gender, shape = "auto", boundary = "observed"
+  )
   theirs <- cutpointr::cutpointr(
     suicide, dsi, suicide, gender, metric = cutpointr::youden, silent = TRUE
   )

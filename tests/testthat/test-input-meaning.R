@@ -71,7 +71,9 @@ test_that("grades stay grades in every result", {
   expect_identical(fitted(calibration), fitted(unimodal_calibrate(as.integer(x), y)))
   expect_identical(as.data.frame(unimodal_regression(x, 1:12))$centre, unique(x))
   expect_s3_class(as.data.frame(unimodal_path(x, y))$lower, "ordered")
-  expect_identical(unimodal_cv(x, y, folds = 12)$loss, unimodal_cv(as.integer(x), y, folds = 12)$loss)
+  expect_identical(
+    unimodal_cv(x, y, folds = 12)$loss, unimodal_cv(as.integer(x), y, folds = 12)$loss
+  )
 
   fitter <- unimodal_online(x[1:6], y[1:6])
   expect_identical(coef(update(fitter, droplevels(x[7:12]), y[7:12])), middle)

@@ -23,7 +23,9 @@ make_objects <- function(label, column) {
   score <- as.name(column)
   suppressMessages(list(
     fitter = unimodal::unimodal_online(formula(quote(y), score), data, positive = label),
-    term = unimodal::unimodal_online(formula(call("==", quote(y), label), call("sqrt", score)), data),
+    term = unimodal::unimodal_online(
+      formula(call("==", quote(y), label), call("sqrt", score)), data
+    ),
     levels = unimodal::unimodal_fit(
       formula(quote(y), score), `[[<-`(data, "y", value = factor(data$y, c(label, "bas")))
     )
@@ -33,10 +35,9 @@ make_objects <- function(label, column) {
 # Adds two positives to each, with the text undeclared and then declared.
 use_objects <- function(path, label, column) {
   loadNamespace("unimodal")
-  text <- c(rawToChar(label), rawToChar(column))
   found <- lapply(suppressWarnings(readRDS(path)), function(object) {
     for (encoding in c("unknown", "UTF-8")) {
-      Encoding(text) <- encoding
+      text <- `Encoding<-`(c(rawToChar(label), rawToChar(column)), encoding)
       more <- stats::setNames(data.frame(text[[1]], 5), c("y", text[[2]]))
       object <- stats::update(object, more)
     }
@@ -94,7 +95,10 @@ test_that("one label is one class in any encoding, and its case is noticed", {
       expect_identical(summary(unimodal_fit(1:5, c("bas", spellings), positive = raised))$tp, 4)
       expect_refusal(unimodal_fit(1:2, c(raised, "\u00e9lev\u00e9"), positive = raised), "labels")
       expect_identical(fold_case("\u0414\u0410 \u03a3\u03c2"), "\u0434\u0430 \u03c3\u03c3")
-      expect_identical(predict(unimodal_fit(ordered(c("bas", raised), c("bas", raised)), 0:1), spellings), rep(1, 4))
+      expect_identical(
+        predict(unimodal_fit(ordered(c("bas", raised), c("bas", raised)), 0:1), spellings),
+        rep(1, 4)
+      )
     })
   }
 })

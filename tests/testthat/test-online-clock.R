@@ -9,7 +9,9 @@ test_that("random chunks, gaps, late times, copies and saves match a naive model
   for (way in ways) {
     size <- sample(c(5, 60, 900), 1)
     shape <- sample(all_shapes, 1)
-    fitter <- do.call(unimodal_online, c(list(~x, z = quote(z), time = quote(t), shape = shape), way))
+    fitter <- do.call(
+      unimodal_online, c(list(~x, z = quote(z), time = quote(t), shape = shape), way)
+    )
     model <- NULL
     today <- 0
     for (step in seq_len(if (thorough()) 60 else 15)) {
@@ -59,13 +61,18 @@ test_that("the order of arrival, the units and the time zone do not matter", {
   data <- peaked(500, digits = 2)
   # These span the change to summer time in New York.
   data$t <- as.POSIXct("2025-03-01", "America/New_York") + 3600 * sample(300, 500, replace = TRUE)
-  expected <- summary(unimodal_fit(y ~ x, data[as.double(data$t) > max(as.double(data$t)) - 604800, ]))
-  for (window in list(days(7), as.difftime(1, units = "weeks"), as.difftime(168L, units = "hours"))) {
+  expected <- summary(
+    unimodal_fit(y ~ x, data[as.double(data$t) > max(as.double(data$t)) - 604800, ])
+  )
+  weeks <- list(days(7), as.difftime(1, units = "weeks"), as.difftime(168L, units = "hours"))
+  for (window in weeks) {
     fitter <- unimodal_online(window = window)
     for (rows in split(sample(500), 1:5)) {
       time <- .POSIXct(data$t[rows], sample(c("UTC", "Asia/Tokyo", "America/New_York"), 1))
       if (runif(1) < 0.3) time <- as.POSIXlt(time)
-      withr::with_timezone("Pacific/Auckland", update(fitter, data$x[rows], data$y[rows], time = time))
+      withr::with_timezone(
+        "Pacific/Auckland", update(fitter, data$x[rows], data$y[rows], time = time)
+      )
     }
     expect_identical(c(summary(fitter)), c(expected))
   }
@@ -81,7 +88,8 @@ test_that("one time serves a whole chunk, whose samples then age together", {
     each <- unimodal_copy(one)
     for (day in 1:4) {
       data <- data.frame(x = day + 1:3, y = c(0, 1, day %% 2), t = on_day(day))
-      if (day < 3) update(one, data, time = on_day(day)) else update(one, data$x, data$y, time = on_day(day))
+      date <- on_day(day)
+      if (day < 3) update(one, data, time = date) else update(one, data$x, data$y, time = date)
       update(each, data, time = t)
     }
     expect_identical(state_of(one), state_of(each))

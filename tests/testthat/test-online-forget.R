@@ -108,7 +108,8 @@ test_that("a fitter that forgets can be made again with other options", {
 test_that("a fitter that decays says its effective sample size", {
   withr::local_seed(8)
   data <- transform(peaked(3000, digits = 1), day = on_day(sample(900, 3000, replace = TRUE)))
-  for (w in list(rep(1, 3000), runif(3000), 1e-200 * runif(3000), 1e200 * runif(3000), 1 + 1:3000 %% 3)) {
+  fractions <- lapply(c(1, 1e-200, 1e200), function(scale) scale * runif(3000))
+  for (w in c(fractions, list(rep(1, 3000), 1 + 1:3000 %% 3))) {
     by_row <- unimodal_online(y ~ x, data, weights = w, half_life = 20)
     by_day <- unimodal_online(y ~ x, data, weights = w, time = day, half_life = days(5))
     size <- function(decay) {

@@ -101,7 +101,9 @@ test_that("the encoding is the documented one, lowest byte first", {
     whole(1, 1), whole(1), whole(1, 1), real(0), whole(0), whole(1), real(c(1.5, -3))
   )
   weights <- c(whole(0), whole(1), real(9), whole(0), real(0), whole(0))
-  make <- function(...) unimodal_online(1.5, 1, weights = 3, shape = "valley", class_weight = 2, ...)
+  make <- function(...) {
+    unimodal_online(1.5, 1, weights = 3, shape = "valley", class_weight = 2, ...)
+  }
   start <- c(charToRaw("UNIM"), whole(2, 4), options)
   by_row <- seal(c(start, whole(0, 1), real(0), whole(1), real(c(-Inf, -Inf)), samples, weights))
   expect_identical(state_of(make(window = 5)), by_row)

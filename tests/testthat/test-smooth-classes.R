@@ -113,7 +113,8 @@ test_that("several classes are calibrated by group", {
   expect_identical(coef(sites)$upper[4:6], coef(south)$upper)
   expect_identical(glance(sites)$log_loss[[2]], glance(south)$log_loss)
   expect_identical(
-    unimodal_assess(sites, d)$estimate[7:12], unimodal_assess(south, d[d$site == "south", ])$estimate
+    unimodal_assess(sites, d)$estimate[7:12],
+    unimodal_assess(south, d[d$site == "south", ])$estimate
   )
 })
 

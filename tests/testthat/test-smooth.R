@@ -166,7 +166,7 @@ test_that("wild scores, separable classes and a single positive give sound curve
   expect_equal(rounded, predict(unimodal_smooth(c(p, 1), c(y, 1)), p))
 })
 
-test_that("the band has the width of a logistic regression's, and narrows where a class is absent", {
+test_that("the band is about a logistic regression's, and narrows where a class is absent", {
   withr::local_seed(8)
   x <- rnorm(2000)
   y <- rbinom(2000, 1, plogis(x))
@@ -213,7 +213,9 @@ test_that("buckets and cells give the curve that the rows give, on any number of
     negative = by_cell(1 - d$y, sum), positive = by_cell(d$y, sum)
   )
   whole <- unimodal_smooth(d$x, d$y)
-  coarse <- unimodal:::fit_smooth(unimodal:::cells_input(cells, 2^17, 2^17, whole$schema), whole$options)
+  coarse <- unimodal:::fit_smooth(
+    unimodal:::cells_input(cells, 2^17, 2^17, whole$schema), whole$options
+  )
   expect_lt(max(abs(predict(coarse, new) - sorted)), 0.005)
   expect_identical(update(coarse, shape = "increasing")$options$shape, "increasing")
   expect_identical(nobs(update(coarse, 1:2, 0:1)), nobs(whole) + 2L)

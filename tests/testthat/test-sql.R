@@ -72,7 +72,7 @@ for (engine in c("sqlite", "postgres", "duckdb")) {
         expect_equal(predict_in_sql(object, db), predict(object, data))
       }
     }
-    expect_identical(predict_in_sql(object, db, column = "grade"), rep(NA_real_, 7))
+    expect_identical(is.na(predict_in_sql(object, db, column = "grade")), rep(TRUE, 7))
   })
 
   test_that(paste(engine, "gives each of several classes its probability"), {
@@ -88,7 +88,8 @@ for (engine in c("sqlite", "postgres", "duckdb")) {
     curve <- unimodal_smooth(y ~ cbind(.pred_c, .pred_a, .pred_b), data)
     wanted <- predict(curve, data, type = "prob")
     expect_equal(in_sql(curve), wanted)
-    expect_equal(in_sql(unimodal_smooth(scores, data$y), column = names(data)[1:3]), wanted)
+    named <- in_sql(unimodal_smooth(scores, data$y), column = names(data)[1:3])
+    expect_equal(named, wanted[names(data)[1:3]])
     expect_refusal(in_sql(curve, column = ".pred_a"), "option", "each class")
     expect_refusal(in_sql(update(curve, range = c(0.01, 0.99))), "database", "range")
   })

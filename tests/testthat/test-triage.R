@@ -102,7 +102,9 @@ test_that("a triage takes two floors or costs, and raises both floors for a conf
   expect_refusal(triage(min_sensitivity = 0.9), "arguments")
   expect_refusal(triage(class_weight = 2), "arguments")
   expect_refusal(triage(undecided_cost = 0.1, confidence = 0.9), "arguments")
-  expect_refusal(triage(min_sensitivity = 0.9, min_specificity = 0.9, class_weight = 2), "arguments")
+  expect_refusal(
+    triage(min_sensitivity = 0.9, min_specificity = 0.9, class_weight = 2), "arguments"
+  )
   expect_refusal(triage(undecided_cost = -1), "option")
   sure <- summary(triage(min_sensitivity = 0.9, min_specificity = 0.9, confidence = 0.95))
   expect_equal(c(sure$sensitivity, sure$specificity), c(142, 142) / 150)
