@@ -18,13 +18,17 @@ format_sample_size <- function(rows) {
   ))
 }
 
-# What a reader must know of a table. table: data frame; others as for format_sample_size().
-assessment_notes <- function(table, rows, options) {
+# What a reader must know of a table.
+# object: what was assessed; table: data frame; options: list; others as for format_sample_size().
+assessment_notes <- function(object, table, rows, options) {
   classes <- if (rows$labelled) 0:1 else seq_len(ncol(rows$score) %||% 0L)
   sizes <- vapply(classes, function(y) effective_size(rows, rows$y == y), 0)
   c(
     if (!is.null(options$prevalence)) {
       sprintf("ppv and npv are for a prevalence of %s.", format(options$prevalence))
+    },
+    if (!inherits(object, "unimodal_curve") && options_of(object)$shape %in% c("peak", "valley")) {
+      "auc is the score's own, with high scores as positive, whatever this rule does."
     },
     if (any(is.infinite(table$estimate[startsWith(table$metric, "log_loss")]))) {
       "A probability of exactly 0 for what happened makes a log loss infinite."
@@ -52,10 +56,4 @@ print.unimodal_assessment <- function(x, ..., digits = 3L) {
   print(table, ..., row.names = FALSE)
   writeLines(strwrap(few(attr(x, "notes")), 80L, exdent = 2L))
   invisible(x)
-}
-
-#' @export
-tidy.unimodal_assessment <- function(x, ...) {
-  check_dots(...)
-  list2DF(as.list(x)[names(x)])
 }

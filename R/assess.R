@@ -59,8 +59,8 @@
 #'   formula. Leave it out to cross-validate.
 #' @param y Vector of their labels or responses.
 #' @param data Data frame, in place of `x`.
-#' @param by For a grouped result, the group of each new sample, if the data does
-#'   not hold it.
+#' @param by The group of each new sample, to measure `object` in each group apart,
+#'   such as week by week. A grouped result needs it only if the data does not hold it.
 #' @param groups Vector that says which rows belong together, such as a patient's
 #'   visits. They stay in one fold, and the limits allow for their likeness. With
 #'   new data it is looked up there. For cross-validation give the vector itself,
@@ -92,14 +92,26 @@ unimodal_assess <- function(object, x = NULL, y = NULL, ..., data = NULL, weight
   given <- capture_call()
   options <- read_options(given, c("level", "prevalence", "folds", "repeats", "resample"))
   grouped <- inherits(object, "unimodal_grouped")
-  if (!grouped && is_given(given$groupings$by, NULL)) {
-    stop_unimodal("arguments", "{.arg by} goes with a result that was fitted with {.arg by}.")
-  }
   options$new <- gives_data(given)
+  if (!grouped && !options$new && is_given(given$groupings$by, NULL)) {
+    stop_unimodal(
+      "arguments", "{.arg by} goes with new samples, or a result that was fitted with {.arg by}."
+    )
+  }
   options$folds_stated <- "folds" %in% given$stated
   whole <- if (grouped) grouping_of(object) else object
   samples <- if (options$new) new_samples(whole, given) else own_samples(whole, given)
-  if (grouped) assess_groups(object, samples, options) else assess_one(object, samples, options)
+  if (grouped) {
+    index <- if (options$new) index_samples(object, samples) else attr(object, "index")
+    return(assess_groups(results_of(object), whole$keys, index, samples, options))
+  }
+  by <- grouping_columns(samples$by, samples$table, samples$input$samples)$columns
+  if (is.null(by)) {
+    return(assess_one(object, samples, options))
+  }
+  groups <- find_groups(by)
+  results <- rlang::rep_named(group_names(groups$keys), list(object))
+  assess_groups(results, groups$keys, groups$index, samples, options)
 }
 
 # The `input` of new samples, the `table` that it came from, and any `units` and `by`.
@@ -131,7 +143,8 @@ own_samples <- function(object, given) {
   input <- stored_input(object)
   if (identical(input$schema$target, "losses")) check_target("losses", "labels")
   groups <- given$groupings$groups
-  if (!is.null(groups) && is.null(try_value(list(rlang::eval_tidy(groups))))) {
+  found <- try_value(list(rlang::eval_tidy(groups)))
+  if (is.null(found) || is.function(found[[1L]])) {
     stop_unimodal(
       "arguments", "{.code groups = {rlang::as_label(groups)}} was not found.",
       i = "A fit does not keep its data frame. Give the column itself, as in
@@ -186,22 +199,22 @@ assess_one <- function(object, samples, options) {
       count_of(options$repeats, "repeat")
     )
   }
-  notes <- assessment_notes(table, rows, options)
+  notes <- assessment_notes(object, table, rows, options)
   new_assessment(table, paste0("Measured on ", where, "."), notes, options)
 }
 
-# object: a grouped result; others as for assess_one().
-assess_groups <- function(object, samples, options) {
-  grouping <- grouping_of(object)
+# The group of each new sample. object: a grouped result; others as for assess_one().
+index_samples <- function(object, samples) {
+  terms <- grouping_of(object)$terms
+  columns <- new_group_columns(terms, samples$by, samples$table, samples$input$samples)
+  match_groups(object, columns, "is left out")
+}
+
+# results: named list, the result for each group or `NULL`; keys: data frame, their keys;
+# index: integer vector, each sample's group; others as for assess_one().
+assess_groups <- function(results, keys, index, samples, options) {
   input <- samples$input
-  index <- if (options$new) {
-    columns <- new_group_columns(grouping$terms, samples$by, samples$table, input$samples)
-    match_groups(object, columns, "is left out")
-  } else {
-    attr(object, "index")
-  }
-  rows <- rows_by_group(index, length(object))
-  results <- results_of(object)
+  rows <- rows_by_group(index, length(results))
   tables <- map_groups(seq_along(results), names(results), function(i) {
     if (!is.null(results[[i]])) {
       own <- list(input = slice_input(input, rows[[i]]), units = samples$units[rows[[i]]])
@@ -212,5 +225,5 @@ assess_groups <- function(object, samples, options) {
     texts <- Map(sprintf, "%s: %s", names(results), lapply(tables, attr, what))
     unlist(texts, use.names = FALSE)
   }
-  new_assessment(bind_groups(grouping$keys, tables), said("rows"), said("notes"), options)
+  new_assessment(bind_groups(keys, tables), said("rows"), said("notes"), options)
 }

@@ -36,6 +36,9 @@ autoplot.unimodal_cv <- function(object, ...) autoplot_result(object, NULL, ...)
 #' @exportS3Method ggplot2::autoplot
 autoplot.unimodal_confint <- function(object, ...) autoplot_result(object, NULL, ...)
 
+#' @exportS3Method ggplot2::autoplot
+autoplot.unimodal_group_limits <- autoplot.unimodal_confint
+
 #' @rdname unimodal-plots
 #' @exportS3Method ggplot2::autoplot
 autoplot.unimodal_triage <- function(object, ...) autoplot_result(object, NULL, ...)

@@ -103,7 +103,11 @@ stop_unknown_arguments <- function(names, known) {
   near <- known[distance <= min(distance, 2L, nchar(unknown[[1L]]) - 1L)]
   stop_unimodal(
     "arguments", "There is no argument {.arg {unknown[[1L]]}}.",
-    i = if (length(near) > 0L) "Did you mean {.arg {near[[1L]]}}?"
+    i = if (unknown[[1L]] == "by") {
+      "For each group, use {.fn split} and {.fn lapply} here."
+    } else if (length(near) > 0L) {
+      "Did you mean {.arg {near[[1L]]}}?"
+    }
   )
 }
 

@@ -72,6 +72,14 @@ cuts_in_gaps <- function(left, right, options, schema) {
   }
 }
 
+# Positions for the distinct scores that depend only on their order, and are far apart
+# where one class lies, so that a smooth curve can follow it there.
+# masses: double vector, of that class at each score.
+ranks_around <- function(masses) {
+  offsets <- seq_along(masses) - stats::weighted.mean(seq_along(masses), masses)
+  asinh(offsets / (1 + 2 * sqrt(stats::weighted.mean(offsets^2, masses))))
+}
+
 #' The cuts of replicates whose classes are drawn from a smooth curve
 #'
 #' Either class can then turn up at any observed score, as often as the curve says.
@@ -86,9 +94,8 @@ smoothed_cuts <- function(input, options, sizes, times) {
     sides <- rep(0:1, each = length(scores))
     list(columns = list(x = c(scores, scores), target = sides, weights = weights, positive = 1))
   }
-  # The curve is fitted to ranks, so that the limits do not depend on the scores' scale.
-  ranks <- as.double(seq_along(tallies$score))
   samples <- do.call(cbind, Map(`*`, tallies[names(totals)], counts / totals))
+  ranks <- ranks_around(samples[, which.min(counts)])
   pooled <- c(as_input(ranks, c(samples)), list(pooling = list(unit = 1)))
   knots <- smooth_input(pooled, options$shape)$knots
   risk <- core_predict_curve(list(x = knots$score, y = knots$value, flat = FALSE), ranks)

@@ -11,11 +11,11 @@
 #' [set.seed()], and a long run shows progress and can be interrupted.
 #'
 #' Such limits are too narrow when few samples decide the cut-off. That is taken
-#' to be so if a floor lets fewer than 25 go, or a class has fewer than 60; or
-#' fewer than 200, if the other has over twice as many or the floor is on precision.
-#' Then:
+#' to be so if a class has fewer than 60; or fewer than 200, when the other has over
+#' twice as many or there is a `min_precision`; or if `min_sensitivity` or
+#' `min_specificity` allows fewer than 25 mistakes in its class. Then:
 #'
-#' * One cut-off under a floor on sensitivity or specificity gets the limits of a
+#' * One cut-off under `min_sensitivity` or `min_specificity` gets the limits of a
 #'   quantile, from order statistics. They hold for any distribution, and one is
 #'   infinite if the samples cannot bound it.
 #' * Any other limits are widened to take in those of a second bootstrap, which
@@ -111,8 +111,9 @@ warn_of_limits <- function(empty, times, sizes) {
   }
   if (min(sizes$size, Inf) < 25) {
     warn_unimodal(
-      "coverage", "The {names(which.min(sizes$size))} class is worth only
-       {count_of(round(min(sizes$size)), 'sample')}, so these limits can be far too narrow."
+      "coverage", "The {names(which.min(sizes$size))} class has only
+       {count_of(round(min(sizes$size)), 'independent sample')},
+       so these limits can be far too narrow."
     )
   }
 }
@@ -135,12 +136,24 @@ as.data.frame.unimodal_confint <- function(x, row.names = NULL, optional = FALSE
   structure(list2DF(columns), row.names = row.names %||% rownames(x))
 }
 
+# Which rows are cut-offs, and not the open side of a one-sided rule. x: confidence limits.
+cut_rows <- function(x) {
+  limits <- limits_matrix(x)
+  open <- is.infinite(limits[, 1L]) & limits[, 1L] == limits[, 2L]
+  which(!open | all(open))
+}
+
+# The cut-offs with their limits, as a list of columns. x: confidence limits.
+limits_table <- function(x) {
+  estimate <- unname((attr(x, "estimate") %||% double())[rownames(x)])
+  table <- list(term = rownames(x), estimate = restore_scores(estimate, attr(x, "score_type")))
+  table[c("conf.low", "conf.high")] <- lapply(1:2, function(i) unname(x[, i]))
+  lapply(table, `[`, cut_rows(x))
+}
+
 #' @export
 print.unimodal_confint <- function(x, ...) {
-  limits <- limits_matrix(x)
-  # The open side of a one-sided rule is no cut-off.
-  open <- is.infinite(limits[, 1L]) & limits[, 1L] == limits[, 2L]
-  limits <- limits[!open | all(open), , drop = FALSE]
+  limits <- limits_matrix(x)[cut_rows(x), , drop = FALSE]
   type <- attr(x, "score_type")
   if (is.object(type)) limits[] <- format_scores(limits, type)
   print(limits, quote = FALSE, right = TRUE, ...)
@@ -150,7 +163,7 @@ print.unimodal_confint <- function(x, ...) {
       "Exact limits of a quantile, from order statistics"
     } else {
       sprintf(
-        "Percentile bootstrap of %s: %s empty, %s unbounded",
+        "Percentile bootstrap of %s: %s empty, %s lacking a cut-off",
         count_of(attr(x, "times"), "replicate"), format_count(attr(x, "empty")),
         format_count(attr(x, "unbounded"))
       )

@@ -46,7 +46,7 @@
 #' @param resample String: what a weight means where independent samples are
 #'   counted or drawn. Under `"copies"` a weight of k is k samples, and under
 #'   `"rows"` each row is one sample. `"auto"` takes whole weights as copies and says
-#'   so, unless their class tells.
+#'   so, unless they are hardhat's case weights, which say what they are.
 #' @return A `unimodal_cutpoints`, which is also a fit: [predict()], [coef()],
 #'   [plot()] and [confint()] work on it. Its `summary()` adds the `criterion`
 #'   and its `value`; under `at`, Youden's index. Its loss is priced with balanced
@@ -193,7 +193,10 @@ format.unimodal_cutpoints <- function(x, ...) {
   c(
     format_title("cutpoints", x), format_rule(optimum), format_coding(x$schema),
     paste0(aim, ", in sample: ", format(best$value, digits = 4L)),
-    format_confusion(confusion_of(x, options)), format_promise(options), turn_note(x)
+    format_confusion(confusion_of(x, options)), format_promise(options), turn_note(x),
+    if (!is.null(options$at) && isTRUE(best$value < 0)) {
+      "That is worse than chance. If the direction is wrong, set `shape`."
+    }
   )
 }
 

@@ -81,3 +81,12 @@ fold_ratio <- function(name, top, bottom) {
   se <- sqrt(rowSums(((top - ratio * bottom) / rowSums(bottom))^2) * folds / (folds - 1))
   rlang::set_names(list(ratio, se), paste0(name, c("", "_se")))
 }
+
+#' @export
+print.unimodal_cv <- function(x, ..., digits = 3L) {
+  print(as.data.frame(x), ..., digits = digits)
+  if (all(c("excess", "excess_se") %in% names(x))) {
+    writeLines("A shape is clearly worse than the best if its excess is over twice excess_se.")
+  }
+  invisible(x)
+}

@@ -37,13 +37,13 @@
 #'   above one cut-off, and `"decreasing"` below it. With labels, `"auto"` chooses as
 #'   [unimodal_smooth()] does, and turns only if the data supports a turn.
 #'   Otherwise `print()` tells of a turn that may be noise, if the samples were kept.
-#' @param range Two numbers: what to predict for no and for yes, the paper's Q0 and
-#'   Q1. They change the predictions and the loss, never the interval. (For a curve,
+#' @param range Two numbers: what to predict for no and for yes.
+#'   They change the predictions and the loss, never the interval. (For a curve,
 #'   `range` means something else: bounds on the probabilities.)
 #' @param boundary String: where the ends lie in the gaps between observed
 #'   scores. `"midpoint"` is halfway, and unbounded on a side with no excluded
-#'   score. `"observed"` is at the outermost included scores. `"half_open"` is
-#'   the paper's (X1, X2].
+#'   score. `"observed"` is at the outermost included scores. `"half_open"` runs
+#'   from just above the last score below the interval, to the last score in it.
 #' @param method String: the solver. All find the least loss, and with whole-number
 #'   losses the same interval. A class weight such as 1/3 is rounded, so they may
 #'   then break a tie differently. `"auto"` avoids most of the sort. The paper's four

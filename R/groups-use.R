@@ -1,6 +1,6 @@
 #' One result for each group
 #'
-#' Give `by` to any batch function to fit each group by itself: a cut-off for each
+#' Give `by` to any function that fits in batch, to fit each group by itself: a cut-off for each
 #' sex, or a calibration for each site. Write `by = sex`, or `by = c(marker, sex)`
 #' for every combination that occurs. To compare several markers, put them in one
 #' column, and group by the column that names them.
@@ -10,7 +10,7 @@
 #' warning and a row of `NA`, and does not stop the others.
 #'
 #' [update()], [unimodal_assess()] and [plot()] work group by group. So does any
-#' batch function that is given the result in place of data.
+#' such function that is given the result in place of data.
 #'
 #' @param object,x A grouped result.
 #' @param newdata,data Data frame with the score's columns and the grouping columns.
@@ -142,9 +142,13 @@ confint.unimodal_grouped <- function(object, parm = c("lower", "upper"), level =
                                      times = 1000, ...) {
   results <- results_of(object)
   tables <- map_groups(results, names(results), function(result) {
-    if (!is.null(result)) tidy(confint(result, parm, level, times, ...))
+    if (!is.null(result)) limits_table(confint(result, parm, level, times, ...))
   }, "could not be resampled")
-  bind_groups(grouping_of(object)$keys, tables)
+  structure(
+    bind_groups(grouping_of(object)$keys, tables),
+    level = level, score_name = grouping_of(object)$schema$score_name,
+    class = c("unimodal_group_limits", "data.frame")
+  )
 }
 
 #' @export
@@ -161,7 +165,15 @@ tidy.unimodal_grouped <- function(x, ...) tabulate_groups(x, tidy, ...)
 glance.unimodal_grouped <- function(x, ...) tabulate_groups(x, glance, ...)
 
 #' @export
-summary.unimodal_grouped <- function(object, ...) glance(object, ...)
+summary.unimodal_grouped <- function(object, ...) {
+  table <- glance(object, ...)
+  table[setdiff(names(table), inner_quantities(object))]
+}
+
+# The columns of glance() that are left out of a summary. object: a grouped result.
+inner_quantities <- function(object) {
+  c("X1", "X2", "L0", "L1", "L2", if (!is.null(grouping_of(object)$schema$coding)) "loss")
+}
 
 #' @rdname unimodal-groups
 #' @export
@@ -193,9 +205,8 @@ format.unimodal_grouped <- function(x, ...) {
   grouping <- grouping_of(x)
   shown <- utils::head(seq_along(x), 20L)
   results <- results_of(x)[shown]
-  # The paper's quantities and the confusion table are left to glance().
-  hidden <- c("X1", "X2", "L0", "L1", "L2", "tp", "fp", "fn", "tn", "criterion", "loss")
-  if (is.null(grouping$schema$coding)) hidden <- setdiff(hidden, "loss")
+  hidden <- c(inner_quantities(x), "tp", "fp", "fn", "tn", "criterion")
+  options <- first_result(x)$options
   tables <- lapply(results, function(result) {
     row <- glance(result %||% first_result(x))
     criterion <- row[["criterion"]]
@@ -213,7 +224,8 @@ format.unimodal_grouped <- function(x, ...) {
       count_of(nobs(x), "sample")
     ),
     sprintf("Score: %s", grouping$schema$score_name), format_coding(grouping$schema),
-    "Measured in sample:",
+    if (any(floors %in% names(options))) paste("Floors:", format_floors(options)),
+    format_promise(options), "Measured in sample:",
     utils::capture.output(print(table[!open], digits = 4L, row.names = FALSE)),
     sprintf("... and %s; see glance()", count_of(length(x) - 20L, "more group"))[length(x) > 20L],
     if (any(doubted)) sprintf("In %s:", list_values(names(results)[doubted])),

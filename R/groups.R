@@ -4,7 +4,7 @@
 
 #' Apply a function to each group, going on when one fails
 #'
-#' Of each class of warning or message, only the first gets through.
+#' Of each class of warning or message, only the first gets through, naming its group.
 #' @param items List or vector, with an element for each group.
 #' @param names Character: the groups' names.
 #' @param fn Function of an item.
@@ -13,15 +13,24 @@
 #' @noRd
 map_groups <- function(items, names, fn, failure) {
   seen <- character()
+  name <- NULL
+  in_group <- function(condition) {
+    condition$message <- paste0("In ", quote_values(name), ": ", condition$message)
+    condition
+  }
   once <- function(condition) {
-    class <- class(condition)[[1L]]
-    if (class %in% seen) {
-      invokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+    warns <- inherits(condition, "warning")
+    if (!class(condition)[[1L]] %in% seen) {
+      if (warns) warning(in_group(condition)) else message(in_group(condition))
     }
-    seen <<- c(seen, class)
+    seen <<- union(seen, class(condition)[[1L]])
+    invokeRestart(if (warns) "muffleWarning" else "muffleMessage")
   }
   results <- withCallingHandlers(
-    lapply(items, function(item) tryCatch(fn(item), unimodal_error = identity)),
+    Map(function(item, own) {
+      name <<- own
+      tryCatch(fn(item), unimodal_error = in_group)
+    }, items, names),
     unimodal_warning = once, unimodal_message = once
   )
   failed <- vapply(results, inherits, NA, "unimodal_error")
@@ -29,8 +38,7 @@ map_groups <- function(items, names, fn, failure) {
   if (any(failed)) {
     warn_unimodal(
       "groups", "{count_of(sum(failed), 'group')} {failure}: {list_values(names[failed])}.",
-      x = "In {quote_values(names[failed][[1L]])}:
-           {cli::ansi_strip(rlang::cnd_header(results[failed][[1L]]))}"
+      x = "{cli::ansi_strip(rlang::cnd_header(results[failed][[1L]]))}"
     )
   }
   replace(results, failed, list(NULL))

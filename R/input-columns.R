@@ -11,7 +11,11 @@ as_column <- function(values, arg) {
   if (width != 1L) {
     stop_unimodal(
       "columns", "{.arg {arg}} must be one column, not {width}.",
-      i = "Pick one, or use a formula such as {.code y ~ score}.",
+      i = if (inherits(values, "Surv")) {
+        "Make a yes-or-no label of it, such as death within five years."
+      } else {
+        "Pick one, or use a formula such as {.code y ~ score}."
+      },
       i = if (arg == "x") "For the probabilities of several classes, use {.fn unimodal_smooth}."
     )
   }

@@ -27,7 +27,8 @@ kind_options <- function(kind, given, object) {
   rules <- kind$rules
   if ("labels" %in% kind$targets) {
     rules$shape <- auto_shape_rule
-    if (isTRUE(inherited$auto)) inherited$shape <- "auto"
+    # A cut-off that is given keeps the direction that was chosen.
+    if (isTRUE(inherited$auto) && is.null(given$options[["at"]])) inherited$shape <- "auto"
   }
   options <- read_options(given, kind$options, inherited, rules)
   # A result holds only the options that bear on it.

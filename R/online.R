@@ -57,6 +57,10 @@
 #' @inheritParams unimodal_fit
 #' @param x As for [unimodal_fit()]; or `NULL` for an empty fitter; or a formula
 #'   without data, for an empty fitter that takes data frames.
+#' @param data Data frame in which to look up the formula, `z`, `weights` and `time`; or a
+#'   dbplyr lazy table.
+#' @param shape String: `"peak"`, `"valley"`, `"increasing"` or `"decreasing"`, as for
+#'   [unimodal_fit()]. For `"auto"`, use `unimodal_fit(fitter, shape = "auto")`.
 #' @param time Dates or date-times: one for each row, or one for them all. It is
 #'   looked up in the data, as `weights` is.
 #' @param class_weight Positive number: the cost of missing a positive, where a

@@ -110,9 +110,10 @@ option_rules <- list(
     value >= 0 && value < Inf
   })),
   # Scores keep their class, and are checked against the data's.
-  at = c(as_is = TRUE, rule("one or two scores", function(value) {
-    is.null(value) || is.atomic(value) && length(value) %in% 1:2 && !anyNA(value)
-  })),
+  at = c(as_is = TRUE, or_null(rule("one or two scores, the same for every group", function(value) {
+    by_group <- length(value) == 2L && any(grepl("^(?!lower|upper)\\pL", names(value), perl = TRUE))
+    is.atomic(value) && length(value) %in% 1:2 && !anyNA(value) && !by_group
+  }))),
   repeats = whole_number(1, 1000),
   level = chance_rule,
   parm = rule("\"lower\", \"upper\" or both", function(value) {

@@ -45,8 +45,13 @@ picture_of.unimodal_curve <- function(object, view, level = NULL, ...) {
       line$x, limits[, "lwr"], limits[, "upr"], limits_label(level, "band"), 1L, "positive"
     )
   }
+  unchanged <- if (is_calibration(object) && are_probabilities(curve_of(object)$x, schema$type)) {
+    diagonal <- span_grid(span, 50L, log)
+    diagonal <- diagonal[diagonal <= max(observed$y, line$y, band$y, na.rm = TRUE)]
+    new_layer("line", diagonal, diagonal, "uncalibrated", lty = "dotted", lwd = 1.25)
+  }
   layers <- list(
-    band, new_layer("line", line$x, line$y, "fitted", 1L, "positive", lwd = 2.5),
+    band, unchanged, new_layer("line", line$x, line$y, "fitted", 1L, "positive", lwd = 2.5),
     observed_layer(observed)
   )
   label <- with_units(schema$label_name, schema$units$y)

@@ -40,32 +40,46 @@ picture_of.unimodal_cv <- function(object, view, ...) {
 
 #' @export
 picture_of.unimodal_confint <- function(object, view, ...) {
-  type <- attr(object, "score_type")
-  ends <- rownames(object)
-  limits <- unname(limits_matrix(object))
-  estimate <- as.double((attr(object, "estimate") %||% double())[ends])
-  # The open side of a one-sided rule was not estimated.
-  shown <- which(is.finite(estimate) | limits[, 1L] != limits[, 2L] | is.finite(limits[, 1L]))
-  if (length(shown) == 0L) shown <- seq_along(ends)
-  lower <- limits[shown, 1L]
-  upper <- limits[shown, 2L]
-  estimate <- estimate[shown]
-  rows <- seq_along(shown)
+  table <- limits_table(object)
+  level <- diff(as.double(chartr(",%", ". ", colnames(object)))) / 100
+  limits_picture(table, paste(table$term, "end"), level, attr(object, "score_name"), view)
+}
+
+#' @export
+picture_of.unimodal_group_limits <- function(object, view, ...) {
+  if (!has_columns(object, "term", assessment_columns[-1L])) stop_edited()
+  shown <- seq_len(match("term", names(object)) - (length(unique(object$term)) == 1L))
+  names <- do.call(paste, c(unname(as.list(object)[shown]), sep = ", "))
+  limits_picture(object, names, attr(object, "level") %||% 0.95, attr(object, "score_name"), view)
+}
+
+#' Cut-offs between their limits
+#' @param table List of `estimate`, `conf.low` and `conf.high`, as scores.
+#' @param names Character: a name for each row.
+#' @param level Number.
+#' @param score_name String or `NULL`.
+#' @param view List, from `read_view()`.
+#' @noRd
+limits_picture <- function(table, names, level, score_name, view) {
+  type <- score_type(table$conf.low)
+  lower <- as.double(table$conf.low)
+  upper <- as.double(table$conf.high)
+  estimate <- as.double(table$estimate)
+  estimate[!is.finite(estimate)] <- NA
+  rows <- seq_along(names)
   span <- finite_span(c(lower, upper, estimate), view$x$log)
   words <- function(values) cut_labels(values, type, diff(span))
   text <- paste(words(lower), "to", words(upper))
   text <- ifelse(is.na(estimate), text, sprintf("%s (%s)", words(estimate), text))
-  middle <- held_within(ifelse(is.na(estimate), lower / 2 + upper / 2, estimate), span)
+  middle <- ifelse(is.na(estimate), held_within(lower, span), estimate)
   across <- if (diff(span) > 0) (middle - span[[1L]]) / diff(span) else 0.5
   values <- Map(function(x, row, text, across) {
     new_layer("text", x, -row, text = text, hjust = across, vjust = -1.2)
   }, middle, rows, text, across)
-  level <- diff(as.double(chartr(",%", ". ", colnames(object)))) / 100
   labels <- c(if (all(is.na(estimate))) NA else "estimate", limits_label(level))
   new_picture(list(new_panel(
-    c(estimate_layers(rows, estimate, lower, upper, labels), values),
-    score_axis(list(score_name = attr(object, "score_name"), type = type), span),
-    row_axis(paste(ends[shown], "end"))
+    c(estimate_layers(rows, estimate, lower, upper, labels), values[!is.na(middle)]),
+    score_axis(list(score_name = score_name, type = type), span), row_axis(names)
   )))
 }
 

@@ -25,7 +25,7 @@ picture_of.unimodal_path <- function(object, view, y = NULL, ...) {
   schema <- object$schema
   new_picture(list(new_panel(
     c(list(chance), lines, marked_cut(object, y), corner_layers(areas)),
-    new_axis(paste("1 - specificity of", schema$score_name), 0:1),
+    new_axis(sprintf("1 - specificity (%s)", schema$score_name), 0:1),
     new_axis(sprintf("Sensitivity for %s = %s", schema$label_name, schema$coding$positive), 0:1)
   )))
 }

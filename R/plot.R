@@ -10,7 +10,8 @@
 #'   classes are the costs and the gains.
 #' * A triage: the same, with the zones that are ruled out, undecided and ruled in.
 #' * A calibration or regression: the curve, and the observed mean in up to 40
-#'   groups of neighbouring scores. Larger points hold more weight. A smooth
+#'   groups of neighbouring scores. Larger points hold more weight. Scores from
+#'   0 to 1 also get the diagonal, which would leave them as they are. A smooth
 #'   curve has a pointwise confidence band, and a panel for each of several
 #'   classes.
 #' * A reliability diagram: the observed rate against the prediction, over a
@@ -105,6 +106,9 @@ plot.unimodal_cv <- function(x, ...) {
 #' @rdname unimodal-plots
 #' @export
 plot.unimodal_confint <- function(x, ...) plot_result(x, NULL, ...)
+
+#' @export
+plot.unimodal_group_limits <- plot.unimodal_confint
 
 #' @rdname unimodal-plots
 #' @export

@@ -39,6 +39,13 @@ unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL, 
   check_dots(...)
   given <- capture_call()
   heir <- if (inherits(given$x, "unimodal_grouped")) first_result(given$x) else given$x
+  if (inherits(heir, "unimodal_multiclass")) {
+    stop_unimodal(
+      "type", "A reliability diagram is of one class.",
+      i = "Give its probabilities and whether it occurred, as in
+           {.code unimodal_reliability(p[, \"a\"], y == \"a\")}."
+    )
+  }
   if (inherits(heir, "unimodal_calibration")) {
     inform_unimodal(
       "raw_scores", "This is the diagram of the raw scores, before calibration.",
@@ -76,10 +83,12 @@ brier_parts <- c("brier", "miscalibration", "discrimination", "uncertainty")
 #' @export
 format.unimodal_reliability <- function(x, ...) {
   labels <- c("  Brier score", "= miscalibration", "- discrimination", "+ uncertainty")
+  # Rare events make every part small.
+  digits <- as.integer(held_within(4 - floor(log10(check_model(x)$brier)), c(5, 12)))
   c(
-    format_title("reliability", check_model(x)),
+    format_title("reliability", x),
     format_coding(x$schema),
-    paste(format(labels), sprintf("%.5f", unlist(x[brier_parts])))
+    paste(format(labels), sprintf("%.*f", digits, unlist(x[brier_parts])))
   )
 }
 

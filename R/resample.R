@@ -60,7 +60,10 @@ check_resamplable <- function(input) {
   }
   report_audit(list(used = input$pooling$nobs, missing = 0), TRUE)
   if (input$pooling$decayed) {
-    stop_unimodal("no_data", "Samples pooled under a {.arg half_life} cannot be resampled.")
+    stop_unimodal(
+      "no_data", "Samples pooled under a {.arg half_life} cannot be resampled.",
+      i = "Give {.fn unimodal_assess} new samples, or use a fitter with a {.arg window}."
+    )
   }
 }
 

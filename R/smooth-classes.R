@@ -95,6 +95,8 @@ class_errors <- function(fitted, samples) {
 
 # The scores of each class in new data. newdata: any R value; schema: list, of several classes.
 new_class_scores <- function(newdata, schema) {
+  # One row of a matrix has lost its dimensions.
+  if (is.numeric(newdata) && !is.null(names(newdata))) newdata <- t(newdata)
   names <- if (is.matrix(newdata)) colnames(newdata) else names(newdata)
   by_formula <- !is.null(schema$terms) && is_table(newdata, schema) &&
     (all(schema$terms$x$columns %in% names) || anyNA(find_class_columns(names, schema$classes)))
@@ -122,6 +124,13 @@ predict.unimodal_multiclass <- function(object, newdata, type = "response", ...,
     stored_input(object)$samples$scores
   } else {
     new_class_scores(newdata, schema)
+  }
+  knots <- unlist(lapply(object$curves, function(curve) range(curve$knots$score)))
+  if (are_probabilities(knots) && !are_probabilities(scores)) {
+    warn_unimodal(
+      "probabilities", "The calibration was fitted to probabilities, but {.arg newdata} runs
+       from {min(scores, na.rm = TRUE)} to {max(scores, na.rm = TRUE)}."
+    )
   }
   fitted <- class_probabilities(object$curves, scores, object$options$range)
   switch(type,

@@ -10,7 +10,7 @@
 #' | smooth curve | the knots | mode and errors | the same; for several classes, `.pred_*` |
 #' | reliability | the blocks | the parts of the Brier score | |
 #' | path | the vertices | the areas | |
-#' | `unimodal_assess()`, `unimodal_cv()`, `confint()` | the table | | |
+#' | assessment, trace, `unimodal_cv()`, `confint()` | the table | | |
 #'
 #' @param x A result.
 #' @param data,newdata Data frame holding the score's columns, to which the new
@@ -58,7 +58,22 @@ tidy.unimodal_model <- function(x, ...) {
 }
 
 #' @export
-tidy.unimodal_cv <- tidy.unimodal_model
+tidy.unimodal_cv <- function(x, ...) {
+  check_dots(...)
+  list2DF(as.list(x)[names(x)])
+}
+
+#' @export
+tidy.unimodal_assessment <- tidy.unimodal_cv
+
+#' @export
+tidy.unimodal_group_limits <- tidy.unimodal_cv
+
+#' @export
+tidy.unimodal_trace <- tidy.unimodal_cv
+
+#' @export
+as.data.frame.unimodal_rectangle <- function(x, row.names = NULL, optional = FALSE, ...) tidy(x)
 
 #' @export
 tidy.unimodal_confint <- function(x, ...) {

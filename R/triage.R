@@ -37,7 +37,8 @@
 #' @return A `unimodal_triage`.
 #' * `coef()` gives the ends of the two closed intervals: `outer_lower`,
 #'   `inner_lower`, `inner_upper` and `outer_upper`. The inner one is ruled in and
-#'   what lies outside the outer one is ruled out; for a valley, the reverse. An
+#'   what lies outside the outer one is ruled out; for a valley, the reverse. So an
+#'   increasing rule rules out below `outer_lower`, and in from `inner_lower`. An
 #'   empty interval has two `NA`.
 #' * `as.data.frame()` counts the `negatives` and `positives` in each `zone`.
 #' * `summary()` is a list of those `zones`, the `interval` ends, `nobs`, and in

@@ -51,11 +51,11 @@ and criterion. Raw losses are resampled as one stratum. Results follow
 \code{\link[=set.seed]{set.seed()}}, and a long run shows progress and can be interrupted.
 
 Such limits are too narrow when few samples decide the cut-off. That is taken
-to be so if a floor lets fewer than 25 go, or a class has fewer than 60; or
-fewer than 200, if the other has over twice as many or the floor is on precision.
-Then:
+to be so if a class has fewer than 60; or fewer than 200, when the other has over
+twice as many or there is a \code{min_precision}; or if \code{min_sensitivity} or
+\code{min_specificity} allows fewer than 25 mistakes in its class. Then:
 \itemize{
-\item One cut-off under a floor on sensitivity or specificity gets the limits of a
+\item One cut-off under \code{min_sensitivity} or \code{min_specificity} gets the limits of a
 quantile, from order statistics. They hold for any distribution, and one is
 infinite if the samples cannot bound it.
 \item Any other limits are widened to take in those of a second bootstrap, which

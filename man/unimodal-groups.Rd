@@ -57,7 +57,7 @@ A grouped result is a list of class \code{unimodal_grouped}.
 }
 }
 \description{
-Give \code{by} to any batch function to fit each group by itself: a cut-off for each
+Give \code{by} to any function that fits in batch, to fit each group by itself: a cut-off for each
 sex, or a calibration for each site. Write \code{by = sex}, or \code{by = c(marker, sex)}
 for every combination that occurs. To compare several markers, put them in one
 column, and group by the column that names them.
@@ -68,7 +68,7 @@ whose group is missing are dropped. A group that cannot be fitted gives one
 warning and a row of \code{NA}, and does not stop the others.
 
 \code{\link[=update]{update()}}, \code{\link[=unimodal_assess]{unimodal_assess()}} and \code{\link[=plot]{plot()}} work group by group. So does any
-batch function that is given the result in place of data.
+such function that is given the result in place of data.
 }
 \examples{
 cuts <- unimodal_cutpoints(am ~ wt, mtcars, by = vs, shape = "decreasing")

@@ -112,7 +112,8 @@ scaled to its own total, so that a rare one shows. For raw losses, the two
 classes are the costs and the gains.
 \item A triage: the same, with the zones that are ruled out, undecided and ruled in.
 \item A calibration or regression: the curve, and the observed mean in up to 40
-groups of neighbouring scores. Larger points hold more weight. A smooth
+groups of neighbouring scores. Larger points hold more weight. Scores from
+0 to 1 also get the diagonal, which would leave them as they are. A smooth
 curve has a pointwise confidence band, and a panel for each of several
 classes.
 \item A reliability diagram: the observed rate against the prediction, over a

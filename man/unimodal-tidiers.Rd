@@ -43,7 +43,7 @@ frames, and take no further arguments.
    smooth curve \tab the knots \tab mode and errors \tab the same; for several classes, \verb{.pred_*} \cr
    reliability \tab the blocks \tab the parts of the Brier score \tab  \cr
    path \tab the vertices \tab the areas \tab  \cr
-   \code{unimodal_assess()}, \code{unimodal_cv()}, \code{confint()} \tab the table \tab  \tab  \cr
+   assessment, trace, \code{unimodal_cv()}, \code{confint()} \tab the table \tab  \tab  \cr
 }
 }
 \examples{

@@ -37,8 +37,8 @@ formula. Leave it out to cross-validate.}
 \item{weights}{Numeric vector of sample weights. A weight of 2 counts the row
 twice, and a weight of 0 leaves it out.}
 
-\item{by}{For a grouped result, the group of each new sample, if the data does
-not hold it.}
+\item{by}{The group of each new sample, to measure \code{object} in each group apart,
+such as week by week. A grouped result needs it only if the data does not hold it.}
 
 \item{groups}{Vector that says which rows belong together, such as a patient's
 visits. They stay in one fold, and the limits allow for their likeness. With
@@ -57,7 +57,7 @@ the rule will be used. \code{ppv} and \code{npv} are restated for it.}
 \item{resample}{String: what a weight means where independent samples are
 counted or drawn. Under \code{"copies"} a weight of k is k samples, and under
 \code{"rows"} each row is one sample. \code{"auto"} takes whole weights as copies and says
-so, unless their class tells.}
+so, unless they are hardhat's case weights, which say what they are.}
 
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}

@@ -73,13 +73,13 @@ Otherwise \code{print()} tells of a turn that may be noise, if the samples were 
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
-score. \code{"observed"} is at the outermost included scores. \code{"half_open"} is
-the paper's (X1, X2].}
+score. \code{"observed"} is at the outermost included scores. \code{"half_open"} runs
+from just above the last score below the interval, to the last score in it.}
 
 \item{resample}{String: what a weight means where independent samples are
 counted or drawn. Under \code{"copies"} a weight of k is k samples, and under
 \code{"rows"} each row is one sample. \code{"auto"} takes whole weights as copies and says
-so, unless their class tells.}
+so, unless they are hardhat's case weights, which say what they are.}
 
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}

@@ -48,8 +48,8 @@ equal weight in all and so maximises Youden's index.}
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
-score. \code{"observed"} is at the outermost included scores. \code{"half_open"} is
-the paper's (X1, X2].}
+score. \code{"observed"} is at the outermost included scores. \code{"half_open"} runs
+from just above the last score below the interval, to the last score in it.}
 
 \item{resample}{String: what a weight means. Under \code{"copies"} a weight of k
 counts k independent samples. Under \code{"rows"} each row is one sample that

@@ -56,14 +56,14 @@ above one cut-off, and \code{"decreasing"} below it. With labels, \code{"auto"} 
 \code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.
 Otherwise \code{print()} tells of a turn that may be noise, if the samples were kept.}
 
-\item{range}{Two numbers: what to predict for no and for yes, the paper's Q0 and
-Q1. They change the predictions and the loss, never the interval. (For a curve,
+\item{range}{Two numbers: what to predict for no and for yes.
+They change the predictions and the loss, never the interval. (For a curve,
 \code{range} means something else: bounds on the probabilities.)}
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
-score. \code{"observed"} is at the outermost included scores. \code{"half_open"} is
-the paper's (X1, X2].}
+score. \code{"observed"} is at the outermost included scores. \code{"half_open"} runs
+from just above the last score below the interval, to the last score in it.}
 
 \item{method}{String: the solver. All find the least loss, and with whole-number
 losses the same interval. A class weight such as 1/3 is rounded, so they may

@@ -33,8 +33,8 @@ formula, the data frame.}
 
 \item{...}{Must be empty. Options are given by their full names.}
 
-\item{data}{Data frame in which to look up the formula, \code{z}, \code{weights} and
-\code{by}; or a dbplyr lazy table, to fit inside its database.}
+\item{data}{Data frame in which to look up the formula, \code{z}, \code{weights} and \code{time}; or a
+dbplyr lazy table.}
 
 \item{z}{Numeric vector of raw losses, in place of \code{y}.}
 
@@ -51,20 +51,17 @@ false positive costs 1. \code{"balanced"} changes with every sample, so use
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
 label is then negative. Needed only when the labels do not say.}
 
-\item{shape}{String. \code{"peak"} is positive between two cut-offs, and \code{"valley"}
-outside them; either may turn out to need only one. \code{"increasing"} is positive
-above one cut-off, and \code{"decreasing"} below it. With labels, \code{"auto"} chooses as
-\code{\link[=unimodal_smooth]{unimodal_smooth()}} does, and turns only if the data supports a turn.
-Otherwise \code{print()} tells of a turn that may be noise, if the samples were kept.}
+\item{shape}{String: \code{"peak"}, \code{"valley"}, \code{"increasing"} or \code{"decreasing"}, as for
+\code{\link[=unimodal_fit]{unimodal_fit()}}. For \code{"auto"}, use \code{unimodal_fit(fitter, shape = "auto")}.}
 
-\item{range}{Two numbers: what to predict for no and for yes, the paper's Q0 and
-Q1. They change the predictions and the loss, never the interval. (For a curve,
+\item{range}{Two numbers: what to predict for no and for yes.
+They change the predictions and the loss, never the interval. (For a curve,
 \code{range} means something else: bounds on the probabilities.)}
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
-score. \code{"observed"} is at the outermost included scores. \code{"half_open"} is
-the paper's (X1, X2].}
+score. \code{"observed"} is at the outermost included scores. \code{"half_open"} runs
+from just above the last score below the interval, to the last score in it.}
 
 \item{window}{Whole number of recent samples to hold; or a \link{difftime}, to
 hold those of a recent stretch of time; or \code{Inf} for all.}

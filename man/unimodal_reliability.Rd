@@ -43,7 +43,7 @@ label is then negative. Needed only when the labels do not say.}
 \item{resample}{String: what a weight means where independent samples are
 counted or drawn. Under \code{"copies"} a weight of k is k samples, and under
 \code{"rows"} each row is one sample. \code{"auto"} takes whole weights as copies and says
-so, unless their class tells.}
+so, unless they are hardhat's case weights, which say what they are.}
 
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}

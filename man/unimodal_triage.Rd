@@ -72,13 +72,13 @@ and \code{"decreasing"} does the reverse. \code{"peak"} rules in the middle scor
 
 \item{boundary}{String: where the ends lie in the gaps between observed
 scores. \code{"midpoint"} is halfway, and unbounded on a side with no excluded
-score. \code{"observed"} is at the outermost included scores. \code{"half_open"} is
-the paper's (X1, X2].}
+score. \code{"observed"} is at the outermost included scores. \code{"half_open"} runs
+from just above the last score below the interval, to the last score in it.}
 
 \item{resample}{String: what a weight means where independent samples are
 counted or drawn. Under \code{"copies"} a weight of k is k samples, and under
 \code{"rows"} each row is one sample. \code{"auto"} takes whole weights as copies and says
-so, unless their class tells.}
+so, unless they are hardhat's case weights, which say what they are.}
 
 \item{na.rm}{Logical. Rows with a missing value are always dropped; \code{TRUE}
 drops them without a warning.}
@@ -101,7 +101,8 @@ A \code{unimodal_triage}.
 \itemize{
 \item \code{coef()} gives the ends of the two closed intervals: \code{outer_lower},
 \code{inner_lower}, \code{inner_upper} and \code{outer_upper}. The inner one is ruled in and
-what lies outside the outer one is ruled out; for a valley, the reverse. An
+what lies outside the outer one is ruled out; for a valley, the reverse. So an
+increasing rule rules out below \code{outer_lower}, and in from \code{inner_lower}. An
 empty interval has two \code{NA}.
 \item \code{as.data.frame()} counts the \code{negatives} and \code{positives} in each \code{zone}.
 \item \code{summary()} is a list of those \code{zones}, the \code{interval} ends, \code{nobs}, and in

@@ -41,7 +41,10 @@ plottable <- function() {
     trace = unimodal_trace(unimodal_online(), data$x, data$y), cv = unimodal_cv(fit),
     limits = confint(fit, times = 50), smooth = unimodal_smooth(fit),
     triage = unimodal_triage(fit, undecided_cost = 0.3), assessment = unimodal_assess(fit, data),
-    grouped = unimodal_fit(data$x, data$y, by = rep(1:2, 100))
+    grouped = unimodal_fit(data$x, data$y, by = rep(1:2, 100)),
+    group_limits = confint(
+      unimodal_fit(rep(data$x, 2), rep(data$y, 2), by = 1:400 > 200), times = 50
+    )
   )
 }
 

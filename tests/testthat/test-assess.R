@@ -250,3 +250,14 @@ test_that("cross-validated limits stretch towards the object, within each metric
   expect_equal(wide$conf.low, c(0.75, 0.05, -0.15, 2.9))
   expect_equal(wide$conf.high, c(1, 0.3, 0.15, 3.1))
 })
+
+test_that("one result is assessed in each group of new samples", {
+  withr::local_seed(9)
+  fit <- unimodal_fit(y ~ x, peaked(100))
+  new <- cbind(peaked(200), week = 1:2)
+  table <- unimodal_assess(fit, new, by = week)
+  expect_identical(table$week, rep(1:2, each = 10))
+  expect_identical(table$conf.low[11:20], unimodal_assess(fit, new[new$week == 2, ])$conf.low)
+  expect_match(attr(table, "notes"), "high scores as positive", all = FALSE)
+  expect_refusal(unimodal_assess(fit, groups = mean), "arguments", "column itself")
+})

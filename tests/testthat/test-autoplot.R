@@ -26,7 +26,7 @@ test_that("whatever has a plot() has an autoplot(), and ggplot2 is not loaded fo
 test_that("a ggplot has the picture's data and style", {
   plot <- ggplot2::autoplot(results$curve, colour = c("red", "blue"), lwd = 4, lty = 3, pch = 8)
   shown <- picture(results$curve)
-  line <- geom_rows(plot, "GeomPath")
+  line <- subset(geom_rows(plot, "GeomPath"), colour != "#000000") # not the diagonal
   expect_equal(as.list(line[c("x", "y")]), layer_called(shown, "fitted")[c("x", "y")])
   expect_equal(
     lapply(line[c("colour", "linetype", "linewidth")], unique),

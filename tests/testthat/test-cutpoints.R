@@ -115,6 +115,7 @@ test_that("one-sided rules agree with pROC", {
 })
 
 test_that("a rare class among millions of rows is found", {
+  withr::local_seed(1)
   skip_on_cran()
   withr::local_seed(3)
   x <- sample(2e6)
@@ -125,7 +126,8 @@ test_that("a rare class among millions of rows is found", {
   expect_identical(summary(unimodal_cutpoints(x, y, min_sensitivity = 0.8))$fp, 0)
   expect_identical(as.data.frame(unimodal_path(x, y))$tp, c(4, 5))
   expect_gte(unimodal_cv(x, y, shape = "peak", class_weight = 9)$sensitivity, 0.6)
-  expect_lt(max(abs(confint(unimodal_cutpoints(x, y), times = 5) - 1e6)), 20)
+  expect_warning(limits <- confint(unimodal_cutpoints(x, y), times = 5), "only 5 independent")
+  expect_lt(max(abs(limits - 1e6)), 20)
 })
 
 test_that("cutpoints work as a fit does", {
@@ -143,4 +145,12 @@ test_that("cutpoints work as a fit does", {
     fit
     summary(update(fit, criterion = "kappa"))
   })
+})
+
+test_that("a given cut-off keeps the direction that was chosen, and is one for all groups", {
+  chosen <- unimodal_cutpoints(am ~ wt, mtcars, shape = "auto")
+  expect_identical(coef(update(chosen, at = 3)), ends(-Inf, 3))
+  expect_match(format(unimodal_cutpoints(am ~ wt, mtcars, at = 3)), "worse than", all = FALSE)
+  expect_refusal(update(chosen, at = c(female = 2, male = 3)), "option", "every group")
+  expect_identical(coef(update(chosen, at = quantile(1:5, c(0.25, 0.5)))), ends(2, 3))
 })

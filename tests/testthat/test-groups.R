@@ -99,7 +99,7 @@ test_that("a grouped result can be updated, reused and saved", {
     coef(unimodal_cutpoints(whole)), coef(unimodal_cutpoints(y ~ x, sites, by = arm))
   )
   expect_identical(predict(round_trip(whole), sites), fitted(whole))
-  expect_named(confint(whole, times = 20), c("arm", "term", "conf.low", "conf.high"))
+  expect_named(confint(whole, times = 20), c("arm", "term", "estimate", "conf.low", "conf.high"))
   small <- unimodal_fit(y ~ x, sites, by = arm, keep_data = FALSE)
   expect_identical(predict(small, sites), fitted(whole))
   expect_refusal(fitted(small), "no_data")
@@ -131,4 +131,18 @@ test_that("rows of counts and grades go to their groups whole", {
   expect_identical(coef(update(fits, esoph)), coef(fits))
   expect_match(attr(unimodal_assess(fits, esoph), "rows")[[2]], "236 samples, 58 positive")
   expect_match(attr(unimodal_assess(alone, groups = esoph$agegp[rows]), "rows"), "6 groups")
+})
+
+test_that("the limits of each group's cut-off name the group, and leave out the open side", {
+  withr::local_seed(1)
+  cuts <- unimodal_cutpoints(am ~ wt, mtcars, by = vs, shape = "decreasing", min_precision = 0.8)
+  expect_warning(
+    limits <- confint(cuts, times = 50), "In \"0\"", class = "unimodal_warning_coverage"
+  )
+  expect_identical(
+    tidy(limits)[1:3], data.frame(vs = c(0, 1), term = "upper", estimate = coef(cuts)$upper)
+  )
+  expect_match(format(cuts), "precision at least 0.8", all = FALSE)
+  expect_refusal(update(cuts, min_sensitivity = 0.9, confidence = 0.9), "too_few", "In \"0\"")
+  expect_refusal(unimodal_cv(am ~ wt, mtcars, by = vs), "arguments", "split")
 })

@@ -36,6 +36,7 @@ test_that("columns are matched to classes by name", {
   smooth <- unimodal_smooth(tidy_style, d$y)
   expect_identical(predict(smooth, d[4:1]), p)
   expect_identical(predict(smooth, as.matrix(d[1, 3:1])), p[1, , drop = FALSE])
+  expect_identical(predict(smooth, as.matrix(d[1:3])[1, ]), p[1, , drop = FALSE])
   expect_identical(dim(predict(smooth, d[0, ])), c(0L, 3L))
   expect_identical(fitted(unimodal_smooth(d[1:3], as.character(d$y))), p)
   expect_identical(predict(unimodal_smooth(y ~ cbind(c, b, a), d), as.matrix(d[1:3])), p)
