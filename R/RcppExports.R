@@ -25,6 +25,10 @@ core_edges_to_keep <- function(source, columns, options) {
     .Call(`_unimodal_core_edges_to_keep`, source, columns, options)
 }
 
+core_stated <- function(frame, names) {
+    .Call(`_unimodal_core_stated`, frame, names)
+}
+
 core_path <- function(input, options, threads) {
     .Call(`_unimodal_core_path`, input, options, threads)
 }
@@ -57,8 +61,8 @@ core_regress <- function(input, options, threads) {
     .Call(`_unimodal_core_regress`, input, options, threads)
 }
 
-core_predict_curve <- function(curve, scores) {
-    .Call(`_unimodal_core_predict_curve`, curve, scores)
+core_predict_curve <- function(curve, scores, threads) {
+    .Call(`_unimodal_core_predict_curve`, curve, scores, threads)
 }
 
 core_find_blocks <- function(starts, scores) {

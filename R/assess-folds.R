@@ -7,7 +7,7 @@ judge_rows <- function(object, rows, batch = 1L) {
   if (inherits(object, "unimodal_multiclass")) {
     rows$prediction <- class_probabilities(object$curves, rows$score, object$options$range)
   } else if (inherits(object, "unimodal_curve")) {
-    rows$prediction <- rows$rank <- core_predict_curve(curve_of(object), rows$score)
+    rows$prediction <- rows$rank <- apply_curve(curve_of(object), rows$score)
   } else {
     rows$prediction <- if (inherits(object, "unimodal_triage")) {
       triage_scores(object, rows$score)

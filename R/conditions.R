@@ -51,8 +51,15 @@ describe <- function(value) {
     shown <- paste(quote_values(value), collapse = ", ")
     if (length(value) > 1L) paste0("c(", shown, ")") else shown
   } else {
-    cli::format_inline("{.obj_type_friendly {value}}")
+    type_words(value)
   }
+}
+
+# The type of a value, for a message. value: any R value.
+type_words <- function(value) {
+  # cli would read every string.
+  if (rlang::is_bare_character(value) && is.null(dim(value))) value <- utils::head(value, 2L)
+  cli::format_inline("{.obj_type_friendly {value}}")
 }
 
 # values: atomic vector.

@@ -98,7 +98,7 @@ smoothed_cuts <- function(input, options, sizes, times) {
   ranks <- ranks_around(samples[, which.min(counts)])
   pooled <- c(as_input(ranks, c(samples)), list(pooling = list(unit = 1)))
   knots <- smooth_input(pooled, options$shape)$knots
-  risk <- core_predict_curve(list(x = knots$score, y = knots$value, flat = FALSE), ranks)
+  risk <- apply_curve(list(x = knots$score, y = knots$value, flat = FALSE), ranks)
   chances <- proportions(rowSums(samples) * cbind(1 - risk, risk), 2L)
   # So few samples cannot tell finer cells apart.
   cells <- equal_bins(ranks, rowSums(chances), 2000L)

@@ -77,7 +77,7 @@ predict.unimodal_curve <- function(object, newdata, type = "response", ...,
   scores <- scores_to_predict(object, newdata)
   blocks <- if (paged) blocks_near(object, scores) else object$blocks
   curve <- line_through(blocks, interpolation %||% object$options$interpolation)
-  as_prediction(core_predict_curve(curve, scores), type, object$schema)
+  as_prediction(apply_curve(curve, scores), type, object$schema)
 }
 
 #' @rdname predict.unimodal_curve

@@ -86,7 +86,7 @@ check_times <- function(time) {
   dated <- inherits(time, c("Date", "POSIXct")) && is.numeric(unclass(time))
   if (!dated && !(is.logical(time) && all(is.na(time)))) {
     stop_unimodal(
-      "time", "{.arg time} must hold dates or date-times, not {.obj_type_friendly {time}}.",
+      "time", "{.arg time} must hold dates or date-times, not {type_words(time)}.",
       i = "Convert it with {.fn as.Date} or {.fn as.POSIXct}."
     )
   }

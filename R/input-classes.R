@@ -8,7 +8,7 @@
 
 # Is this to be read as several classes? x: any R value; targets: character, those allowed.
 has_classes <- function(x, targets) {
-  identical(targets, "classes") || "classes" %in% targets && length(dim(x)) == 2L && ncol(x) > 1L
+  any(targets == "classes") && (length(targets) == 1L || length(dim(x)) == 2L && ncol(x) > 1L)
 }
 
 # The number of each class's column, or `NA`. names: character or `NULL`; classes: vector of labels.

@@ -75,7 +75,7 @@ as_numbers <- function(values, arg, logical = TRUE) {
     return(if (is.object(values)) as.double(values) else values)
   }
   stop_unimodal(
-    "type", "{.arg {arg}} must be numeric, not {.obj_type_friendly {values}}.",
+    "type", "{.arg {arg}} must be numeric, not {type_words(values)}.",
     if (is.character(values) || is.factor(values)) explain_text(values, arg == "x")
   )
 }

@@ -7,7 +7,7 @@
 #            counts of samples in each row, their nobs in all, and whether they
 #            have decayed, which leaves the counts unknown.
 #   columns  the samples as the core reads them
-#   extra    any other columns that the call gave, by name
+#   extra    a list of the rows' `time`, if the call gave one
 #   schema   what it takes to read more data in the same way: target (one of
 #            "labels", "losses", "responses"), score_name, label_name, type,
 #            units (the types of other columns that have some), terms,
@@ -16,7 +16,7 @@
 #            once they have been reported
 
 #' Check the vectors, and code the labels
-#' @param given List of `x`, `y`, `z`, `weights`, any other columns, and `schema`.
+#' @param given List of `x`, `y`, `z`, `weights`, `time` and `schema`.
 #' @param targets Character: the kinds of target that are allowed.
 #' @param complete Flag: is this all the data there will be?
 #' @param na.rm Flag.
@@ -38,11 +38,10 @@ new_input <- function(given, targets, complete, na.rm) {
   samples <- read_samples(scores, given, schema)
   if (!is.null(given$weights)) schema$weighting <- weighting_of(given$weights, schema$weighting)
   extra <- NULL
-  for (name in names(given)[!names(given) %in% c("x", "y", "z", "weights", "schema")]) {
-    if (is.null(given[[name]])) next
-    column <- as_column(given[[name]], name)
-    if (name == "time" && length(column) == 1L) column <- rep(column, length(scores))
-    extra[name] <- list(check_length(column, length(scores), name))
+  if (!is.null(given$time)) {
+    time <- as_column(given$time, "time")
+    if (length(time) == 1L) time <- rep(time, length(scores))
+    extra <- list(time = check_length(time, length(scores), "time"))
   }
   if (schema$target == "labels" && is.null(samples$y)) {
     if (is.null(given$weights)) schema$weighting <- schema$weighting %||% "copies"
@@ -156,10 +155,10 @@ target_words <- function(targets) {
 # x, y: any R values.
 check_not_swapped <- function(x, y) {
   if ((is.character(x) || is.factor(x)) && is.numeric(y) && !is_counts(y) &&
-        length(unique(unclass(y))) > max(2L, length(unique(x)))) {
+        count_first(unclass(y)) > max(2L, count_first(x))) {
     stop_unimodal(
-      "type", "{.arg x} must be numeric, not {.obj_type_friendly {x}}.",
-      x = "It has {list_values(unique(as.character(x)))}.", i = swap_hint
+      "type", "{.arg x} must be numeric, not {type_words(x)}.",
+      x = "It has {list_values(unique(as.character(utils::head(x, most_listed))))}.", i = swap_hint
     )
   }
 }
@@ -246,3 +245,7 @@ check_class_weight <- function(class_weight, schema) {
     )
   }
 }
+
+# How many distinct values the first rows hold, which is enough to tell scores from labels.
+# values: vector.
+count_first <- function(values) length(unique(utils::head(values, most_listed)))

@@ -25,20 +25,20 @@ new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL, 
 kind_options <- function(kind, given, object) {
   inherited <- inherited_options(object, kind$family)
   rules <- kind$rules
-  if ("labels" %in% kind$targets) {
+  if (any(kind$targets == "labels")) {
     rules$shape <- auto_shape_rule
     # A cut-off that is given keeps the direction that was chosen.
-    if (isTRUE(inherited$auto) && is.null(given$options[["at"]])) inherited$shape <- "auto"
+    if (!is.null(inherited$auto) && is.null(given$options[["at"]])) inherited$shape <- "auto"
   }
   options <- read_options(given, kind$options, inherited, rules)
   # A result holds only the options that bear on it.
-  if (identical(options$resample, "auto")) options$resample <- NULL
+  if (any(options$resample == "auto")) options$resample <- NULL
   kind$settle(options, given$stated)
 }
 
 # Arguments as for kind_options().
 make_model <- function(kind, given) {
-  grouped <- inherits(given$x, "unimodal_grouped")
+  grouped <- is.list(given$x) && inherits(given$x, "unimodal_grouped")
   if (grouped || is_given(given$groupings$by, call_table(given))) {
     return(make_groups(kind, given, if (grouped) given$x))
   }

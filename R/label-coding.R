@@ -12,6 +12,7 @@ negative_words <- c("0", "-1", "false", "no", "neg", "negative")
 positive_words <- c("1", "1", "true", "yes", "pos", "positive")
 
 most_negatives <- 5L
+most_listed <- 1e4 # rows whose values an error counts
 
 # values: atomic vector of labels.
 label_keys <- function(values) {
@@ -87,12 +88,23 @@ new_coding <- function(labels, values, keys, positive, complete) {
   )
 }
 
+# What new_coding() and admit_labels() make of the commonest labels, 0 and 1, without their
+# search. type: string, "logical", "integer" or "double".
+binary_coding <- function(type) {
+  zero <- vector(type, 1L)
+  list(
+    positive = as.vector(1, type), key = "1", seen = TRUE, negative = zero, partner = zero,
+    allowed = "0", levels = NULL, ordered = FALSE
+  )
+}
+
 # Arguments as for looks_like_scores().
 stop_unreadable_labels <- function(values, rows) {
   stop_unimodal(
     "labels", "The positive class of {.arg y} cannot be told from its values.",
-    x = "It has {count_of(length(values), 'value')}: {list_values(values)}.",
-    if (looks_like_scores(values, rows)) {
+    x = "It has {if (rows > most_listed) 'at least ' else ''}{count_of(length(values), 'value')}:
+         {list_values(values)}.",
+    if (looks_like_scores(values, min(rows, most_listed))) {
       c(
         i = swap_hint, i = "For a numeric response, use {.fn unimodal_regression}.",
         i = if (all(values >= 0 & values <= 1)) {

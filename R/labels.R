@@ -22,8 +22,9 @@ as_labels <- function(labels) {
 #' @param samples List of `x` and `weights`.
 #' @param target Numeric or logical vector, or a factor.
 #' @param codes Number or `NULL`: the largest code, if they are codes.
+#' @param unnamed Flag: is no class named as positive, now or earlier?
 #' @noRd
-values_in_use <- function(samples, target, codes) {
+values_in_use <- function(samples, target, codes, unnamed) {
   columns <- list(x = samples$x, target = target, weights = samples$weights)
   values <- core_first_labels(list(columns = columns), thread_count())
   if (length(values) <= 2L) {
@@ -33,6 +34,8 @@ values_in_use <- function(samples, target, codes) {
   if (!is.null(codes)) {
     return(which(tabulate(target, codes) > 0L))
   }
+  # These will be refused, and may well be scores, which take long to list.
+  if (unnamed || any(values != round(values))) target <- c(utils::head(target, most_listed), values)
   values <- unique(as.vector(target))
   values[!is.na(values)]
 }
@@ -47,13 +50,17 @@ values_in_use <- function(samples, target, codes) {
 #' @noRd
 code_labels <- function(samples, coding, positive, complete) {
   labels <- samples$y
+  unnamed <- is.null(coding) && is.null(positive)
   # Text is read once, into codes like a factor's.
   indexed <- if (is.character(labels)) core_index_text(labels)
-  target <- indexed$codes %||% labels
-  texts <- indexed$texts %||% if (is.factor(labels)) levels(labels)
-  values <- values_in_use(samples, target, if (!is.null(texts)) length(texts))
+  target <- if (is.null(indexed)) labels else indexed$codes
+  texts <- if (is.object(labels) && is.null(indexed)) levels(labels) else indexed$texts
+  values <- values_in_use(samples, target, if (!is.null(texts)) length(texts), unnamed)
   if (is.null(texts)) {
     values <- as.vector(values, typeof(labels))
+    if (unnamed && length(values) == 2L && min(values) == 0 && max(values) == 1) {
+      return(list(coding = binary_coding(typeof(labels)), target = target, positive = 1))
+    }
     if (looks_like_scores(values, length(labels))) stop_unreadable_labels(values, length(labels))
   } else {
     values <- drop_blank(texts[if (is.factor(labels)) sort(values) else values])

@@ -9,7 +9,7 @@ curve_points <- function(knots, span, log) {
   shown <- which(knots$x > span[[1L]] & knots$x < span[[2L]])
   shown <- shown[thinned(length(shown))]
   x <- c(knots$x[shown], extra)
-  y <- c(knots$y[shown], core_predict_curve(knots, extra))
+  y <- c(knots$y[shown], apply_curve(knots, extra))
   list(x = x[order(x)], y = y[order(x)])
 }
 
@@ -36,7 +36,7 @@ picture_of.unimodal_curve <- function(object, view, level = NULL, ...) {
   if (is.ordered(schema$type)) {
     # There are no scores between two grades.
     line <- list(x = as.double(seq_len(nlevels(schema$type))))
-    line$y <- core_predict_curve(curve_of(object), line$x)
+    line$y <- apply_curve(curve_of(object), line$x)
     span <- range(line$x)
   }
   band <- if (!is.null(level) && inherits(object, "unimodal_smooth")) {

@@ -57,7 +57,7 @@ calibrated_band <- function(diagram, span, label) {
     return(NULL)
   }
   x <- unique(held_within(band$probability, span))
-  limit <- function(y) core_predict_curve(list(x = band$probability, y = y), x)
+  limit <- function(y) apply_curve(list(x = band$probability, y = y), x)
   band_layer(x, limit(band$lower), limit(band$upper), label, opacity = 0.12)
 }
 

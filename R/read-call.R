@@ -9,25 +9,26 @@
 #   defaults    the function's formals
 #   stated      the names of all the arguments that were given
 
-column_arguments <- c("z", "weights", "time")
-data_arguments <- c("x", "y", "data", column_arguments)
-grouping_arguments <- c("by", "groups")
+# What the arguments that are not options hold.
+argument_roles <- c(
+  x = "data", y = "data", data = "data", z = "column", weights = "column", time = "column",
+  by = "grouping", groups = "grouping"
+)
 
 # Capture the arguments of the calling function, as described above.
 capture_call <- function() {
   frame <- parent.frame()
   defaults <- formals(sys.function(sys.parent()))
-  stated <- character()
-  for (name in names(defaults)) {
-    if (name != "..." && !eval(call("missing", as.name(name)), frame)) stated <- c(stated, name)
+  stated <- core_stated(frame, names(defaults))
+  role <- argument_roles[stated]
+  role[is.na(role)] <- "option"
+  quosures <- function(names) {
+    found <- list()
+    for (name in names) found[[name]] <- eval(as.call(list(rlang::enquo, as.name(name))), frame)
+    found
   }
-  quosures <- list()
-  for (name in stated[stated %in% c(column_arguments, grouping_arguments)]) {
-    quosures[[name]] <- eval(as.call(list(rlang::enquo, as.name(name))), frame)
-  }
-  grouping <- names(quosures) %in% grouping_arguments
   data <- frame$data
-  written <- as.list(substitute(list(x = x, y = y), frame))
+  written <- list(x = substitute(x, frame), y = substitute(y, frame))
   x <- if (any(stated == "x")) argument_value(frame$x, written$x, data, written)
   # Vectors with `data` are refused later. `y` may then name a column, so it must
   # not be evaluated.
@@ -36,10 +37,10 @@ capture_call <- function() {
   }
   list(
     x = x, y = y, data = data, written = written,
-    columns = quosures[!grouping], groupings = quosures[grouping],
+    columns = quosures(stated[role == "column"]), groupings = quosures(stated[role == "grouping"]),
     positive = check_positive(frame$positive),
     na.rm = any(stated == "na.rm") && check_option(frame$na.rm, "na.rm"),
-    options = mget(stated[!stated %in% c(data_arguments, grouping_arguments)], frame),
+    options = mget(stated[role == "option"], frame),
     defaults = defaults, stated = stated
   )
 }
@@ -76,7 +77,7 @@ stop_needs_formula <- function(written, data) {
 }
 
 # Was a call given any of the data arguments? given: list, a captured call.
-gives_data <- function(given) any(given$stated %in% data_arguments)
+gives_data <- function(given) any(argument_roles[given$stated] %in% c("data", "column"))
 
 #' The options of a call: those stated, else those inherited, else the defaults
 #' @inheritParams gives_data
@@ -86,12 +87,16 @@ gives_data <- function(given) any(given$stated %in% data_arguments)
 #' @noRd
 read_options <- function(given, names, inherited = NULL, rules = NULL) {
   options <- list()
+  stated <- given$stated
   for (name in names) {
-    options[[name]] <- if (any(given$stated == name)) {
-      check_option(given$options[[name]], name, rules[[name]] %||% option_rules[[name]])
+    if (any(stated == name)) {
+      value <- check_option(given$options[[name]], name, rules[[name]] %||% option_rules[[name]])
     } else {
-      inherited[[name]] %||% eval(given$defaults[[name]], baseenv())
+      value <- inherited[[name]]
+      if (is.null(value)) value <- given$defaults[[name]]
+      if (is.language(value)) value <- eval(value, baseenv())
     }
+    options[[name]] <- value
   }
   options
 }

@@ -33,7 +33,7 @@ as_table <- function(data) {
   }
   if (!is.list(data) || is.object(data) && !is.data.frame(data)) {
     stop_unimodal(
-      "type", "{.arg data} must be a data frame, not {.obj_type_friendly {data}}."
+      "type", "{.arg data} must be a data frame, not {type_words(data)}."
     )
   }
   data

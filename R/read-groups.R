@@ -73,7 +73,7 @@ as_group_columns <- function(columns, samples, arg) {
   lapply(columns, function(column) {
     column <- as_column(column, arg)
     if (!is.atomic(column) || is.complex(column) || is.raw(column)) {
-      stop_unimodal("type", "{.arg {arg}} must name groups, not be {.obj_type_friendly {column}}.")
+      stop_unimodal("type", "{.arg {arg}} must name groups, not be {type_words(column)}.")
     }
     column <- unname(check_length(column, NROW(samples$x) - sum(samples$added), arg))
     with_utf8(if (is.null(samples$added)) column else column[cumsum(!samples$added)])

@@ -62,7 +62,7 @@ read_more <- function(given, schema, targets = schema$target) {
 plain_vectors <- function(given, schema) {
   if (!is.null(given$data)) stop_needs_formula(given$written, given$data)
   if (is.null(schema$score_name)) {
-    header <- function(values) if (is.data.frame(values) && length(values) == 1L) names(values)
+    header <- function(values) if (length(values) == 1L && is.data.frame(values)) names(values)
     schema$score_name <- header(given$x) %||% variable_name(given$written$x, "score")
     schema$label_name <- header(given$y) %||% variable_name(given$written$y, "y")
   }

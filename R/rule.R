@@ -44,3 +44,6 @@ apply_rule <- function(rule, scores, values = NULL) {
   if (!is.null(values)) rule <- with_outcomes(rule, values)
   core_predict_rule(rule, scores, thread_count())
 }
+
+# A curve's value at each score. curve: list, as from `curve_of()`; scores: double vector.
+apply_curve <- function(curve, scores) core_predict_curve(curve, scores, thread_count())

@@ -62,7 +62,7 @@ band_of <- function(object, scores, level) {
   bounds <- object$options$range
   line <- function(values) {
     curve$y <- pmin(pmax(values, bounds[[1L]]), bounds[[2L]])
-    core_predict_curve(curve, scores)
+    apply_curve(curve, scores)
   }
   fit <- line(curve$y)
   # Imposing the shape can move the curve past its limits.

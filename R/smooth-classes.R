@@ -58,7 +58,7 @@ fit_classes <- function(input, options, fit) {
 #' @noRd
 class_probabilities <- function(curves, scores, range) {
   columns <- lapply(seq_along(curves), function(k) {
-    core_predict_curve(curve_of(curves[[k]]), scores[, k])
+    apply_curve(curve_of(curves[[k]]), scores[, k])
   })
   columns <- lapply(columns, `/`, Reduce(`+`, columns))
   if (any(range != 0:1)) {

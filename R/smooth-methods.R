@@ -59,7 +59,7 @@ predict.unimodal_smooth <- function(object, newdata, type = "response", ...,
   if (interval == "confidence") {
     return(band_of(object, scores, level))
   }
-  as_prediction(core_predict_curve(curve, scores), type, object$schema)
+  as_prediction(apply_curve(curve, scores), type, object$schema)
 }
 
 # type, interval, level: any R values, as given to predict().

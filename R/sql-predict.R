@@ -140,7 +140,7 @@ sql_grades <- function(term, grades, dialect) {
 
 # curve: list, from `curve_of()`; others as for sql_pieces().
 sql_curve <- function(curve, x, dialect) {
-  at <- function(scores) core_predict_curve(curve, scores)
+  at <- function(scores) apply_curve(curve, scores)
   finite <- unique(curve$x[is.finite(curve$x)])
   dialect$double <- sprintf(dialect$one_of_many, dialect$double)
   # A gap too wide for a double is cut at 0.

@@ -151,7 +151,7 @@ as_sql_call <- function(call, dialect) {
 # is written without seeing the table, and a strict engine will not add a boolean.
 # schema: list; scores: any R value; data: list, data frame or `NULL`, that they came from.
 note_logical <- function(schema, scores, data = NULL) {
-  if (!is.null(schema$type)) {
+  if (!is.null(schema$type) || is.null(data) && !is.logical(scores)) {
     return(schema)
   }
   term <- score_term(schema)

@@ -81,6 +81,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_stated
+SEXP core_stated(SEXP frame, SEXP names);
+RcppExport SEXP _unimodal_core_stated(SEXP frameSEXP, SEXP namesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type frame(frameSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type names(namesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_stated(frame, names));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_path
 SEXP core_path(SEXP input, SEXP options, int threads);
 RcppExport SEXP _unimodal_core_path(SEXP inputSEXP, SEXP optionsSEXP, SEXP threadsSEXP) {
@@ -174,13 +185,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_predict_curve
-SEXP core_predict_curve(SEXP curve, SEXP scores);
-RcppExport SEXP _unimodal_core_predict_curve(SEXP curveSEXP, SEXP scoresSEXP) {
+SEXP core_predict_curve(SEXP curve, SEXP scores, int threads);
+RcppExport SEXP _unimodal_core_predict_curve(SEXP curveSEXP, SEXP scoresSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type curve(curveSEXP);
     Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_predict_curve(curve, scores));
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_predict_curve(curve, scores, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -513,6 +525,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_first_labels", (DL_FUNC) &_unimodal_core_first_labels, 2},
     {"_unimodal_core_prune", (DL_FUNC) &_unimodal_core_prune, 4},
     {"_unimodal_core_edges_to_keep", (DL_FUNC) &_unimodal_core_edges_to_keep, 3},
+    {"_unimodal_core_stated", (DL_FUNC) &_unimodal_core_stated, 2},
     {"_unimodal_core_path", (DL_FUNC) &_unimodal_core_path, 3},
     {"_unimodal_core_cutpoints", (DL_FUNC) &_unimodal_core_cutpoints, 3},
     {"_unimodal_core_triage", (DL_FUNC) &_unimodal_core_triage, 3},
@@ -521,7 +534,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_consistency_band", (DL_FUNC) &_unimodal_core_consistency_band, 1},
     {"_unimodal_core_calibrate", (DL_FUNC) &_unimodal_core_calibrate, 3},
     {"_unimodal_core_regress", (DL_FUNC) &_unimodal_core_regress, 3},
-    {"_unimodal_core_predict_curve", (DL_FUNC) &_unimodal_core_predict_curve, 2},
+    {"_unimodal_core_predict_curve", (DL_FUNC) &_unimodal_core_predict_curve, 3},
     {"_unimodal_core_find_blocks", (DL_FUNC) &_unimodal_core_find_blocks, 2},
     {"_unimodal_core_fitter_new", (DL_FUNC) &_unimodal_core_fitter_new, 1},
     {"_unimodal_core_fitter_revive", (DL_FUNC) &_unimodal_core_fitter_revive, 1},

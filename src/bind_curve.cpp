@@ -43,7 +43,7 @@ SEXP core_regress(SEXP input, SEXP options, int threads) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_predict_curve(SEXP curve, SEXP scores) {
+SEXP core_predict_curve(SEXP curve, SEXP scores, int threads) {
   return guarded([&] {
     const std::size_t size = length_of(field(curve, "x"));
     require(size > 0);
@@ -51,9 +51,16 @@ SEXP core_predict_curve(SEXP curve, SEXP scores) {
                         as_reals(field(curve, "y"), size), size};
     const std::size_t rows = length_of(scores);
     const double* from = as_reals(scores, rows);
-    SEXP result = new_reals(rows);
-    line.apply(from, rows, NA_REAL, REAL(result));
-    return result;
+    const Rcpp::RObject result(new_reals(rows));
+    double* to = REAL(result);
+    const double missing = NA_REAL;
+    const Shards shards(rows);
+    as_execution(threads).run(shards.count(), [&](std::size_t shard,
+                                                  const Poll& /*poll*/) {
+      const std::size_t begin = shards.begin(shard);
+      line.apply(from + begin, shards.end(shard) - begin, missing, to + begin);
+    });
+    return static_cast<SEXP>(result);
   });
 }
 

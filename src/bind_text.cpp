@@ -46,11 +46,6 @@ class TextIndex {
   std::vector<SEXP> texts_;
 };
 
-Rcpp::RObject new_vector(SEXPTYPE type, std::size_t size) {
-  return Rcpp::unwindProtect(
-      [=] { return Rf_allocVector(type, static_cast<R_xlen_t>(size)); });
-}
-
 }  // namespace
 
 // The distinct `texts` of a character vector, and each row's place among them.
@@ -66,11 +61,12 @@ SEXP core_index_text(SEXP labels) {
       from = STRING_PTR_RO(labels);
       return R_NilValue;
     });
-    const Rcpp::RObject codes = new_vector(INTSXP, rows);
+    const Rcpp::RObject codes(new_vector(INTSXP, rows));
+    ask_for_huge_pages(INTEGER(codes), rows * sizeof(int));
     TextIndex index;
     std::transform(from, from + rows, INTEGER(codes),
                    [&](SEXP text) { return index.code_of(text); });
-    const Rcpp::RObject texts = new_vector(STRSXP, index.texts().size());
+    const Rcpp::RObject texts(new_vector(STRSXP, index.texts().size()));
     R_xlen_t at = 0;
     for (SEXP text : index.texts()) SET_STRING_ELT(texts, at++, text);
     return record({{"codes", codes}, {"texts", texts}});

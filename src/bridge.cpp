@@ -115,9 +115,15 @@ Placement placement_in(SEXP options) {
           number_in(options, "whole") != 0};
 }
 
-SEXP new_reals(std::size_t size) {
+SEXP new_vector(SEXPTYPE type, std::size_t size) {
   return Rcpp::unwindProtect(
-      [size] { return Rf_allocVector(REALSXP, static_cast<R_xlen_t>(size)); });
+      [=] { return Rf_allocVector(type, static_cast<R_xlen_t>(size)); });
+}
+
+SEXP new_reals(std::size_t size) {
+  SEXP result = new_vector(REALSXP, size);
+  ask_for_huge_pages(REAL(result), size * sizeof(double));
+  return result;
 }
 
 SEXP record(std::initializer_list<Field> fields) {

@@ -114,6 +114,7 @@ SEXP record(std::initializer_list<Field> fields);
 SEXP reals(std::initializer_list<double> values);
 SEXP reals(const std::vector<double>& values);
 // Uninitialised. A lack of memory is thrown, so that destructors run.
+SEXP new_vector(SEXPTYPE type, std::size_t size);
 SEXP new_reals(std::size_t size);
 SEXP number(double value);
 SEXP count(std::size_t value);
@@ -125,19 +126,6 @@ SEXP column_of(const std::vector<Item>& items, const Get& get) {
   numbers.reserve(items.size());
   for (const Item& item : items) numbers.push_back(std::invoke(get, item));
   return reals(numbers);
-}
-
-// predict(score) for each of a double vector of scores, and NA where it is
-// missing.
-template <class Predict>
-SEXP map_scores(SEXP scores, const Predict& predict) {
-  const std::size_t rows = length_of(scores);
-  const double* from = as_reals(scores, rows);
-  SEXP result = new_reals(rows);
-  std::transform(from, from + rows, REAL(result), [&](double score) {
-    return std::isnan(score) ? NA_REAL : predict(score);
-  });
-  return result;
 }
 
 // The columns below, first, last and above.

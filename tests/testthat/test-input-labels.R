@@ -96,3 +96,20 @@ test_that("scores given as labels are caught even when `positive` is named", {
   )
   expect_refusal(unimodal_fit(rep(0:1, 10), 1:20, positive = 1), "labels", "swapped")
 })
+
+test_that("0 and 1 are coded as the general search codes them", {
+  for (y in list(c(1, 0), 0:1, c(TRUE, FALSE))) {
+    general <- admit_labels(new_coding(y, y, label_keys(y), NULL, TRUE), y, label_keys(y), y)
+    expect_identical(unimodal_fit(1:2, y)$schema$coding, general)
+  }
+})
+
+test_that("many swapped rows are refused on the strength of the first", {
+  scores <- seq_len(30000)
+  for (y in list(scores, scores / 7)) {
+    expect_refusal(unimodal_fit(scores %% 2, y), "labels", "at least 10,000 values.*swapped")
+  }
+  expect_refusal(unimodal_fit(c("no", "yes")[scores %% 2 + 1], scores), "type", "swapped")
+  late <- unimodal_fit(scores, c(rep(1:3, 9999), 4, 4, 4), positive = 4)
+  expect_identical(coef(late), ends(29997.5, Inf))
+})

@@ -47,7 +47,17 @@ void free_big(void* memory, std::size_t bytes) noexcept {
   }
 }
 
+void ask_for_huge_pages(void* memory, std::size_t bytes) noexcept {
+  const auto address = reinterpret_cast<std::uintptr_t>(memory);
+  const std::size_t lead = round_up(address) - address;
+  if (bytes < lead + kHugePage) return;
+  madvise(static_cast<char*>(memory) + lead,
+          (bytes - lead) / kHugePage * kHugePage, MADV_HUGEPAGE);
+}
+
 #else
+
+void ask_for_huge_pages(void* /*memory*/, std::size_t /*bytes*/) noexcept {}
 
 void* allocate_big(std::size_t bytes) { return ::operator new(bytes); }
 

@@ -13,6 +13,8 @@ namespace unimodal {
 // in it, above all in a virtual machine.
 void* allocate_big(std::size_t bytes);
 void free_big(void* memory, std::size_t bytes) noexcept;
+// The same request, for fresh memory from elsewhere that is about to be filled.
+void ask_for_huge_pages(void* memory, std::size_t bytes) noexcept;
 
 template <class T>
 struct BigAllocator {
