@@ -55,7 +55,7 @@ zone_totals <- function(buckets, zones) {
 # The condition on the samples in some zones.
 # totals: list, from `zone_totals()`; others as for sql_sums().
 sql_in_zones <- function(totals, source) {
-  sql_all(c(sql_within(totals$lowest, totals$highest, source$dialect), source$used))
+  sql_all(c(sql_within(totals$lowest, totals$highest, source$dialect), source$sound))
 }
 
 # Scan some zones again, and put finer buckets in their place.

@@ -30,7 +30,7 @@ survey_source <- function(source, sample, complete) {
   ))
 
   is_sample <- found$reason >= 0
-  source$used <- sql_all(c(conditions$sound, sql_is_number("x")))
+  source$sound <- conditions$sound
   positive <- labels == 1
   if (source$schema$target == "labels") {
     groups <- list(x = found$n_rows, y = labels, weights = found$n_rows * is_sample)
@@ -38,8 +38,11 @@ survey_source <- function(source, sample, complete) {
     source$schema$coding <- coded$coding
     check_score_name(source$schema)
     positive <- is_positive(coded)
-    source$used <- sql_all(c(source$used, sql_label_in(labels[!is.na(positive)], source$dialect)))
+    if (anyNA(positive)) {
+      source$sound <- c(source$sound, sql_label_in(labels[!is.na(positive)], source$dialect))
+    }
   }
+  source$used <- sql_all(c(source$sound, sql_is_number("x")))
   source$is_positive <- sql_label_in(labels[which(positive)], source$dialect)
 
   mass <- found$total %||% found$n_rows

@@ -3,7 +3,8 @@
 #   from         SQL for a table of the score x, the label y (for a loss, whether it
 #                is a gain), their mass, and what the conditions below need
 #   groups       the names there of the columns that key its shards
-#   used         the condition on a row that is a sample
+#   sound        the conditions, if any, for a row with a score to be a sample
+#   used         the whole condition on a row that is a sample
 #   is_positive  the condition on a sample of the positive class
 #   survey       what the first scan found: the rows `used` and `missing`, and the
 #                `negative` and `positive` mass
