@@ -4,7 +4,7 @@
 # compile.
 
 source("tools/setup.R")
-needed <- c("testthat", "withr", "callr", "lpSolve", "pROC", "survival")
+needed <- c("testthat", "withr", "callr", "lpSolve", "MASS", "pROC", "survival")
 install_checkout(declared("Suggests")[needed])
 
 Sys.setenv(NOT_CRAN = "true")
