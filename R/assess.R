@@ -50,8 +50,10 @@
 #'
 #' Cross-validated limits count each sample once, however many the repeats. They
 #' are meant for the object itself, and are widened by how much it differs from
-#' the folds' fits. They have no exact guarantee; `docs/benchmarks.md` in the
-#' package's sources gives their measured coverage.
+#' the folds' fits. They have no exact guarantee. In simulations with rare classes,
+#' weights, groups and pure noise, nominal 95% limits covered 90% of the time or more,
+#' except for the AUC's, which fell to 85%. `docs/benchmarks.md` in the package's
+#' sources has the tables.
 #'
 #' @param object A fit, cutpoints, triage, fitter, calibration, smooth curve or
 #'   regression; or [one for each group][unimodal-groups].

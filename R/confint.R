@@ -22,7 +22,9 @@
 #'   draws each class from the curve of [unimodal_smooth()].
 #'
 #' @section How well they cover:
-#' Only the limits of a quantile have a guarantee. COVERAGE
+#' Only the limits of a quantile have a guarantee. In the package's simulations of
+#' normal scores with at least 30 samples in each class, nominal 95% limits covered the
+#' best cut-off 91% to 100% of the time; but 88% under `min_precision` with just 30.
 #' With fewer than 25 samples in a class no method covered under every criterion,
 #' and there is a warning. Where the score says nothing of the labels there is no
 #' best cut-off to cover. The tables are in `docs/benchmarks.md` in the sources.

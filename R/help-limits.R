@@ -13,6 +13,7 @@
 #' | `times` in [confint()][confint.unimodal_rectangle()] | 10,000,000 |
 #' | `folds` in [unimodal_cv()] | 100,000, and the number of samples |
 #' | Whole weights, when resampling | 1e15 in each class |
+#' | `repeats` in [unimodal_assess()] | 1,000 |
 #' | bit64's integers | 2^53 in size |
 #' | Distinct labels in a lazy table | 1,000 |
 #' | Distinct scores in a lazy table | 1,000,000; none for a fit or a smooth curve |
@@ -22,10 +23,16 @@
 #' empty that score.
 #'
 #' @section Memory:
-#' With signal in the labels, [unimodal_fit()] needs a few bytes a row beyond its
-#' input. Whatever sorts, such as a calibration or a path, needs up to about 100.
+#' | Work | Bytes a row beyond the input, about |
+#' |---|---|
+#' | [unimodal_fit()] with signal in the labels, [unimodal_smooth()] | 2 or less |
+#' | What sorts: a floor, a triage, a path, an exact calibration | 40 to 60 |
+#' | [unimodal_cv()], `confint()` on two threads | 100 to 130 |
+#' | [unimodal_regression()] | 120, or 220 if every row is its own block |
+#' | [unimodal_assess()] | 220; to cross-validate, 370 with one repeat and more with each |
+#'
 #' A fitter needs at most 80 bytes for each distinct score that it has held at
-#' one time, and a window adds 16 for each sample. In a window, tied scores with
+#' one time, and a window adds 24 for each sample. In a window, tied scores with
 #' fractional weights need about 110 more, to keep their sums exact.
 #'
 #' If the system refuses memory, the result is an R error, and a fitter stays

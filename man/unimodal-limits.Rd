@@ -18,6 +18,7 @@ class \code{unimodal_error}.
    \code{times} in \link[=confint.unimodal_rectangle]{confint()} \tab 10,000,000 \cr
    \code{folds} in \code{\link[=unimodal_cv]{unimodal_cv()}} \tab 100,000, and the number of samples \cr
    Whole weights, when resampling \tab 1e15 in each class \cr
+   \code{repeats} in \code{\link[=unimodal_assess]{unimodal_assess()}} \tab 1,000 \cr
    bit64's integers \tab 2^53 in size \cr
    Distinct labels in a lazy table \tab 1,000 \cr
    Distinct scores in a lazy table \tab 1,000,000; none for a fit or a smooth curve \cr
@@ -29,11 +30,18 @@ fits more than that correctly, but \code{\link[=unimodal_remove]{unimodal_remove
 empty that score.
 }
 \section{Memory}{
+\tabular{ll}{
+   Work \tab Bytes a row beyond the input, about \cr
+   \code{\link[=unimodal_fit]{unimodal_fit()}} with signal in the labels, \code{\link[=unimodal_smooth]{unimodal_smooth()}} \tab 2 or less \cr
+   What sorts: a floor, a triage, a path, an exact calibration \tab 40 to 60 \cr
+   \code{\link[=unimodal_cv]{unimodal_cv()}}, \code{confint()} on two threads \tab 100 to 130 \cr
+   \code{\link[=unimodal_regression]{unimodal_regression()}} \tab 120, or 220 if every row is its own block \cr
+   \code{\link[=unimodal_assess]{unimodal_assess()}} \tab 220; to cross-validate, 370 with one repeat and more with each \cr
+}
 
-With signal in the labels, \code{\link[=unimodal_fit]{unimodal_fit()}} needs a few bytes a row beyond its
-input. Whatever sorts, such as a calibration or a path, needs up to about 100.
+
 A fitter needs at most 80 bytes for each distinct score that it has held at
-one time, and a window adds 16 for each sample. In a window, tied scores with
+one time, and a window adds 24 for each sample. In a window, tied scores with
 fractional weights need about 110 more, to keep their sums exact.
 
 If the system refuses memory, the result is an R error, and a fitter stays

@@ -126,8 +126,10 @@ and \code{groups} lower the sample size that the limits count on.
 
 Cross-validated limits count each sample once, however many the repeats. They
 are meant for the object itself, and are widened by how much it differs from
-the folds' fits. They have no exact guarantee; \code{docs/benchmarks.md} in the
-package's sources gives their measured coverage.
+the folds' fits. They have no exact guarantee. In simulations with rare classes,
+weights, groups and pure noise, nominal 95\% limits covered 90\% of the time or more,
+except for the AUC's, which fell to 85\%. \code{docs/benchmarks.md} in the package's
+sources has the tables.
 }
 
 \examples{
