@@ -206,9 +206,10 @@ void register_handle_class(DllInfo* dll) {
 
   // R finds the hook by this name, but only among the registered routines.
   // Registering turns the search for other symbols back on.
+  // Compilers allow a cast between any function types only by way of this one.
+  const auto untyped = reinterpret_cast<void (*)()>(&park_handles);
   const std::array<R_CMethodDef, 2> hooks{
-      {{"R_unload_unimodal", reinterpret_cast<DL_FUNC>(&park_handles), 1,
-        nullptr},
+      {{"R_unload_unimodal", reinterpret_cast<DL_FUNC>(untyped), 1, nullptr},
        {}}};
   R_registerRoutines(dll, hooks.data(), nullptr, nullptr, nullptr);
   R_useDynamicSymbols(dll, FALSE);
