@@ -122,7 +122,7 @@ Tallies pooled(const Tallies& tallies, const Numbers& positions) {
 
 }  // namespace
 
-Layout lay_out(const Tallies& tallies) {
+KnotsAndAxes lay_out(const Tallies& tallies) {
   Numbers scores;
   scores.reserve(tallies.size());
   for (const Tally& tally : tallies) scores.push_back(tally.score);
@@ -156,7 +156,7 @@ Layout lay_out(const Tallies& tallies) {
   std::sort(knots.begin(), knots.end());
   knots.erase(std::unique(knots.begin(), knots.end()), knots.end());
 
-  Layout layout{knots, {}};
+  KnotsAndAxes layout{knots, {}};
   layout.axes.push_back(
       {pooled(tallies, normal), mapped(knots, through(scores, normal)), {}});
   if (plain) {

@@ -13,20 +13,20 @@ namespace unimodal {
 // decreases as the score grows.
 struct Axis {
   Tallies cells;  // the samples, pooled finely, with positions for scores
-  std::vector<double> positions;  // of the knots of the Layout
+  std::vector<double> positions;  // of the knots that all axes share
   // On the axis of log odds, those that the scores claim at the two ends.
   std::optional<std::array<double, 2>> claimed;
 };
 
 // Risk that is a simple function of a margin, of log odds or of a rank is a
 // hard one on the other two scales, so each gets an axis where it applies.
-struct Layout {
+struct KnotsAndAxes {
   std::vector<double> knots;  // distinct scores, in order, dense on every axis
   std::vector<Axis> axes;
 };
 
 // There is at least one tally. The knots run from the lowest to the highest.
-Layout lay_out(const Tallies& tallies);
+KnotsAndAxes lay_out(const Tallies& tallies);
 
 }  // namespace unimodal
 

@@ -15,7 +15,7 @@ using Numbers = std::vector<double>;
 
 // Averages the splines of every axis at the knots. The probabilities are then
 // drawn in from 0 and 1 by `margin`, which keeps their order.
-SmoothCurve average(const Layout& layout, double margin) {
+SmoothCurve average(const KnotsAndAxes& layout, double margin) {
   // The splines are many and alike, so their evidence alone would be too sure.
   constexpr double kTempering = 0.7;
   constexpr double kNegligible = 1e-7;

@@ -9,7 +9,7 @@ using Values = Spline::Values;
 using Matrix = BandMatrix<kSplineKnots>;
 using Factors = BandFactors<kSplineKnots>;
 
-struct Cell {
+struct PlacedMass {
   Place place;
   Mass mass;
 };
@@ -56,7 +56,7 @@ struct Expansion {
   Matrix hessian{};
 };
 
-Expansion expand_likelihood(const std::vector<Cell>& cells,
+Expansion expand_likelihood(const std::vector<PlacedMass>& cells,
                             const Values& log_odds) {
   Expansion result;
   for (const auto& [place, mass] : cells) {
@@ -166,7 +166,7 @@ class Newton {
     return false;
   }
 
-  std::vector<Cell> cells_;
+  std::vector<PlacedMass> cells_;
   Values log_odds_{};
   Expansion likelihood_;  // at log_odds_
 };
