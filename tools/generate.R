@@ -10,7 +10,8 @@ files <- function(pattern) {
 write_units <- function() {
   unlink("src/units", recursive = TRUE)
   dir.create("src/units")
-  sources <- setdiff(files("[.]cpp$"), "RcppExports.cpp")
+  # The glue opens Rcpp's namespace, so it comes last.
+  sources <- c(setdiff(files("[.]cpp$"), "RcppExports.cpp"), "RcppExports.cpp")
   units <- split(sources, ifelse(startsWith(sources, "core/"), "core", "bindings"))
   for (name in names(units)) {
     includes <- sprintf("#include \"%s\"", units[[name]])
@@ -24,7 +25,7 @@ write_makevars <- function() {
   wrap <- function(words) {
     paste(strwrap(paste(words, collapse = " "), 76, exdent = 2), collapse = " \\\n")
   }
-  compiled <- files("^(RcppExports|units/.*)[.]cpp$")
+  compiled <- files("^units/.*[.]cpp$")
   writeLines(c(
     paste("#", notice),
     "CXX_STD = CXX17",

@@ -14,3 +14,4 @@
 #include "bind_text.cpp"
 #include "bridge.cpp"
 #include "handle.cpp"
+#include "RcppExports.cpp"
