@@ -29,6 +29,7 @@ round_trip <- function(object, ...) unserialize(serialize(object, NULL, ...))
 
 # Runs a function in a new R process that has not loaded the package.
 elsewhere <- function(fn, ...) {
+  testthat::skip_on_cran()
   testthat::skip_if_not_installed("callr")
   callr::r(fn, list(...))
 }

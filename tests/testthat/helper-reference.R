@@ -100,3 +100,6 @@ on_day <- function(n) as.Date("2025-01-01") + n
 weight_at <- function(age, options) {
   (age < as.double(options$window %||% Inf)) * 0.5^(age / as.double(options$half_life %||% Inf))
 }
+
+# The numbers of some random cases: all of them, or a third where time is short.
+some_cases <- function(count) seq_len(if (thorough()) count else ceiling(count / 3))

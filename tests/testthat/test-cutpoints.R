@@ -14,7 +14,7 @@ criteria <- list(
 
 test_that("every criterion equals exhaustive search, ties included", {
   withr::local_seed(1)
-  for (case in 1:300) {
+  for (case in some_cases(300)) {
     d <- small_case()
     shape <- all_shapes[[case %% 4 + 1]]
     rates <- all_rates(d$x, d$y, d$w, shape)

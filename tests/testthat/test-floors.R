@@ -1,6 +1,6 @@
 test_that("every floor equals exhaustive search", {
   withr::local_seed(2)
-  for (case in 1:400) {
+  for (case in some_cases(400)) {
     d <- small_case()
     shape <- all_shapes[[case %% 4 + 1]]
     rates <- all_rates(d$x, d$y, d$w, shape)
@@ -29,7 +29,7 @@ test_that("a floor is met though fractional weights round", {
 
 test_that("a floor on precision equals exhaustive search", {
   withr::local_seed(3)
-  for (case in 1:400) {
+  for (case in some_cases(400)) {
     d <- small_case()
     shape <- all_shapes[[case %% 4 + 1]]
     rates <- all_rates(d$x, d$y, d$w, shape)

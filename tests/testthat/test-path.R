@@ -1,6 +1,6 @@
 test_that("each row is the exhaustive optimum over its whole range of weights", {
   withr::local_seed(1)
-  for (case in 1:200) {
+  for (case in some_cases(200)) {
     d <- small_case()
     shape <- all_shapes[[case %% 4 + 1]]
     path <- as.data.frame(

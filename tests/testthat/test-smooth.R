@@ -63,7 +63,7 @@ has_shape <- function(values, shape) {
 
 test_that("the curve has its shape, stays in range, and lies in its band", {
   withr::local_seed(2)
-  for (case in 1:120) {
+  for (case in some_cases(120)) {
     d <- random_case()
     shape <- sample(c("auto", all_shapes), 1)
     range <- if (case %% 2 == 0) c(0, 1) else sort(runif(2))
