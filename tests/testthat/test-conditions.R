@@ -10,6 +10,9 @@ signalling_calls <- function(code) {
 }
 
 test_that("every message is in the snapshot", {
+  topics <- list.files(test_path("fixtures", "messages"), full.names = TRUE)
+  # Otherwise testthat deletes the snapshots when this test is skipped.
+  lapply(topics, announce_snapshot_file)
   skip_if_not_installed("bit64")
   skip_if_not_installed("dplyr")
   skip_if_not_installed("units")
@@ -32,7 +35,7 @@ test_that("every message is in the snapshot", {
   refusal <- stop_refusal
   table <- store(db, data.frame(x = 1:1001, y = 1:1001 > 9))
   local_internal("most_pooled_scores", 10)
-  for (topic in list.files(test_path("fixtures", "messages"), full.names = TRUE)) {
+  for (topic in topics) {
     path <- withr::local_tempfile()
     withr::with_output_sink(path, for (case in readLines(topic)) {
       writeLines(c("", paste(">", case)))
