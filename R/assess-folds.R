@@ -243,3 +243,16 @@ widen_for_refit <- function(held_out, folds, own) {
   held_out$conf.high <- scaled(scaled(held_out$conf.high) + pmax(shift, 0), exp)
   held_out
 }
+
+# A function that gives an object's own input, its `source`, less a fold of some `rows` that are
+# measured at another horizon. Samples whose state is not known there are in no fold.
+source_remover <- function(source, rows) {
+  own <- suppressMessages(sample_rows(source, NULL))
+  source <- fix_horizon(with_resample(source, attr(own, "resample")))
+  places <- match(rows$row, own$row)
+  function(fold) {
+    held <- !is.na(places[fold$at])
+    at <- places[fold$at][held]
+    take_copies(source, own, replace(own$copies, at, own$copies[at] - fold$copies[held]))
+  }
+}

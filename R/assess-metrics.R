@@ -1,60 +1,49 @@
-# The metrics of a rule other than its AUC, as a list of estimates. A prediction is 0 for
-# negative and 1 for positive; a triage's may be 0.5, for undecided.
-rule_metrics <- function(cases, level, prices, prevalence, triage) {
-  share <- function(happens, among = NULL) proportion(happens, cases, among, level)
-  positive <- cases$y == 1
-  high <- cases$prediction == 1
-  low <- cases$prediction == 0
-  metrics <- list(
-    sensitivity = share(!low, positive), specificity = share(!high, !positive),
-    ppv = share(positive, high), npv = share(!positive, low),
-    lr_positive = ratio_of_estimates(share(high, positive), share(high, !positive)),
-    lr_negative = ratio_of_estimates(share(low, positive), share(low, !positive)),
-    accuracy = share(high == positive, high | low), flagged = share(high)
+# Every metric that an assessment can report: its `label` in plots and tables, the `least` and
+# the `most` that it can be, and the `neutral` value that means no skill, no effect or no
+# miscalibration, if it has one. An assessment lists its metrics in this order.
+metric_table <- local({
+  metric <- function(label, least = 0, most = 1, neutral = NA_real_) {
+    data.frame(label, least, most, neutral)
+  }
+  rbind(
+    sensitivity = metric("Sensitivity"),
+    specificity = metric("Specificity"),
+    ppv = metric("PPV"),
+    npv = metric("NPV"),
+    lr_positive = metric("LR+", most = Inf, neutral = 1),
+    lr_negative = metric("LR-", most = Inf, neutral = 1),
+    accuracy = metric("Accuracy"),
+    youden = metric("Youden's index", least = -1, neutral = 0),
+    cost = metric("Cost", most = Inf),
+    # Summed over several classes, the squared errors can reach 2.
+    brier = metric("Brier score", most = 2),
+    log_loss = metric("Log loss", most = Inf),
+    ece = metric("Calibration error", neutral = 0),
+    auc = metric("AUC", neutral = 0.5),
+    undecided = metric("Undecided"),
+    flagged = metric("Flagged"),
+    brier_change = metric("Change in Brier score", -2, 2, neutral = 0),
+    log_loss_change = metric("Change in log loss", -Inf, Inf, neutral = 0),
+    slope = metric("Calibration slope", -Inf, Inf, neutral = 1),
+    intercept = metric("Calibration intercept", -Inf, Inf, neutral = 0),
+    observed_expected = metric("Observed / expected", most = Inf, neutral = 1),
+    mse = metric("Mean squared error", most = Inf),
+    hazard_ratio = metric("Hazard ratio", most = Inf, neutral = 1),
+    mean_loss = metric("Mean loss", -Inf, Inf),
+    gain = metric("Gain", -Inf, Inf, neutral = 0),
+    net_benefit = metric("Net benefit", least = -Inf, neutral = 0)
   )
-  if (!is.null(prevalence)) {
-    metrics$ppv <- predictive_value(metrics$lr_positive, prevalence, 1)
-    metrics$npv <- predictive_value(metrics$lr_negative, prevalence, -1)
-    metrics$ppv$note <- sprintf("ppv and npv are for a prevalence of %s.", format(prevalence))
-  }
-  if (triage) {
-    metrics$undecided <- share(!high & !low)
-  } else {
-    metrics$youden <- sum_of_estimates(metrics[c("sensitivity", "specificity")])
-    metrics$youden$limits <- metrics$youden$limits - 1
-  }
-  if (!is.null(prices)) {
-    paid <- (high & !positive) + prices$miss * (low & positive) + prices$undecided * !(high | low)
-    each_price <- setdiff(c(1, unlist(prices)), 0)
-    shares <- lapply(each_price, function(price) share(paid == price))
-    metrics$cost <- sum_of_estimates(shares, each_price)
-    weight <- format(prices$miss, digits = 4L)
-    metrics$cost$note <- sprintf("cost is at a class weight of %s.", weight)
-  }
-  metrics
-}
+})
 
-# The chance that a call with this likelihood `ratio` is right, by Bayes' rule. `side` is 1 for a
-# positive call and -1 for a negative one.
-predictive_value <- function(ratio, prevalence, side) {
-  chances <- stats::plogis(side * (stats::qlogis(prevalence) + log(ratio$limits)))
-  odds <- prevalence / (1 - prevalence)
-  slope <- side * odds / (1 + odds * ratio$limits[[1L]])^2
-  derive_estimate(chances[if (side > 0) 1:3 else c(1L, 3L, 2L)], list(ratio), slope)
-}
-
-# What a rule pays for a `miss` and when `undecided`, or `NULL` if it was given no costs.
-prices_of <- function(object) {
-  if (!inherits(object, "unimodal_triage")) {
-    return(list(miss = optimum_of(object)$class_weight, undecided = 0))
+# The table's row for each of `names`; or, with `difference`, that of one object's metric less
+# another's. A name that a user has edited is its own label, and has no bounds.
+describe_metrics <- function(names, difference = FALSE) {
+  found <- metric_table[match(names, rownames(metric_table)), ]
+  unknown <- is.na(found$label)
+  found[unknown, c("label", "least", "most")] <- list(names[unknown], -Inf, Inf)
+  if (difference) {
+    width <- found$most - found$least
+    found[c("least", "most", "neutral")] <- list(-width, width, 0 * seq_along(names))
   }
-  options <- object$options
-  if (!is.null(options$undecided_cost)) {
-    miss <- numeric_class_weight(options$class_weight, object$strict)
-    list(miss = miss, undecided = options$undecided_cost)
-  }
-}
-
-regression_metrics <- function(cases, level) {
-  list(mse = mean_with_limits((cases$y - cases$prediction)^2, cases, level))
+  found
 }

@@ -88,16 +88,6 @@ study_options <- function(call, objects, new) {
   c(options, new = new, folds_stated = "folds" %in% call$stated)
 }
 
-# The model that has an object's schema, options and samples.
-whole_of <- function(object) {
-  if (inherits(object, "unimodal_grouped")) grouping_of(object) else object
-}
-
-# The object itself, or one group's result, which stands for the kind of all.
-example_of <- function(object) {
-  if (inherits(object, "unimodal_grouped")) first_result(object) else object
-}
-
 scores_of <- function(input) input$samples$scores %||% as.double(input$samples$x)
 
 new_subject <- function(object, input, refit = FALSE) {

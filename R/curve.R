@@ -1,4 +1,121 @@
-# What a calibration and a regression share: both are of class "unimodal_curve".
+# A fitted curve in words.
+
+# The rows at which a running total first reaches these shares.
+quantile_rows <- function(weights, shares) {
+  totals <- cumsum(weights)
+  findInterval(shares * totals[[length(totals)]], totals, left.open = TRUE) + 1L
+}
+
+# Probabilities as text, with two digits that tell each from 0 and from 1.
+format_probabilities <- function(values) {
+  digits <- pmin(2 + pmax(floor(-log10(1 - values)) - 1, 0), 15)
+  mapply(format, values, digits = digits)
+}
+
+# Scores as text, with no more digits than tell them apart.
+format_apart <- function(scores, type) {
+  if (inherits(type, c("Date", "POSIXct")) && isTRUE(min(diff(scores)) > 1)) scores <- round(scores)
+  for (digits in 3:15) {
+    shown <- format_scores(scores, type, digits)
+    if (!anyDuplicated(shown)) break
+  }
+  shown
+}
+
+#' How a probability moves across the scores
+#'
+#' The ends of a curve are its noisiest part, so this reads it at the 5th and
+#' 95th percentile, and at the most extreme of the percentiles between.
+#' @param scores,values,weights Double vectors, with an element for each knot or block.
+#' @noRd
+format_course <- function(scores, values, weights, object) {
+  rows <- quantile_rows(weights, seq(0.05, 0.95, by = 0.05))
+  pick <- if (object$options$shape == "valley") which.min else which.max
+  rows <- c(rows[[1L]], if (turns(values[rows])) rows[[pick(values[rows])]], rows[[length(rows)]])
+  name <- object$schema$score_name
+  shown <- format_probabilities(values[rows])
+  if (all(shown == shown[[1L]])) {
+    return(sprintf("Over the middle 90%% of %s, the probability is %s.", name, shown[[1L]]))
+  }
+  points <- paste(shown, "at", format_apart(scores[rows], object$schema$type))
+  moves <- ifelse(diff(values[rows]) > 0, "rises", "falls")
+  c(
+    sprintf("Over the middle 90%% of %s, the probability", name),
+    paste0(
+      "  ", moves[[1L]], " from ", points[[1L]], " to ", points[[2L]],
+      if (length(rows) == 3L) paste0(", then ", moves[[2L]], " to ", points[[3L]]), "."
+    )
+  )
+}
+
+error_words <- c(brier = "Brier score", log_loss = "log loss", mse = "mean squared error")
+
+format_errors <- function(errors) {
+  paste("In sample:", toString(paste(error_words[names(errors)], signif(errors, 4L))))
+}
+
+# The forms in which a calibration gives its predictions.
+
+prediction_types <- c("response", "prob", "class")
+
+#' Probabilities of the positive class, in the form that was asked for
+#' @param type String: one of `prediction_types`.
+#' @param schema List: how the object reads data.
+#' @noRd
+as_prediction <- function(values, type, schema) {
+  if (type == "response") {
+    return(values)
+  }
+  if (type == "class") {
+    return(restore_labels(values > 0.5, schema$coding))
+  }
+  labels <- restore_labels(c(FALSE, TRUE), schema$coding)
+  columns <- rlang::set_names(list(1 - values, values), paste0(".pred_", labels))
+  # yardstick and caret expect the columns in the order of a factor's levels.
+  list2DF(if (is.factor(labels)) columns[order(labels)] else columns)
+}
+
+#' Probabilities as they would be if the classes had other shares
+#'
+#' Bayes' rule, which holds if the scores of each class are distributed as before.
+#' @param values Matrix with a column for each class.
+#' @param masses Named numbers: the weight of each class where `values` hold.
+#' @param shares Numbers, in the same order.
+#' @noRd
+restate_shares <- function(values, masses, shares) {
+  if (any(masses == 0)) {
+    stop_unimodal(
+      "one_class", "{.arg prevalence} needs a calibration that has seen every class.",
+      x = "No sample was in {quote_values(names(masses)[masses == 0][[1L]])}."
+    )
+  }
+  values <- values * rep(shares / proportions(masses), each = nrow(values))
+  values / rowSums(values)
+}
+
+# The same for probabilities of the positive class, in a vector or a band. `prevalence`
+# is the user's, or `NULL`; `masses` are those of the negative and the positive class.
+restate_positives <- function(values, masses, prevalence, schema) {
+  if (is.null(check_option(prevalence, "prevalence"))) {
+    return(values)
+  }
+  names(masses) <- class_labels(schema$coding)
+  both <- cbind(1 - c(values), c(values))
+  values[] <- restate_shares(both, masses, c(1 - prevalence, prevalence))[, 2L]
+  values
+}
+
+# The shares of several `classes`, in their order, from the user's named `prevalence`.
+class_shares <- function(prevalence, classes) {
+  at <- match_text(as.character(classes), names(prevalence))
+  check_option(prevalence, "prevalence", requirement(
+    paste("shares above 0 that sum to 1, named", list_values(as.character(classes))),
+    function(shares) {
+      is_numbers(c(shares), length(classes)) && !anyNA(at) && all(shares > 0) &&
+        abs(sum(shares) - 1) < 1e-6
+    }
+  ))[at]
+}
 
 is_calibration <- function(object) inherits(object, "unimodal_calibration")
 
@@ -32,162 +149,6 @@ line_through <- function(blocks, interpolation) {
   list(x = c(rbind(starts, stops)), y = values, flat = interpolation == "step")
 }
 
-#' Use a calibration or a regression
-#'
-#' Beyond the training scores, predictions carry the end values outward. They
-#' never leave the range of the blocks' values.
-#'
-#' @param object,x A calibration or a regression.
-#' @param newdata Vector of scores, or a data frame from which to compute them
-#'   by the formula. The default is the training rows.
-#' @param type String: `"response"` gives numbers. For a calibration, `"prob"`
-#'   gives a data frame with a `.pred_<class>` column for each class, as
-#'   tidymodels has them; `"class"` gives the user's own label for the likelier
-#'   class, or the negative one at exactly 0.5.
-#' @param interpolation String, as for [unimodal_calibrate()]; or `NULL` for the
-#'   object's own.
-#' @param prevalence Number between 0 and 1, or `NULL`: the share of positives where the
-#'   predictions will be used, if it is not that of the training rows, as after undersampling
-#'   or in a case-control study. The probabilities are restated by Bayes' rule, which assumes
-#'   that the scores of each class are distributed as before. They can then leave `range`.
-#' @param row.names,optional Ignored.
-#' @param ... Must be empty, except for `as.data.frame()`, which ignores it.
-#' @return
-#' * `predict()`, `fitted()` and `residuals()`: a number for each row, or `NA`.
-#' * `as.data.frame()`: a row for each block, with its `lower` and `upper`
-#'   training score, `centre`, `weight`, `observed` mean and fitted `value`.
-#' * `coef()`: the ends of the modal block, which is the highest block, or the
-#'   lowest for a valley.
-#' * `summary()`: a list of `mode` (the centre of that block), `blocks`, `nobs`,
-#'   and the mean error of the blocks in sample: `brier` and `log_loss`, or
-#'   `mse`.
-#' @family curves
-#' @export
-#' @examples
-#' calibration <- unimodal_calibrate(1:8, c(0, 0, 1, 0, 1, 1, 0, 0))
-#' as.data.frame(calibration)
-#' summary(calibration)$mode
-#' predict(calibration, c(2.25, 100))
-#' predict(calibration, 2.25, interpolation = "step")
-#' residuals(calibration)
-predict.unimodal_curve <- function(object, newdata, type = "response", ...,
-                                   interpolation = NULL, prevalence = NULL) {
-  check_dots(...)
-  check_option(type, "type", one_of(if (is_calibration(object)) prediction_types else "response"))
-  if (!is.null(interpolation)) interpolation <- check_option(interpolation, "interpolation")
-  if (!is.null(prevalence)) check_outcome(object$schema, "labels")
-  all <- blocks <- check_model(object)$blocks
-  scores <- scores_to_predict(object, newdata)
-  check_scale(object, scores)
-  if (length(scores) < length(blocks$lower) / 64) {
-    # A few scores need only the blocks around them.
-    near <- outer(findInterval(scores, blocks$lower), -1:1, `+`)
-    blocks <- lapply(blocks, `[`, sort(unique(held_within(c(1, near), c(1, length(blocks$lower))))))
-  }
-  curve <- line_through(blocks, interpolation %||% object$options$interpolation)
-  values <- restate_positives(
-    apply_curve(curve, scores), crossprod(all$weight, cbind(1 - all$observed, all$observed))[1L, ],
-    prevalence, object$schema
-  )
-  as_prediction(values, type, object$schema)
-}
-
-#' @rdname predict.unimodal_curve
-#' @export
-fitted.unimodal_curve <- function(object, ...) {
-  check_dots(...)
-  predict(object)
-}
-
-#' @rdname predict.unimodal_curve
-#' @export
-residuals.unimodal_curve <- function(object, ...) {
-  check_dots(...)
-  responses_of(training_input(object)) - predict(object)
-}
-
-blocks_frame <- function(object) {
-  blocks <- check_model(object)$blocks
-  scores <- c("lower", "upper", "centre")
-  blocks[scores] <- lapply(blocks[scores], restore_scores, object$schema$type)
-  list2DF(blocks)
-}
-
-#' @rdname predict.unimodal_curve
-#' @export
-as.data.frame.unimodal_curve <- function(x, row.names = NULL, optional = FALSE, ...) {
-  blocks_frame(x)
-}
-
-modal_block <- function(object) {
-  blocks <- blocks_frame(object)
-  pick <- if (object$options$shape == "valley") which.min else which.max
-  blocks[pick(blocks$value), ]
-}
-
-#' @rdname predict.unimodal_curve
-#' @export
-coef.unimodal_curve <- function(object, ...) {
-  check_dots(...)
-  mode <- modal_block(object)
-  c(lower = mode$lower, upper = mode$upper)
-}
-
-#' @export
-format.unimodal_calibration <- function(x, ...) {
-  blocks <- check_model(x)$blocks
-  options <- x$options
-  certain <- intersect(0:1, blocks$value)
-  c(
-    format_title("calibration", x),
-    format_course(blocks$centre, blocks$value, blocks$weight, x),
-    format_coding(x$schema),
-    sprintf(
-      "%s, least %s within [%s, %s]", format_blocks(x),
-      error_words[[if (options$loss == "log") "log_loss" else "brier"]],
-      format(options$range[[1L]]), format(options$range[[2L]])
-    ),
-    format_errors(x$errors),
-    turn_note(x),
-    if (length(certain) > 0L) {
-      sprintf(
-        "Some scores get exactly %s. For new data, use unimodal_smooth().",
-        paste(certain, collapse = " or ")
-      )
-    }
-  )
-}
-
-#' @export
-format.unimodal_regression <- function(x, ...) {
-  mode <- modal_block(x)
-  where <- unique(format_scores(as.double(coef(x)), x$schema$type))
-  c(
-    format_title("regression", x),
-    sprintf(
-      "The %s %s, %s, is at %s = %s.", if (x$options$shape == "valley") "lowest" else "highest",
-      x$schema$label_name, format(mode$value), x$schema$score_name, paste(where, collapse = " to ")
-    ),
-    format_blocks(x),
-    format_errors(x$errors)
-  )
-}
-
-format_blocks <- function(object) {
-  blocks <- count_of(length(object$blocks$value), "block")
-  sprintf("%s, %s interpolation", blocks, object$options$interpolation)
-}
-
-#' @rdname predict.unimodal_curve
-#' @export
-summary.unimodal_curve <- function(object, ...) {
-  check_dots(...)
-  fields <- list(
-    mode = modal_block(object)$centre, blocks = blocks_frame(object), nobs = nobs(object)
-  )
-  new_summary(c(fields, as.list(object$errors)), object, "blocks")
-}
-
 # Warn if a calibration of probabilities is given percentages or log odds, which would nearly all
 # get an end value. A hundred of the `scores`, evenly spaced, are enough to tell.
 check_scale <- function(object, scores) {
@@ -205,4 +166,28 @@ check_scale <- function(object, scores) {
       i = if (min(some) >= 0) percent_hint else "If they are log odds, apply {.fn plogis} first."
     )
   }
+}
+
+check_prediction <- function(type, interval, level) {
+  check_option(type, "type", one_of(prediction_types))
+  check_option(interval, "interval", one_of(c("none", "confidence")))
+  check_option(level, "level")
+  if (interval == "confidence" && type != "response") {
+    stop_unimodal("arguments", "An {.arg interval} goes with {.code type = \"response\"}.")
+  }
+}
+
+training_rows_note <- c(
+  "These probabilities separate the classes. Are they for the model's own training rows?",
+  "If so, this curve will make new rows worse: fit it to held-out or out-of-bag predictions."
+)
+
+# Are a curve's scores probabilities that rank its samples all but perfectly?
+separates_classes <- function(object) {
+  knots <- object$knots
+  shares <- lapply(knots[c("negative", "positive")], proportions)
+  auc <- sum(shares$positive * (cumsum(shares$negative) - shares$negative / 2))
+  rarer <- min(sum(knots$negative), sum(knots$positive)) / sum(knots$negative, knots$positive)
+  are_probabilities(knots$score, object$schema$type) && rarer * object$size >= 10 &&
+    abs(auc - 0.5) > 0.499
 }

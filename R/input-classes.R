@@ -116,3 +116,14 @@ class_vectors <- function(vectors) {
   vectors$samples[c("x", "y", "scores")] <- list(scores[, 1L], numbers[match(labels, seen)], scores)
   vectors
 }
+
+# The term that computes one class's score.
+class_term <- function(schema, k) {
+  term <- schema$terms$x
+  if (!rlang::is_call(term$expr, "cbind", n = length(schema$classes))) {
+    return(column_term(schema$columns[[k]]))
+  }
+  term$expr <- term$expr[[schema$positions[[k]] + 1L]]
+  term$columns <- intersect(term$columns, variables_in(term$expr))
+  term
+}

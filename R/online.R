@@ -172,3 +172,281 @@ check_online_options <- function(options) {
     )
   }
 }
+
+#' Add samples to a fitter
+#'
+#' Gives new labelled scores to a fitter from [unimodal_online()], and brings its
+#' thresholds up to date. The fitter is changed in place, in O(log n) a sample.
+#'
+#' The *chunk*, which is the rows of one call, is checked whole first, so bad
+#' input changes nothing. If a long chunk is interrupted, or memory runs out, the
+#' fitter holds the first part of it: `nobs()` says how much, and for a window
+#' so does the count of samples seen that `print()` shows.
+#'
+#' @param object A fitter.
+#' @param x Vector of scores; or a data frame, if the fitter was made from a
+#'   formula. Columns named as `z`, `weights` or `time` then are used again.
+#' @param y Vector of labels. The first labels fix the coding for the life of
+#'   the fitter.
+#' @param data Data frame, in place of `x`.
+#' @param time Dates or date-times: one for each row, or one for them all. It is
+#'   looked up in the data, as `weights` is. A fitter needs it if its `window` or
+#'   `half_life` is a [difftime].
+#' @param max_gap A [difftime], or `Inf`: the longest jump that the clock may
+#'   make in this call. The default is the fitter's own limit.
+#' @inheritParams unimodal_fit
+#' @return The fitter, invisibly.
+#' @family streams
+#' @export
+#' @examples
+#' fitter <- unimodal_online(shape = "peak")
+#' update(fitter, c(1, 2, 3), c(0, 1, 0))
+#' update(fitter, 2.8, 1)
+#' coef(fitter)
+#'
+#' week <- unimodal_online(window = as.difftime(7, units = "days"), shape = "peak")
+#' update(week, c(1, 2, 3), c(0, 1, 0), time = as.Date("2025-03-01"))
+#' update(week, 2.8, 1, time = as.Date("2025-03-08"))
+#' nobs(week)
+update.unimodal_online <- function(object, x = NULL, y = NULL, ..., data = NULL, z = NULL,
+                                   weights = NULL, time = NULL, max_gap = NULL, na.rm = FALSE) {
+  # This runs once for each sample of a stream, so it calls no R function that
+  # it can avoid, not even the wrapper of the routine.
+  done <- is.numeric(x) &&
+    .Call(`_unimodal_core_quick_update`, object, nargs(), x, y, z, weights, time, na.rm)
+  if (!done) {
+    status <- fitter_status(object)
+    check_no_options(...names(), status$options)
+    check_dots(...)
+    call <- capture_call()
+    feed(object, read_chunk(call, status), max_gap)
+  }
+  invisible(object)
+}
+
+check_no_options <- function(names, options) {
+  for (option in intersect(names, online_options)) {
+    stop_unimodal(
+      "arguments", "The {.arg {option}} of a fitter cannot be changed in place.",
+      i = if (option %in% clock_options && !is.finite(options$window)) {
+        "Start again with {.code unimodal_online({option} = ...)}."
+      } else {
+        "{.code unimodal_online(fitter, {option} = ...)} makes a new one of its samples."
+      }
+    )
+  }
+}
+
+# Read a chunk for a fitter.
+read_chunk <- function(call, status) {
+  schema <- status$schema
+  if (has_clock(status$options) && !is.null(schema$clock$term)) {
+    schema$terms$time <- schema$clock$term
+  }
+  as_chunk(read_more(call, schema), status$options)
+}
+
+#' @export
+format.unimodal_online <- function(x, ...) {
+  status <- fitter_status(x)
+  c(
+    format_optimum(x, "fitter"), format_forgetting(status),
+    if (is.finite(status$now)) {
+      paste("Latest time seen:", format_moment(status$now, status$schema$clock$type))
+    },
+    if (status$options$engine != "btree") paste("Engine:", status$options$engine)
+  )
+}
+
+# What a fitter remembers, in words; or `NULL` if it forgets nothing.
+format_forgetting <- function(status) {
+  window <- status$options$window
+  half_life <- status$options$half_life
+  seen <- count_of(status$seen, "sample")
+  if (is.object(window)) {
+    sprintf(
+      "Window: the last %s, holding %s of %s seen",
+      format_span(as_seconds(window)), format_count(status$nobs), seen
+    )
+  } else if (is.finite(window)) {
+    sprintf("Window: the last %s of %s seen", format_count(window), seen)
+  } else if (is.finite(half_life)) {
+    span <- if (is.object(half_life)) format_span(as_seconds(half_life))
+    size <- fitter_size(status)
+    paste0(
+      "Half-life: ", span %||% count_of(half_life, "sample"), if (!is.na(size)) {
+        paste(", for an effective sample size of", format_count(round(size, as.integer(size < 10))))
+      }
+    )
+  }
+}
+
+# What a fitter's samples are worth, or `NA` if it cannot tell. This takes only its sums.
+fitter_size <- function(status) {
+  pooled <- list(pooling = list(), schema = status$schema)
+  try_value(suppressMessages(read_weights(pooled, status$sizes)$size)) %||% NA_real_
+}
+
+#' @export
+print.unimodal_online <- print.unimodal_model
+
+#' @export
+summary.unimodal_online <- function(object, ...) {
+  summary <- NextMethod()
+  status <- fitter_status(object)
+  if (is.finite(status$options$half_life)) summary$effective_size <- fitter_size(status)
+  summary
+}
+
+#' Copy or merge fitters
+#'
+#' `unimodal_copy()` makes an independent fitter with the same state. `merge()`
+#' makes a new fitter equal to one fed both streams, and leaves the two as they
+#' were. Both take linear time.
+#'
+#' To be merged, fitters must have the same options, formula, label coding and
+#' type of score, and must not forget: two windows have no order between them.
+#' If only one has a formula, the other's scores are taken to be its values.
+#'
+#' @param fitter,x,y Fitters.
+#' @param ... Must be empty.
+#' @return A new fitter.
+#' @family streams
+#' @export
+#' @examples
+#' shards <- split(mtcars, rep(1:4, 8))
+#' fitters <- lapply(shards, function(shard) unimodal_online(am ~ wt, shard, shape = "decreasing"))
+#' whole <- Reduce(merge, fitters)
+#' coef(whole)
+#' coef(unimodal_fit(am ~ wt, mtcars, shape = "decreasing"))
+#'
+#' trial <- unimodal_copy(whole)
+#' update(trial, data.frame(am = 1, wt = 3.2))
+#' c(nobs(whole), nobs(trial))
+unimodal_copy <- function(fitter) copy_fitter(check_fitter(fitter))
+
+#' @rdname unimodal_copy
+#' @export
+merge.unimodal_online <- function(x, y, ...) {
+  check_dots(...)
+  a <- check_fitter(x, "x")
+  b <- check_fitter(y, "y")
+  if (forgets(a$options) || forgets(b$options)) {
+    stop_unimodal(
+      "merge", "Fitters with a {.arg window} or {.arg half_life} cannot be
+       merged, as their samples have no common order."
+    )
+  }
+  for (name in online_options) {
+    if (!identical(a$options[[name]], b$options[[name]])) {
+      stop_merge(name, describe(a$options[[name]]), describe(b$options[[name]]))
+    }
+  }
+  schema <- merge_schemas(a$schema, b$schema)
+  new_fitter(a$options, schema, core_fitter_merge(a$handle, b$handle))
+}
+
+stop_merge <- function(what, a, b) {
+  stop_unimodal(
+    "merge", "Fitters that differ in {what} cannot be merged.",
+    x = "{.arg x} has {a}, and {.arg y} has {b}."
+  )
+}
+
+check_same_term <- function(a, b) {
+  if (all(c(a$state, b$state) == "ready") && !same_term(a, b)) {
+    text <- function(term) if (is.null(term)) "none" else deparse1(term$expr)
+    stop_merge("a term of the formula, or in the values it uses,", text(a), text(b))
+  }
+}
+
+merge_schemas <- function(a, b) {
+  # Each trait is compared only where both fitters have it.
+  traits <- function(schema) {
+    positive <- schema$coding$positive %||% schema$positive
+    list(
+      target = schema$target,
+      `positive class` = if (!is.null(positive)) label_keys(positive),
+      `type of score` = if (!is.null(schema$type)) describe_type(schema$type),
+      units = if (!is.null(schema$units)) toString(vapply(schema$units, unit_name, "")),
+      `meaning of the weights` = schema$weighting
+    )
+  }
+  first <- traits(a)
+  second <- traits(b)
+  for (name in names(first)) {
+    if (isTRUE(first[[name]] != second[[name]])) {
+      stop_merge(name, first[[name]], second[[name]])
+    }
+  }
+  if (!is.null(a$terms) && !is.null(b$terms)) {
+    for (name in union(names(a$terms), names(b$terms))) {
+      check_same_term(a$terms[[name]], b$terms[[name]])
+    }
+  }
+  coding <- merge_codings(a$coding, b$coding)
+  if (isFALSE(coding)) {
+    stop_merge("labels", list_values(class_labels(a$coding)), list_values(class_labels(b$coding)))
+  }
+  schema <- if (is.null(a$target)) b else a
+  if (is.null(schema$terms) && !is.null(a$terms %||% b$terms)) {
+    from_formula <- c("terms", "score_name", "label_name")
+    schema[from_formula] <- (if (is.null(a$terms)) b else a)[from_formula]
+  }
+  schema$positive <- a$positive %||% b$positive
+  schema$coding <- coding
+  for (name in c("weighting", "counted", "decayed")) schema[[name]] <- a[[name]] %||% b[[name]]
+  schema
+}
+
+#' Take samples back from a fitter
+#'
+#' Undoes [update()][update.unimodal_online()] for the given samples, in place
+#' and in O(log n) each. If any of them is not in the fitter, none is removed.
+#'
+#' Give each sample as it was added, with its weight. A fitter pools the samples
+#' that share a score and a class, keeping their number and total. So among
+#' tied samples of unequal weights or losses, it can tell only whether the
+#' total covers the one asked for.
+#'
+#' @param fitter A fitter with the default engine and no `window` or
+#'   `half_life`.
+#' @inheritParams update.unimodal_online
+#' @return The fitter, invisibly.
+#' @family streams
+#' @export
+#' @examples
+#' fitter <- unimodal_online(1:5, c(0, 1, 1, 1, 0), shape = "peak")
+#' unimodal_remove(fitter, 2, 1)
+#' coef(fitter)
+#' try(unimodal_remove(fitter, c(3, 9), c(1, 1)))
+#' nobs(fitter)
+unimodal_remove <- function(fitter, x = NULL, y = NULL, ..., data = NULL,
+                            z = NULL, weights = NULL, na.rm = FALSE) {
+  check_dots(...)
+  status <- check_fitter(fitter)
+  if (forgets(status$options) || status$options$engine == "levels") {
+    stop_unimodal(
+      "option", "Samples cannot be removed from a fitter with a {.arg window}, a
+       {.arg half_life} or {.code engine = \"levels\"}."
+    )
+  }
+  check_unlocked(fitter)
+  call <- capture_call()
+  input <- read_more(call, status$schema)
+  report_audit(core_audit(input), input$na.rm, empty = TRUE)
+  check_negatives_seen(input$schema$coding, status$schema$coding)
+  core_fitter_remove(fitter$handle, as_chunk(input, status$options))
+  invisible(fitter)
+}
+
+# Negative labels are pooled, so the core cannot tell that one is a stranger.
+check_negatives_seen <- function(asked, known) {
+  unseen <- setdiff(asked$negative, known$negative)
+  if (length(unseen) > 0L) {
+    stop_unimodal(
+      "absent", "The fitter has no sample labelled {quote_values(unseen[[1L]])},
+       so nothing was removed."
+    )
+  }
+}

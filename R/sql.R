@@ -134,3 +134,157 @@ check_not_times <- function(scores) {
     )
   }
 }
+
+# All that differs between engines, beyond what dbplyr writes for us: quoting,
+# functions and the limit on rows. A dialect is a list of the connection, `con`,
+# and the entries below. Those that are text are formats for sprintf().
+
+standard_dialect <- list(
+  double = "CAST(%s AS DOUBLE PRECISION)",
+  floor = "FLOOR(%s)", # of a number that is not negative
+  least = "LEAST", greatest = "GREATEST",
+  truth = "%s", # a column of booleans or numbers, as a condition
+  one_of_many = "%s", # a constant, not negative, in a query that has thousands
+  computed_once = "%s", # a subquery whose columns are costly
+  hashed = "%s", # a subquery that will be grouped by a computed column
+  infinity = NULL, # after its sign, unless it is a cast of the word
+  fence = NULL, # a stage, if the engine would copy its values into every use of them
+  shallow = FALSE, # whether stages must be listed under WITH, since few can be nested
+  no_table = NULL, # what a query of one row must be FROM
+  arrays = FALSE, # whether curves are looked up in PostgreSQL's arrays
+  sharded = FALSE, # whether a table's groups can bring the work to its shards
+  untyped = NULL # the tests that it takes if any column can hold text
+)
+
+# By a pattern for the name of dbplyr's dialect. The first to match is used.
+dialect_changes <- list(
+  sqlite = list(
+    # FLOOR is left out of some builds.
+    floor = "CAST(%s AS INTEGER)",
+    # Otherwise each use of a column computes it again.
+    computed_once = "%s LIMIT -1 OFFSET 0",
+    fence = "%s LIMIT -1 OFFSET 0",
+    shallow = TRUE,
+    least = "MIN", greatest = "MAX",
+    infinity = "%s9e999",
+    # It compares each constant with all the earlier ones, unless it calls a function.
+    one_of_many = "ABS(%s)",
+    # A cast or a driver would turn text into 0. Numbers sort before all text.
+    untyped = list(
+      is_number = "%s < ''",
+      is_text = "(TYPEOF(%1$s) IN ('text', 'blob') AND TRIM(%1$s) <> '')",
+      unless_blank = "CASE WHEN TRIM(%1$s) <> '' THEN %1$s END"
+    )
+  ),
+  # Its connections inherit from PostgreSQL's.
+  redshift = list(),
+  `postgres|^pq` = list(
+    truth = "(%s <> '0')",
+    # The planner expects a group for each distinct score, and so sorts the table.
+    # Behind a union it expects few, and hashes them, still in parallel.
+    hashed = "%1$s UNION ALL SELECT * FROM (%1$s) unimodal_none WHERE 1 = 0",
+    fence = "%s OFFSET 0",
+    arrays = TRUE,
+    sharded = TRUE
+  ),
+  bigquery = list(double = "CAST(%s AS FLOAT64)"),
+  `spark|databricks|hive|impala` = list(double = "CAST(%s AS DOUBLE)"),
+  `oracle|^oraconnection` = list(
+    double = "CAST(%s AS BINARY_DOUBLE)", infinity = "%sBINARY_DOUBLE_INFINITY", no_table = "DUAL"
+  ),
+  # These have no infinity, so a vast number stands in.
+  `mysql|mariadb` = list(double = "CAST(%s AS DOUBLE)", infinity = "%s1.797e308"),
+  `mssql|sql.server|teradata` = list(infinity = "%s1.797e308")
+)
+
+# The dialect in which dbplyr writes for a connection.
+dialect_of <- function(con) {
+  # Before 2.6.0, dbplyr goes by the connection's class and those that it extends.
+  ask <- get0("sql_dialect", asNamespace("dbplyr"), inherits = FALSE, ifnotfound = identity)
+  classes <- with_connection(con, function(con) .class2(with_database(ask(con))))
+  matches <- function(pattern) any(grepl(pattern, classes, ignore.case = TRUE))
+  changes <- dialect_changes[Filter(matches, names(dialect_changes))]
+  c(utils::modifyList(standard_dialect, c(changes, list(list()))[[1L]]), list(con = con))
+}
+
+# Call `fn` with the connection, or with one borrowed from a pool, whose class tells no engine.
+with_connection <- function(con, fn) {
+  if (inherits(con, "Pool")) {
+    con <- with_database(pool::poolCheckout(con))
+    on.exit(pool::poolReturn(con))
+  }
+  fn(con)
+}
+
+# Do something with a connection, and give any failure the package's class.
+with_database <- function(work) {
+  tryCatch(work, error = function(error) {
+    too_deep <- "stack overflow|stack depth|expression depth|tree is too large|nested too deeply"
+    stop_unimodal(
+      "database", "The database query failed.", x = "{conditionMessage(error)}",
+      i = if (grepl(too_deep, conditionMessage(error), ignore.case = TRUE)) {
+        "The lazy table has too many steps. Store it first, with {.fn dplyr::compute}."
+      }
+    )
+  })
+}
+
+# Builds and runs queries.
+
+run_query <- function(con, query) {
+  with_lower_names(with_database(DBI::dbGetQuery(con, query)))
+}
+
+# Some engines give names in upper case.
+with_lower_names <- function(rows) rlang::set_names(rows, fold_case)
+
+# Counts may come as integer64.
+as_doubles <- function(rows) lapply(rows, function(column) as.double(as_column(column, "data")))
+
+# `columns` is SQL, named by the aliases. `by` is what to group by. `most` limits the rows, to
+# the first in some `order` if that is given.
+sql_select <- function(columns, from, dialect, where = NULL, by = NULL, most = NULL, order = NULL) {
+  columns <- toString(paste(columns, "AS", names(columns)))
+  by <- if (length(by) > 0L) toString(by)
+  if (is.null(most)) {
+    return(paste(c(
+      "SELECT", columns, "FROM", from, if (!is.null(where)) c("WHERE", where),
+      if (!is.null(by)) c("GROUP BY", by)
+    ), collapse = " "))
+  }
+  clause <- function(text) if (!is.null(text)) dbplyr::sql(text)
+  as.character(with_database(dbplyr::sql_query_select(
+    dialect$con, clause(columns), clause(from),
+    where = clause(where), group_by = clause(by), order_by = clause(order),
+    limit = as.integer(most)
+  )))
+}
+
+# A query of sums, counts, minima and maxima over a source. Its keys, `by`, are columns of
+# the source or the computed `cell`. The totals are taken first within the source's groups,
+# because PostgreSQL hands an aggregation to its shards only if it groups by their key.
+sql_totals <- function(source, columns, by, where = NULL, cell = NULL, most = NULL, order = NULL) {
+  dialect <- source$dialect
+  from <- source$from
+  grouped <- length(source$groups) > 0L
+  if (!is.null(cell)) {
+    kept <- rlang::set_names(c("x", "y", "mass", source$groups))
+    rows <- sql_select(c(kept, cell = cell), from, dialect, where)
+    from <- sprintf("(%s) unimodal_cells", if (grouped) rows else sprintf(dialect$hashed, rows))
+    where <- NULL
+  }
+  if (grouped) {
+    total <- grepl("^(SUM|COUNT|MIN|MAX)[(]", columns)
+    inner <- sql_select(
+      c(rlang::set_names(by), columns[total]), from, dialect, where, c(by, source$groups)
+    )
+    # Always true, but it tells a planner that few rows will travel.
+    from <- sprintf("(%s HAVING COUNT(*) > 0) unimodal_groups", inner)
+    fn <- ifelse(grepl("^(MIN|MAX)", columns), substr(columns, 1L, 3L), "SUM")
+    columns[total] <- sprintf("%s(%s)", fn, names(columns))[total]
+    where <- NULL
+  }
+  sql_select(columns, from, dialect, where, by, most, order)
+}
+
+sql_all <- function(conditions) paste(conditions, collapse = " AND ")

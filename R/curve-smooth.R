@@ -1,0 +1,325 @@
+#' Turn scores into probabilities that hold on new data
+#'
+#' Learns the probability of the positive class from a score, such as a
+#' classifier's output or a biomarker, with nothing to tune. The curve is smooth,
+#' never gives exactly 0 or 1, and comes with a confidence band. Reach for this
+#' first; [unimodal_calibrate()] is the step function that fits its own rows
+#' best, and predicts new ones worse.
+#'
+#' Fit it on rows that the classifier was not trained on.
+#'
+#' @section Shape:
+#' With `shape = "auto"` the curve rises or falls throughout, unless the data
+#' clearly supports one turn: a peak or a valley. A rising or falling curve keeps
+#' the ranking of the scores, except where it is flat. Beyond the training
+#' scores it is flat. A risk that turns more than once needs another tool, such
+#' as a GAM.
+#'
+#' @section Several classes:
+#' Give a matrix or data frame with a column for each class, or a formula such as
+#' `y ~ cbind(a, b, c)`. Columns are matched to classes by name, with or without the
+#' prefix `.pred_` or `prob.`. Scores from 0 to 1 are probabilities. Votes and
+#' percentages are divided by each row's sum. Any others are logits or log
+#' probabilities, and go through softmax. New rows are read as the first were.
+#'
+#' The result is a blend of the probabilities as they are and of several calibrators:
+#' * one increasing smooth curve for all the classes;
+#' * temperature scaling, which raises all probabilities to one power;
+#' * matrix scaling, a multinomial regression on the log probabilities, under three
+#'   penalties on straying from the temperature. The tightest is followed by one curve
+#'   for all the classes;
+#' * a smooth curve for each class against the rest. These are kept in `$curves`, and
+#'   are what `shape` binds and `plot()` draws. For logits, they read the softmax.
+#'
+#' Their shares, which `print()` shows, are set by the log loss in up to four folds.
+#' The folds are not random. Beyond 128 classes, matrix scaling keeps only its
+#' diagonal. The likeliest class of a row can change. A row that would leave `range`
+#' is drawn toward equal probabilities. A class with no rows gives a warning, as its
+#' probabilities can come out far too low.
+#'
+#' @section With caret and tidymodels:
+#' The held-out predictions that caret saves in `$pred`, and those of
+#' `tune::collect_predictions()`, are data frames to fit to. Both take the *first*
+#' level as the event, so set `positive`. `predict(type = "prob")` gives columns
+#' that yardstick reads, and `tailor::adjust_predictions_custom()` carries a
+#' calibration into a workflow; see `vignette("calibration", "unimodal")`.
+#'
+#' @section Weights:
+#' A whole-number weight is that many samples, and a message says so. Under
+#' `resample = "rows"`, and for any other weights, they only compare the rows, which are
+#' then worth `sum(w)^2 / sum(w^2)` samples, whatever their scale. Set that for survey
+#' weights, and for weights that undo an undersampling.
+#'
+#' @section Method:
+#' The scores are laid out on up to three axes: as they are, by the normal scores
+#' of their ranks, and as log odds if all lie from 0 to 1. On each axis, logistic
+#' regressions on a linear spline of 33 knots are fitted under nine penalties on
+#' roughness; and, for probabilities, under a penalty on straying from what they
+#' claim. Their probabilities are averaged, weighted by a tempered marginal
+#' likelihood. The average is kept `0.02 / (n + 1)` from 0 and 1, for n samples, and
+#' is projected on the shape by least squares.
+#' `"auto"` takes the shape of least deviance, after charging a turn 4, or the
+#' curve's effective number of parameters if that is more. No step is random.
+#'
+#' Beyond 131,072 rows, the scores are counted into fine buckets instead of
+#' being sorted. The order of the rows can then move the curve slightly.
+#'
+#' @inheritParams unimodal_calibrate
+#' @param x Vector of scores: probabilities, margins, markers or dates. Or a
+#'   matrix or data frame with a column for each class; or a formula such as
+#'   `y ~ score`; or a fit, or a fitter from [unimodal_online()], whose samples
+#'   and shape are used.
+#' @param shape String: `"auto"`, `"increasing"`, `"decreasing"`, `"peak"` (rises
+#'   and then falls) or `"valley"` (the reverse).
+#' @param range Two numbers from 0 to 1 that bound the probabilities.
+#' @return A `unimodal_smooth`, which is a calibration; see
+#'   [predict.unimodal_smooth()].
+#' @family curves
+#' @export
+#' @examples
+#' smooth <- unimodal_smooth(am ~ wt, mtcars)
+#' smooth
+#' predict(smooth, c(2, 3, 4), interval = "confidence")
+#' plot(smooth)
+#'
+#' @examplesIf rlang::is_installed("MASS")
+#' # Several classes: train on half of the rows, and calibrate on the others.
+#' odd <- seq(1, 150, by = 2)
+#' model <- MASS::qda(Species ~ Sepal.Length + Sepal.Width, iris[odd, ])
+#' scores <- predict(model, iris[-odd, ])$posterior
+#' smooth <- unimodal_smooth(scores, iris$Species[-odd])
+#' summary(smooth)
+#' head(predict(smooth, scores, type = "prob"))
+unimodal_smooth <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
+                            positive = NULL, horizon = NULL, shape = "auto", range = c(0, 1),
+                            resample = "auto", na.rm = FALSE, keep_data = TRUE) {
+  check_dots(...)
+  call <- capture_call()
+  make_model(smooth_kind(), call)
+}
+
+smooth_kind <- function() {
+  new_kind(
+    fit_smooth, c("shape", "range", "keep_data"), "unimodal_calibration",
+    targets = c("labels", "classes"), unpooled = c("unimodal_online", "unimodal_source"),
+    settle = settle_calibration
+  )
+}
+
+#' @export
+kind_of.unimodal_smooth <- function(object) smooth_kind()
+
+fit_smooth <- function(data, options) {
+  input <- cells_of(data, options$resample)
+  if (!outcome_of(input$schema)$labelled) {
+    return(fit_classes(input, options, fit_smooth))
+  }
+  result <- accept(smooth_input(input, options$shape, options$range), input)
+  fields <- list(
+    knots = result$knots, evidence = result$choice, size = result$size,
+    errors = c(brier = result$squared_error, log_loss = result$log_loss)
+  )
+  class <- c("unimodal_smooth", "unimodal_calibration", "unimodal_curve")
+  new_model(class, fields, input, result$audit, choose_shape(options, result$choice))
+}
+
+# What can be done with a smooth curve of one score.
+
+#' @export
+curve_of.unimodal_smooth <- function(object, interpolation = NULL) {
+  knots <- check_model(object)$knots
+  list(x = knots$score, y = knots$value, flat = FALSE)
+}
+
+#' Use a smooth curve
+#'
+#' `predict()` gives the probabilities for new scores, with a confidence band if
+#' that is asked for. Beyond the training scores, it carries the end values
+#' outward. It warns if those were probabilities and most new scores are far from being so.
+#'
+#' The band holds at each score separately, not along the whole curve at once,
+#' and takes the rows to be independent. It is too narrow where the risk jumps.
+#' `fitted()`, `residuals()`, `update()` and [unimodal_sql()] work as for any
+#' calibration.
+#'
+#' @inheritParams predict.unimodal_curve
+#' @param object,x A result of [unimodal_smooth()].
+#' @param type String: `"response"` gives the probability of the positive class.
+#'   `"prob"` gives a data frame with a `.pred_<class>` column for each class, as
+#'   tidymodels has them. `"class"` gives the user's own label for the likeliest.
+#' @param interval String: `"none"` or `"confidence"`.
+#' @param level Number between 0 and 1: the confidence level.
+#' @param prevalence Number between 0 and 1, or `NULL`: the share of positives where the
+#'   predictions will be used, if it is not that of the training rows, as after undersampling
+#'   or in a case-control study. For several classes, a named vector that sums to 1. The
+#'   probabilities and their band are restated by Bayes' rule, which assumes that the scores
+#'   of each class are distributed as before. They can then leave `range`.
+#' @return
+#' * `predict()`: a value for each score, or `NA`. With an interval, a matrix of
+#'   `fit`, `lwr` and `upr`.
+#' * `as.data.frame()`: a row for each knot of the line that `predict()` follows,
+#'   with its `score`, its `value`, the 95% limits `lwr` and `upr`, and the
+#'   `weight` of the samples around it.
+#' * `coef()`: the scores between which the curve is highest, or lowest for a
+#'   valley.
+#' * `summary()`: a list of `mode` (the middle of those scores), `quantiles` (the
+#'   curve at some quantiles of the scores), `nobs`, `size` (how many samples the
+#'   weights are worth), and `brier` and `log_loss` in sample.
+#'
+#' With several classes, `predict()`, `fitted()` and `residuals()` give a matrix
+#' with a column for each class; the probabilities in a row sum to 1. There is no
+#' band for them, only for each of `object$curves`. `as.data.frame()` and `coef()`
+#' stack the tables of those curves, and `summary()` has a row of `classes` for
+#' each. `augment()` adds the `.pred_<class>` columns, replacing any of the same
+#' name, and `.pred_class`.
+#' @family curves
+#' @export
+#' @examples
+#' smooth <- unimodal_smooth(Species ~ Petal.Length, iris, positive = "versicolor")
+#' summary(smooth)
+#' predict(smooth, c(1, 4, 5), interval = "confidence")
+#' predict(smooth, c(1, 4, 5), prevalence = 0.02)
+#' predict(smooth, iris[c(1, 51), ], type = "prob")
+#' predict(smooth, iris[c(1, 51), ], type = "class")
+predict.unimodal_smooth <- function(object, newdata, type = "response", ...,
+                                    interval = "none", level = 0.95, prevalence = NULL) {
+  check_dots(...)
+  check_prediction(type, interval, level)
+  curve <- curve_of(object)
+  scores <- scores_to_predict(object, newdata)
+  check_scale(object, scores)
+  values <- if (interval == "none") apply_curve(curve, scores) else band_of(object, scores, level)
+  masses <- vapply(object$knots[c("negative", "positive")], sum, 0)
+  as_prediction(restate_positives(values, masses, prevalence, object$schema), type, object$schema)
+}
+
+#' @rdname predict.unimodal_smooth
+#' @export
+as.data.frame.unimodal_smooth <- function(x, row.names = NULL, optional = FALSE, ...) {
+  knots <- check_model(x)$knots
+  if (is.ordered(x$schema$type)) knots <- lapply(knots, `[`, knots$score %% 1 == 0)
+  band <- band_of(x, knots$score, 0.95)
+  list2DF(list(
+    score = restore_scores(knots$score, x$schema$type), value = knots$value,
+    lwr = unname(band[, "lwr"]), upr = unname(band[, "upr"]),
+    weight = knots$negative + knots$positive
+  ))
+}
+
+# The first and last score at which a smooth curve is most extreme.
+modal_scores <- function(object) {
+  knots <- check_model(object)$knots
+  extreme <- if (object$options$shape == "valley") min(knots$value) else max(knots$value)
+  range(knots$score[knots$value == extreme])
+}
+
+#' @rdname predict.unimodal_smooth
+#' @export
+coef.unimodal_smooth <- function(object, ...) {
+  check_dots(...)
+  ends <- modal_scores(object)
+  restore_scores(c(lower = ends[[1L]], upper = ends[[2L]]), object$schema$type)
+}
+
+#' @export
+format.unimodal_smooth <- function(x, ...) {
+  knots <- check_model(x)$knots
+  c(
+    format_title("smooth calibration", x),
+    format_course(knots$score, knots$value, knots$negative + knots$positive, x),
+    format_coding(x$schema),
+    if (abs(x$size - x$nobs) > 0.5) {
+      sprintf("The weights are worth %s.", count_of(round(x$size), "sample"))
+    },
+    format_errors(x$errors),
+    turn_note(x),
+    if (separates_classes(x)) training_rows_note
+  )
+}
+
+#' @rdname predict.unimodal_smooth
+#' @export
+summary.unimodal_smooth <- function(object, ...) {
+  check_dots(...)
+  knots <- as.data.frame(object)
+  shares <- c(0, 0.05, 0.25, 0.5, 0.75, 0.95, 1)
+  rows <- c(1L, quantile_rows(knots$weight, shares[2:6]), nrow(knots))
+  quantiles <- list2DF(c(list(quantile = shares), knots[rows, c("score", "value", "lwr", "upr")]))
+  ends <- modal_scores(object)
+  mode <- c(ends[is.finite(ends)], ends)[[1L]]
+  if (all(is.finite(ends))) mode <- sum(ends / 2)
+  fields <- list(
+    mode = restore_scores(mode, object$schema$type), quantiles = quantiles,
+    nobs = nobs(object), size = object$size
+  )
+  new_summary(c(fields, as.list(object$errors)), object, "quantiles")
+}
+
+# The confidence band of a smooth curve.
+
+#' Upper limits for probabilities that do not fall from one knot to the next
+#'
+#' Each is at most the share of hits in a run of knots that starts there. A run ends
+#' before a set number of hits is passed, so Clopper and Pearson's limit holds for it.
+#' Runs of several lengths split the risk.
+#' @param hits,misses Double vectors: the samples of each class at each knot.
+#' @param risk Number: the chance that a limit may be too low.
+#' @noRd
+rising_limits <- function(hits, misses, risk) {
+  allowed <- c(0.5, 3.5, 15.5, 63.5)
+  first <- seq_along(hits)
+  hits <- cumsum(c(0, hits))
+  misses <- cumsum(c(0, misses))
+  each <- lapply(allowed, function(most) {
+    end <- findInterval(hits[first] + most, hits)
+    m <- misses[end] - misses[first]
+    limits <- stats::qbeta(1 - risk / length(allowed), hits[end] - hits[first] + 1, pmax(m, 1))
+    replace(limits, m < 1, 1)
+  })
+  # Raising a limit to those before it keeps the band from being ragged.
+  cummax(do.call(pmin, each))
+}
+
+#' The upper limit for the probability of one class, at the knots
+#'
+#' A normal limit on the log odds is far too high where the class never occurs.
+#' There the curve's shape gives a tighter one.
+#' @param side Number: 1 for the positive class, -1 for the negative.
+#' @noRd
+upper_limits <- function(object, side, level) {
+  knots <- object$knots
+  reach <- stats::qnorm((1 + level) / 2)
+  limits <- stats::plogis(side * knots$log_odds + reach * knots$deviation)
+  unit <- sum(knots$negative, knots$positive) / object$size
+  counts <- lapply(knots[c("positive", "negative")], `/`, unit)
+  if (side < 0) counts <- rev(counts)
+  shape <- object$options$shape
+  last <- length(limits)
+  turn <- switch(shape,
+    increasing = last, decreasing = 1L, peak = which.max(knots$value), which.min(knots$value)
+  )
+  for (rows in list(1L:turn, last:turn)) {
+    if ((side > 0) == (shape == "valley")) rows <- rev(rows)
+    shaped <- rising_limits(counts[[1L]][rows], counts[[2L]][rows], (1 - level) / 4)
+    limits[rows] <- pmin(limits[rows], shaped)
+  }
+  limits
+}
+
+#' The pointwise confidence band of a smooth curve
+#' @return A matrix of `fit`, `lwr` and `upr`, with a row for each score.
+#' @noRd
+band_of <- function(object, scores, level) {
+  curve <- curve_of(object)
+  bounds <- object$options$range
+  line <- function(values) {
+    curve$y <- held_within(values, bounds)
+    apply_curve(curve, scores)
+  }
+  fit <- line(curve$y)
+  # Imposing the shape can move the curve past its limits.
+  cbind(
+    fit = fit, lwr = pmin(line(1 - upper_limits(object, -1, level)), fit),
+    upr = pmax(line(upper_limits(object, 1, level)), fit)
+  )
+}

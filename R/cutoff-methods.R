@@ -1,0 +1,309 @@
+# What a fit and a fitter share: both are of class "unimodal_rectangle".
+
+#' Use a fit or a fitter
+#'
+#' `coef()` gives the closed interval that `predict()` applies, or two `NA` when
+#' it is empty. For dates and times the ends have the scores' own class, and
+#' for dates they are whole days.
+#'
+#' @param object A fit or a fitter.
+#' @param newdata Vector of scores, or a data frame from which to compute them
+#'   by the formula. For a fit, the default is the training rows.
+#' @param type String: `"response"` gives the low or the high end of `range`.
+#'   `"class"` gives the user's own labels; where several labels are negative,
+#'   they become one, such as `"not versicolor"`.
+#' @param ... Must be empty.
+#' @return `predict()` gives one value for each score, `NA` where the score is
+#'   missing. `fitted()` does so for every training row, dropped ones included.
+#'   `nobs()` counts the rows used, whatever their weights.
+#' @family intervals
+#' @export
+#' @examples
+#' fit <- unimodal_fit(1:6, c("no", "no", "yes", "yes", "no", "no"), shape = "peak")
+#' coef(fit)
+#' predict(fit, c(0, 3.2, NA))
+#' fitted(fit, type = "class")
+#' nobs(fit)
+predict.unimodal_rectangle <- function(object, newdata, type = "response", ...) {
+  check_dots(...)
+  type <- check_option(type, "type")
+  optimum <- optimum_of(object)
+  scores <- scores_to_predict(object, newdata)
+  rule <- rule_of(optimum)
+  if (type == "response") {
+    return(apply_rule(rule, scores))
+  }
+  restore_labels(apply_rule(rule, scores, 0:1), optimum$schema$coding)
+}
+
+#' @rdname predict.unimodal_rectangle
+#' @export
+fitted.unimodal_rectangle <- function(object, type = "response", ...) {
+  predict(object, type = type, ...)
+}
+
+#' @rdname predict.unimodal_rectangle
+#' @export
+coef.unimodal_rectangle <- function(object, ...) {
+  check_dots(...)
+  optimum <- optimum_of(object)
+  restore_scores(ends_of(rule_of(optimum)), optimum$schema$type)
+}
+
+#' @rdname predict.unimodal_rectangle
+#' @export
+nobs.unimodal_rectangle <- function(object, ...) {
+  as_count(optimum_of(object)$nobs)
+}
+
+#' The linear loss of a fit or a fitter
+#'
+#' Gives `sum(z * C(x))` over the samples that `object` was fitted to, or over
+#' other samples. Labels are turned into losses with the object's own coding and
+#' class weight; for `"balanced"`, that is the weight found in training.
+#'
+#' @param object A fit or a fitter.
+#' @param x Vector of scores; or a data frame, if `object` was made from a
+#'   formula. The default is the object's own samples.
+#' @param y Vector of labels.
+#' @param data Data frame, in place of `x`.
+#' @inheritParams unimodal_fit
+#' @return One number. With labels and the default options, it is the number of
+#'   errors less the number of positives.
+#' @family intervals
+#' @export
+#' @examples
+#' train <- seq(1, 150, by = 2)
+#' fit <- unimodal_fit(
+#'   Species ~ Petal.Length, iris[train, ],
+#'   positive = "versicolor", shape = "peak"
+#' )
+#' unimodal_loss(fit)
+#' unimodal_loss(fit, iris[-train, ])
+unimodal_loss <- function(object, x = NULL, y = NULL, ..., data = NULL,
+                          z = NULL, weights = NULL, na.rm = FALSE) {
+  check_dots(...)
+  check_class(object, "unimodal_rectangle", "object", "a fit or a fitter")
+  optimum <- optimum_of(object)
+  call <- capture_call()
+  rule <- rule_of(optimum)
+  if (!gives_data(call)) {
+    return(total_loss(rule, optimum))
+  }
+  schema <- optimum$schema
+  if ("z" %in% call$stated) schema$positive <- schema$terms$y <- NULL
+  if (!is.null(call$y)) schema$terms$z <- NULL
+  input <- read_more(call, schema, union(c("labels", "losses"), schema$target))
+  if (is_censored(input$schema)) input <- logrank_input(input)
+  class_weight <- if (outcome_of(input$schema)$labelled) optimum$class_weight else 1
+  result <- core_measure(input, rule$lower, rule$upper, class_weight)
+  report_audit(result$audit, input$na.rm, empty = TRUE)
+  total_loss(rule, loss_sums(result$solution, class_weight))
+}
+
+#' A cut as text, with the digits it needs to separate the same scores
+#' @param value Number: the cut.
+#' @param included,excluded Numbers: the scores on either side of it.
+#' @noRd
+format_cut <- function(value, included, excluded, type, least = 7L) {
+  scores <- c(included, excluded)
+  for (digits in least:17) {
+    shown <- suppressWarnings(as.double(sprintf("%.*g", digits, value)))
+    if (identical(sign(scores - shown), sign(scores - value))) break
+  }
+  format_scores(value, type, digits)
+}
+
+# Both closed ends of an interval as such text.
+format_interval <- function(optimum) {
+  ends <- ends_of(rule_of(optimum))
+  cuts <- optimum$cuts
+  c(
+    lower = format_cut(ends[["lower"]], cuts$first, cuts$below, optimum$schema$type),
+    upper = format_cut(ends[["upper"]], cuts$last, cuts$above, optimum$schema$type)
+  )
+}
+
+# The ends of an interval as text, `NA` where it has none, and whether its lower end is `open`.
+format_ends <- function(optimum) {
+  shown <- format_interval(optimum)
+  cuts <- optimum$cuts
+  bounded <- ends_of(rule_of(optimum)) != c(-Inf, Inf)
+  open <- bounded[["lower"]] && optimum$options$boundary == "half_open"
+  if (open) shown[["lower"]] <- format_cut(cuts$below, cuts$first, cuts$below, optimum$schema$type)
+  c(as.list(ifelse(bounded, shown, NA)), open = open)
+}
+
+# The scores inside an interval that has a cut, or those outside it, as a condition.
+format_condition <- function(optimum, inside = TRUE) {
+  ends <- format_ends(optimum)
+  name <- optimum$schema$score_name
+  if (inside && !anyNA(ends)) {
+    return(paste(ends$lower, if (ends$open) "<" else "<=", name, "<=", ends$upper))
+  }
+  signs <- if (inside) c(">=", "<=") else c("<", ">")
+  if (ends$open) signs[[1L]] <- if (inside) ">" else "<="
+  limits <- c(ends$lower, ends$upper)
+  paste(paste(name, signs, limits)[!is.na(limits)], collapse = " or ")
+}
+
+# Which ends of an interval belong to it, in words.
+format_inclusion <- function(optimum) {
+  ends <- format_ends(optimum)
+  if (!anyNA(ends) && !ends$open) {
+    return("both ends included")
+  }
+  toString(c(
+    if (!is.na(ends$lower)) paste("lower end", if (ends$open) "excluded" else "included"),
+    if (!is.na(ends$upper)) "upper end included"
+  ))
+}
+
+# The scores that a rule calls positive, or those that it does not.
+format_region <- function(optimum, positive) {
+  rule <- rule_of(optimum)
+  inside <- positive == (rule$inside > rule$outside)
+  ends <- ends_of(rule)
+  if (anyNA(ends) || all(ends == c(-Inf, Inf))) {
+    if (anyNA(ends) == inside) "no score" else "every score"
+  } else {
+    format_condition(optimum, inside)
+  }
+}
+
+# A rule's errors and rates in sample, as a line.
+format_confusion <- function(counts) {
+  rates <- unlist(counts[c("sensitivity", "specificity")])
+  paste("In sample:", toString(c(
+    count_of(signif(counts$errors, 7L), "error"),
+    sprintf("%s %.3f", names(rates), rates)[!is.na(rates)]
+  )))
+}
+
+# The rule in words.
+format_rule <- function(optimum) {
+  outcomes <- vapply(optimum$options$range, format, "")
+  if (!is.null(optimum$schema$coding)) {
+    labels <- quote_values(class_labels(optimum$schema$coding))
+    outcomes <- ifelse(labels == outcomes, labels, sprintf("%s (%s)", labels, outcomes))
+  }
+  rule <- with_outcomes(rule_of(optimum), outcomes)
+  ends <- ends_of(rule)
+  options <- optimum$options
+  other <- if (optimum$nobs > 0 && is.null(options$auto) && is.null(options$at)) {
+    switch(options$shape,
+      increasing = "If low scores should be positive, use shape = \"decreasing\".",
+      decreasing = "If high scores should be positive, use shape = \"increasing\"."
+    )
+  }
+  if (anyNA(ends)) {
+    c(sprintf("Predict %s for every score: the interval is empty.", rule$outside), other)
+  } else if (all(ends == c(-Inf, Inf))) {
+    c(sprintf("Predict %s for every score: the interval is the whole line.", rule$inside), other)
+  } else {
+    c(
+      sprintf(
+        "Predict %s when %s (%s),", rule$inside, format_condition(optimum),
+        format_inclusion(optimum)
+      ),
+      sprintf("and %s otherwise.", rule$outside)
+    )
+  }
+}
+
+# The mass of each class around an interval.
+solution_of <- function(object) {
+  if (is.environment(object)) core_fitter_solution(fitter_status(object)$handle) else object
+}
+
+# The lines that a fit and a fitter both print.
+format_optimum <- function(object, title) {
+  optimum <- optimum_of(object)
+  class_weight <- optimum$options$class_weight
+  c(
+    format_title(title, optimum),
+    format_rule(optimum),
+    format_coding(optimum$schema),
+    if (!identical(class_weight, 1)) {
+      paste0(
+        "A miss costs ", format(optimum$class_weight), " false positives",
+        if (is.character(class_weight)) " (balanced)"
+      )
+    },
+    if (is.null(optimum$schema$coding)) {
+      paste("Loss:", format(total_loss(rule_of(optimum), optimum)))
+    } else {
+      format_confusion(confusion_of(solution_of(object), optimum$options))
+    }
+  )
+}
+
+#' @export
+format.unimodal_fit <- function(x, ...) c(format_optimum(x, "fit"), turn_note(x))
+
+#' Summarise a fit or a fitter
+#'
+#' Prints the confusion table of labels, or the sums of raw losses. The list also holds the
+#' quantities of the paper behind the method. All are measured on the samples that chose the
+#' rule; for held-out figures, see [unimodal_assess()].
+#'
+#' @param object A fit or a fitter.
+#' @param ... Must be empty.
+#' @return A list, with:
+#' * With labels, the weighted counts `tp`, `fp`, `fn`, `tn` and `errors`, and
+#'   `sensitivity` and `specificity`.
+#' * `interval`, as [coef()] gives it; `loss`, as [unimodal_loss()] does; and `nobs`.
+#' * `X1` and `X2`, the paper's thresholds: the last score below the interval
+#'   (`-Inf` if there is none; for grades, `NA`) and the last score in it. Both are
+#'   `NA` if the interval is empty, or was given by `at`.
+#' * `L0`, `L1` and `L2`: the sums of the losses below, inside and above the
+#'   interval. If it is empty, `L0` is the sum of all.
+#' @family intervals
+#' @export
+#' @examples
+#' fit <- unimodal_fit(Species ~ Petal.Length, iris, positive = "versicolor", shape = "peak")
+#' summary(fit)
+#' summary(fit)$errors
+summary.unimodal_rectangle <- function(object, ...) {
+  check_dots(...)
+  optimum <- optimum_of(object)
+  solution <- solution_of(object)
+  sums <- loss_sums(solution, optimum$class_weight)
+  cuts <- optimum$cuts
+  type <- optimum$schema$type
+  if (is.na(cuts$below) && !is.na(cuts$first) && !is.ordered(type)) cuts$below <- -Inf
+  summary <- list(
+    interval = coef(object), loss = unimodal_loss(object), nobs = as_count(optimum$nobs),
+    X1 = restore_scores(cuts$below, type), X2 = restore_scores(cuts$last, type),
+    L0 = sums$before, L1 = sums$inside, L2 = sums$after
+  )
+  if (!is.null(optimum$schema$coding)) {
+    summary <- c(summary, confusion_of(solution, optimum$options))
+  }
+  structure(summary, heading = format(object), class = "unimodal_rectangle_summary")
+}
+
+#' @export
+print.unimodal_rectangle_summary <- function(x, ...) {
+  writeLines(c(attr(x, "heading"), ""))
+  if (!is.null(x$tp)) {
+    classes <- c("positive", "negative")
+    print(matrix(
+      c(x$tp, x$fp, x$fn, x$tn), 2L,
+      dimnames = list(observed = classes, predicted = classes)
+    ))
+  } else if (is.null(x$expected)) {
+    thresholds <- format_scores(as.double(c(x$X1, x$X2)), score_type(x$X1))
+    writeLines(c(
+      sprintf(
+        "Last score below the interval, and last in it: X1 = %s, X2 = %s",
+        thresholds[[1L]], thresholds[[2L]]
+      )[!is.na(x$X2)],
+      sprintf(
+        "Losses summed below, in and above it: L0 = %s, L1 = %s, L2 = %s",
+        format(x$L0), format(x$L1), format(x$L2)
+      )
+    ))
+  }
+  invisible(x)
+}

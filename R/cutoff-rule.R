@@ -1,0 +1,151 @@
+# A solution is an interval with the mass of each class around it. A saved object
+# packs one or more into three vectors, `cuts`, `negative` and `positive`, and
+# only this file and src/bridge.cpp know the order of their parts.
+
+# The last score `below` each interval, its `first` and `last`, and the next `above`.
+cuts_of <- function(solution) {
+  cuts <- matrix(solution$cuts, 4L)
+  list(below = cuts[1L, ], first = cuts[2L, ], last = cuts[3L, ], above = cuts[4L, ])
+}
+
+# A solution whose interval has these ends, whatever the scores.
+with_ends <- function(solution, ends) replace(solution, "cuts", list(c(NA, ends, NA)))
+
+# The sums of the losses `before`, `inside`, `after` and `outside` one interval.
+loss_sums <- function(solution, class_weight) {
+  sums <- as.list(solution$negative - class_weight * solution$positive)
+  names(sums) <- c("before", "inside", "after")
+  c(sums, outside = sums$before + sums$after)
+}
+
+# The confusion table of each interval, and its rates.
+confusion_of <- function(solution, options) {
+  counts <- core_confusion(solution, options)
+  c(counts, list(
+    errors = counts$fp + counts$fn, sensitivity = counts$tp / (counts$tp + counts$fn),
+    specificity = counts$tn / (counts$tn + counts$fp)
+  ))
+}
+
+# Options with all that the core needs to place the ends of an interval.
+placement_of <- function(options, schema) {
+  # Cut-offs that were given are stored as the first and last score.
+  if (!is.null(options$at)) options$boundary <- "observed"
+  c(options, whole = inherits(schema$type, c("Date", "ordered")))
+}
+
+# The `lower` and `upper` ends of intervals.
+place_cuts <- function(cuts, options, schema) core_place(cuts, placement_of(options, schema))
+
+numeric_class_weight <- function(class_weight, solution) {
+  if (is.character(class_weight)) sum(solution$negative) / sum(solution$positive) else class_weight
+}
+
+# A rule is all that it takes to predict: the `lower` and `upper` end of a closed
+# interval, or two NA, and the value `inside` and `outside` it. predict(), the
+# printed words, the plots and the SQL all read this one value.
+
+#' The optimum that a fit or a fitter holds
+#' @return A list of `cuts`; `inside` and `outside`, the sums of the losses;
+#'   `class_weight`, as a number; `nobs`, `options` and `schema`.
+#' @noRd
+optimum_of <- function(object) {
+  if (inherits(object, "unimodal_online")) {
+    return(fitter_status(object))
+  }
+  check_model(object)
+  class_weight <- numeric_class_weight(object$options$class_weight, object)
+  c(
+    list(cuts = cuts_of(object)), object[c("nobs", "options", "schema")],
+    loss_sums(object, class_weight),
+    class_weight = class_weight
+  )
+}
+
+rule_of <- function(optimum) {
+  core_rule(optimum$cuts, placement_of(optimum$options, optimum$schema), optimum$nobs > 0)
+}
+
+# The same rule with two other outcomes, such as the words for the classes.
+with_outcomes <- function(rule, outcomes) {
+  high <- c(inside = rule$inside, outside = rule$outside) == max(rule$inside, rule$outside)
+  replace(rule, names(high), as.list(outcomes[high + 1L]))
+}
+
+ends_of <- function(rule) c(lower = rule$lower, upper = rule$upper)
+
+total_loss <- function(rule, sums) rule$outside * sums$outside + rule$inside * sums$inside
+
+# A rule's prediction for each score.
+apply_rule <- function(rule, scores, values = NULL) {
+  if (!is.null(values)) rule <- with_outcomes(rule, values)
+  core_predict_rule(rule, scores, thread_count())
+}
+
+# A curve's value at each score.
+apply_curve <- function(curve, scores) core_predict_curve(curve, scores, thread_count())
+
+# A ceiling on the share flagged is a floor on the share that is not.
+floors <- c("min_sensitivity", "min_specificity", "min_precision", "max_share")
+floored_classes <- c(min_sensitivity = "positive", min_specificity = "negative")
+
+#' What an object optimises, as the core takes it
+#'
+#' Youden's index and accuracy are losses, with a class weight.
+#' @param options List: the object's.
+#' @noRd
+goal_of <- function(options) {
+  if (!is.null(options$at)) {
+    stop_unimodal(
+      "arguments", "A cut-off given by {.arg at} was not estimated, so it cannot be resampled.",
+      i = "{.fn unimodal_assess} gives limits for how well it does."
+    )
+  }
+  floor <- intersect(floors, names(options))
+  losses <- c("youden", "accuracy", "logrank")
+  criterion <- c(floor, setdiff(options$criterion, losses), "loss")[[1L]]
+  list(
+    shape = options$shape, criterion = criterion, class_weight = options$class_weight,
+    floor = unlist(floors_in_sample(options)), beta = options$beta %||% 1,
+    min_share = options[["min_share"]]
+  )
+}
+
+# The floors that the samples must meet, by name: under a `confidence`, the raised ones.
+floors_in_sample <- function(options) {
+  options$sample_floors %||% options[intersect(floors, names(options))]
+}
+
+# The core's best `solution` and its `audit`.
+solve_goal <- function(input, goal) {
+  solve <- if (goal$criterion == "loss") core_fit else core_cutpoints
+  solve(input, c(goal, method = "auto"), thread_count())
+}
+
+# The `solution` of the cut-offs in `at`, and its `audit`.
+measure_given_cuts <- function(input, options) {
+  ends <- as.double(as_scores(options$at, input$schema$type, "at"))
+  if (!isFALSE(is.unsorted(ends))) {
+    stop_unimodal("option", "{.arg at} must be scores, the smaller first.")
+  }
+  ends <- switch(options$shape, increasing = c(ends, Inf), decreasing = c(-Inf, ends), ends)
+  result <- core_measure(input, ends[[1L]], ends[[2L]], 1)
+  replace(result, "solution", list(with_ends(result$solution, ends)))
+}
+
+# The best `solution` for an input of losses, and its `value`, of which more is better. Under a
+# `min_share` that is the log-rank statistic but for a constant, or -Inf if no rule is allowed.
+solve_losses <- function(input, options) {
+  if (!is.null(options[["min_share"]])) {
+    return(core_logrank(input, options, thread_count()))
+  }
+  options$method <- options$method %||% "auto"
+  solution <- core_fit(input, options, thread_count())$solution
+  cuts <- cuts_of(solution)
+  # The losses of censored times add up to 0, so the whole line can win only by rounding.
+  if (!is.null(input$schema$time_name) && is.na(cuts$below) && is.na(cuts$above)) {
+    solution <- core_measure(input, NA, NA, 1)$solution
+  }
+  counts <- confusion_of(solution, options)
+  list(solution = solution, value = counts$tp - counts$fp)
+}

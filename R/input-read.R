@@ -1,0 +1,235 @@
+# From a captured call to an input, whichever way the data was given.
+
+#' Read the data arguments of a fitting function
+#' @param targets Character: the kinds of target that the function takes.
+#' @param complete Flag: is this all the data there will be?
+#' @param unpooled Character: "unimodal_source" or "unimodal_online", to get a lazy
+#'   table's source or a fitter as it is, not as an input of its pooled samples.
+#' @noRd
+read_input <- function(call, targets = "labels", complete = TRUE, unpooled = NULL) {
+  if (!any(names(call$defaults) == "horizon")) {
+    return(find_input(call, targets, complete, unpooled))
+  }
+  input <- find_input(call, union(targets, timed_outcomes), complete, unpooled)
+  horizon <- check_option(call$options[["horizon"]], "horizon")
+  if (!is.null(horizon)) input <- with_horizon(input, horizon)
+  if (is_censored(input$schema)) check_outcome(input$schema, targets)
+  input
+}
+
+find_input <- function(call, targets, complete, unpooled) {
+  if (!any(call$stated == "x") && complete) {
+    stop_unimodal("arguments", "{.arg x} is missing: give scores or a formula.")
+  }
+  x <- call$x
+  if (keeps_samples(x)) {
+    return(reread_input(call, targets, unpooled))
+  }
+  if (inherits(x, "unimodal_grouped")) {
+    stop_unimodal(
+      "groups", "This takes one result, not one for each group.",
+      i = "Take one out with {.code [[}, or use {.fn lapply}."
+    )
+  }
+  schema <- list(positive = call$positive)
+  piped <- is.list(x) && inherits(call$y, "formula")
+  if (!piped && !inherits(x, "formula")) {
+    return(new_input(plain_vectors(call, schema), targets, complete, call$na.rm))
+  }
+  formula <- if (piped) call$y else x
+  data <- if (piped) x else formula_data(call)
+  if (inherits(data, "tbl_lazy")) {
+    if (length(formula) == 3L && rlang::is_call(formula[[2L]], "Surv")) {
+      stop_unimodal(
+        "database", "Censored times cannot be fitted inside a database.",
+        i = "Use {.fn dplyr::collect} first. {.fn unimodal_sql} can then apply the result there."
+      )
+    }
+    source <- open_source(formula, data, call, schema, targets, complete)
+    return(if (inherits(source, as.character(unpooled))) source else pool_source(source))
+  }
+  new_input(formula_vectors(formula, data, call, schema), targets, complete, call$na.rm)
+}
+
+# Read further data for an existing object, as vectors or a data frame.
+read_more <- function(call, schema, targets = schema$target) {
+  data <- call$data
+  if (is.null(data %||% call$x)) {
+    stop_unimodal(
+      "arguments", "Give the new samples as {.arg x} or {.arg data}.",
+      i = "Labels, losses and weights go with new samples, not with earlier ones."
+    )
+  }
+  if (is.null(data) && !is.null(schema$terms) && is_table(call$x, schema)) {
+    data <- call$x
+  } else if (!is.null(data) && !is.null(call$x)) {
+    stop_unimodal("arguments", "Give {.arg x} or {.arg data}, not both.")
+  }
+  vectors <- if (is.null(data) || is.null(schema$terms)) {
+    plain_vectors(call, schema)
+  } else {
+    term_vectors(as_table(data), call, schema)
+  }
+  targets <- targets %||% c("labels", "losses")
+  horizon <- check_option(call$options[["horizon"]], "horizon")
+  if (is.null(horizon)) {
+    return(new_input(vectors, targets, complete = FALSE, call$na.rm))
+  }
+  if (!is_surv(vectors)) stop_needless_horizon()
+  vectors$schema$positive <- NULL
+  with_horizon(new_input(vectors, timed_outcomes, complete = FALSE, call$na.rm), horizon)
+}
+
+plain_vectors <- function(call, schema) {
+  if (!is.null(call$data)) stop_needs_formula(call$written, call$data)
+  if (is.null(schema$score_name)) {
+    header <- function(values) if (length(values) == 1L && is.data.frame(values)) names(values)
+    schema$score_name <- header(call$x) %||% variable_name(call$written$x, "score")
+    schema$label_name <- header(call$y) %||% variable_name(call$written$y, "y")
+  }
+  c(list(x = call$x, y = call$y, schema = note_logical(schema, call$x)), column_values(call))
+}
+
+# The samples that a fit or a fitter keeps, as the input of another function.
+
+keeps_samples <- function(x) {
+  is.object(x) && inherits(x, c("unimodal_model", "unimodal_online"))
+}
+
+#' The options that a call takes over from the object it is given
+#' @param family String: the class whose options all carry over. From any other
+#'   object, only those that mean the same everywhere do.
+#' @noRd
+inherited_options <- function(x, family) {
+  if (!keeps_samples(x)) {
+    return(NULL)
+  }
+  options <- options_of(x)
+  if (inherits(x, family)) options else options[c("shape", "auto", "boundary", "resample")]
+}
+
+options_of <- function(object) {
+  if (is.environment(object)) fitter_status(object)$options else check_model(object)$options
+}
+
+# The input of a call whose first argument is a fit or a fitter.
+reread_input <- function(call, targets, unpooled) {
+  others <- c(call[c("y", "data")], column_values(call))
+  for (name in names(Filter(Negate(is.null), others))) {
+    stop_unimodal(
+      "arguments", "{.arg {name}} cannot be given with a fit or a fitter.",
+      i = "Use {.fn update} to add samples."
+    )
+  }
+  whole <- inherits(call$x, as.character(unpooled))
+  input <- if (whole) fitter_status(call$x) else stored_input(call$x)
+  if (identical(targets, "responses") && identical(input$schema$target, "labels")) {
+    input$samples[c("y", "is_positive")] <- list(responses_of(input), NULL)
+    input$schema[c("target", "coding", "positive")] <- list("responses", NULL, NULL)
+    return(code_input(Filter(Negate(is.null), input$samples), input$schema, TRUE, input$pooling))
+  }
+  check_outcome(input$schema, targets)
+  input <- with_positive(input, call$positive)
+  if (whole) call$x else input
+}
+
+# An input with its labels coded again, if another class is to be positive.
+with_positive <- function(input, positive) {
+  schema <- input$schema
+  if (is.null(positive) || identical(label_keys(positive), rekey(schema$coding)$key)) {
+    return(input)
+  }
+  if (!outcome_of(schema)$labelled || is.null(input$samples$y)) {
+    stop_unimodal(
+      "labels", "{.arg positive} cannot be changed: this object does not hold
+       the original labels."
+    )
+  }
+  schema$coding <- NULL
+  schema$positive <- positive
+  code_input(input$samples, schema, complete = TRUE)
+}
+
+# The input that an object keeps. With `coarse`, the cells of a smooth curve will do.
+stored_input <- function(object, coarse = FALSE) {
+  if (is.environment(object)) {
+    return(fitter_input(object))
+  }
+  samples <- check_model(object)$samples
+  if (is.null(samples) || isTRUE(object$pooling$coarse) && !coarse) {
+    stop_unimodal(
+      "no_data", "This needs the samples, which the object did not keep.",
+      i = "Fit it in memory, with {.code keep_data = TRUE}."
+    )
+  }
+  # R never changes a shared vector, but data.table and C code can.
+  input <- tryCatch(
+    {
+      input <- code_input(samples, object$schema, complete = FALSE, object$pooling)
+      audit <- core_audit(input)
+      if (identical(audit$fingerprint, object$fingerprint)) input
+    },
+    error = function(error) NULL
+  )
+  if (is.null(input)) {
+    stop_unimodal(
+      "changed", "The vectors that this object keeps have changed since it was fitted.",
+      i = "{.fn coef} and {.fn predict} on new data are not affected. For the
+           rest, fit again; to change a data.table later, fit on a copy."
+    )
+  }
+  if (!is.null(input$pooling) && is.null(input$pooling$even)) input <- with_pooling_facts(input)
+  input
+}
+
+# Saved formats 1 and 2 kept at most the `unit` of pooled samples. Those of a class are
+# taken to have been equal if its pools agree on their weight.
+with_pooling_facts <- function(input) {
+  pooling <- input$pooling
+  pools <- input$columns
+  pools$weights <- pools$weights %||% abs(pools$target)
+  sums <- core_weight_sums(list(columns = pools))
+  pooling$even <- all(sums$even) || sum(pools$counts) <= 1.01 * length(pools$counts)
+  if (!is.null(pooling$unit)) pooling$sizes <- c(rows = sum(sums$mass) / pooling$unit, copies = NA)
+  if (identical(pooling$unit, 1)) pooling$sizes[["copies"]] <- sum(sums$mass)
+  replace(input, "pooling", list(pooling))
+}
+
+# An object's input, or `NULL` if it did not keep its samples, or they have changed.
+kept_input <- function(object) tryCatch(stored_input(object), unimodal_error = function(error) NULL)
+
+# The scores of the rows that a model was fitted to.
+training_input <- function(object) {
+  input <- stored_input(object)
+  if (!is.null(input$pooling)) {
+    stop_unimodal(
+      "no_data", "This object holds samples pooled by score, not the original rows.",
+      i = "Give the scores to {.fn predict}."
+    )
+  }
+  if (is.null(input$samples$added)) input else gather_counts(input)
+}
+
+# The scores to predict: those given, or else those of the training rows.
+scores_to_predict <- function(object, newdata) {
+  if (missing(newdata)) {
+    as.double(training_input(object)$samples$x)
+  } else {
+    new_scores(newdata, object$schema)
+  }
+}
+
+# An input with the user's own rows again, and the share of successes as the response.
+gather_counts <- function(input) {
+  samples <- input$samples
+  shares <- responses_of(input)
+  second <- which(samples$added)
+  pair <- cbind(samples$weights[second - 1L], samples$weights[second])
+  shares[second - 1L] <- rowSums(pair * cbind(shares[second - 1L], shares[second])) / rowSums(pair)
+  shares[is.na(samples$weights)] <- NA
+  input$samples$y <- input$columns$target <- shares
+  input$columns["positive"] <- list(NULL)
+  input$schema$target <- "responses"
+  input$samples$weights[second - 1L] <- input$columns$weights[second - 1L] <- rowSums(pair)
+  slice_input(input, which(!samples$added))
+}

@@ -1,0 +1,369 @@
+# The picture of a rule: each class's scores, under the zones that the rule cuts them into.
+
+#' @export
+picture_of.unimodal_rectangle <- function(object, view, ...) {
+  optimum <- optimum_of(object)
+  schema <- optimum$schema
+  rule <- between_grades(rule_of(optimum), schema$type)
+  zones <- positive_zones(rule)
+  label <- predicted_label(schema$coding$positive)
+  shading <- if (length(zones$from) > 0L) {
+    zone_layer(zones$from, zones$to, label)
+  } else {
+    zone_layer(double(), double(), paste("never", label), opacity = 0)
+  }
+  scores_picture(stored_input(object), view, ends_of(rule), list(optimum), list(shading))
+}
+
+#' @export
+picture_of.unimodal_triage <- function(object, view, ...) {
+  rules <- lapply(triage_rules(object), between_grades, object$schema$type)
+  cuts <- unlist(lapply(rules, ends_of), use.names = FALSE)
+  edges <- sort(unique(c(-Inf, cuts, Inf)))
+  from <- edges[-length(edges)]
+  to <- edges[-1L]
+  # How many of the two rules call each stretch positive.
+  votes <- Reduce(`+`, lapply(lapply(rules, positive_zones), function(zones) {
+    rowSums(outer(from, zones$from, ">=") & outer(to, zones$to, "<="))
+  }))
+  scores_picture(stored_input(object), view, cuts, triage_optima(object), list(
+    # The bare background needs only an outlined key.
+    new_layer("area", NULL, NULL, "ruled out", colour = "muted", opacity = 0, lwd = 0.75),
+    zone_layer(from[votes == 1], to[votes == 1], "undecided", opacity = 0.07),
+    zone_layer(from[votes == 2], to[votes == 2], "ruled in", opacity = 0.2)
+  ))
+}
+
+# An interval of grades includes both its ends, so its cuts are drawn half a step further out.
+between_grades <- function(ends, type) {
+  if (is.ordered(type)) {
+    ends$lower <- ifelse(ends$lower > 1, ends$lower - 0.5, -Inf)
+    ends$upper <- ifelse(ends$upper < nlevels(type), ends$upper + 0.5, Inf)
+  }
+  ends
+}
+
+# What shading means. Raw losses have no `positive` label.
+predicted_label <- function(positive) {
+  if (is.numeric(positive) || is.logical(positive)) positive <- "positive"
+  paste("predicted", positive %||% "high")
+}
+
+# The stretches of scores, `from` and `to`, in which a rule predicts its high value.
+positive_zones <- function(rule) {
+  edges <- c(-Inf, if (is.na(rule$lower)) c(Inf, Inf) else unname(ends_of(rule)), Inf)
+  high <- with_outcomes(rule, c(FALSE, TRUE))
+  # An interval may be a single score, but the stretches beside it must have a width.
+  real <- edges[-4L] < edges[-1L] | c(FALSE, is.finite(rule$lower), FALSE)
+  kept <- which(c(high$outside, high$inside, high$outside) & real)
+  list(from = edges[kept], to = edges[kept + 1L])
+}
+
+# A histogram of each class over the layers of `zones`, with the finite `cuts` of some `optima`
+# marked.
+scores_picture <- function(input, view, cuts, optima, zones) {
+  schema <- input$schema
+  cuts <- sort(unique(cuts[is.finite(cuts)]))
+  sketches <- sketch_scores(input, view$x$log)
+  breaks <- if (is.ordered(schema$type)) {
+    0:nlevels(schema$type) + 0.5
+  } else {
+    even_breaks(pool_sketches(sketches), score_span(sketches, view, cuts), view$x$log)
+  }
+  sums <- bin_rows(input, breaks)
+  sides <- c("cost", "gain")
+  totals <- pmax(mapply(sum, sums$inside[sides], sums$beyond[sides]), .Machine$double.xmin)
+  shares <- Map(`/`, sums$inside[sides], totals)
+  names <- sides
+  if (!is.null(schema$coding)) names <- class_words(schema, class_labels(schema$coding))
+  classes <- list(
+    histogram_layer(breaks, shares$cost, names[[1L]], 1L, "negative", opacity = 0.18, lwd = 1.25),
+    histogram_layer(breaks, shares$gain, names[[2L]], 2L, "positive", opacity = 0.55, lwd = 1.25)
+  )
+  axis <- score_axis(schema, c(breaks, cuts))
+  # The cuts' values go in the room above the bars.
+  tallest <- max(unlist(shares))
+  top <- if (tallest > 0) tallest * (1 + 0.1 * min(length(cuts), 3L)) else 1
+  heights <- c(0, unlist(shares), top)
+  shown <- viewed_axis(axis, view$x)
+  text <- cut_labels(cuts, schema$type, abs(diff(shown$span)), lapply(optima, `[[`, "cuts"))
+  marks <- cut_layers(cuts, text, shown, max(view$y$limits %||% top))
+  label <- if (outcome_of(schema)$labelled) "Share of the class" else "Share of each total"
+  new_picture(
+    list(new_panel(c(zones, classes, marks), axis, new_axis(label, heights))),
+    beyond_note(unlist(sums$beyond[sides]) / totals, names)
+  )
+}
+
+# Cuts as text, with as many digits as an axis of this width can use, and any more that it takes to
+# keep the scores `beside` them on their own sides.
+cut_labels <- function(cuts, type, width, beside = NULL) {
+  if (is.ordered(type)) {
+    sides <- lapply(list(floor(cuts), ceiling(cuts)), format_scores, type)
+    return(ifelse(sides[[1L]] == sides[[2L]], sides[[1L]], paste(sides[[1L]], "|", sides[[2L]])))
+  }
+  beside <- as.double(unlist(beside))
+  if (inherits(type, "POSIXct") && width > 600) {
+    moved <- vapply(cuts, function(cut) any(sign(beside - cut) != sign(beside - round(cut))), NA)
+    cuts <- ifelse(moved %in% TRUE, cuts, round(cuts))
+  }
+  digits <- 4 + floor(log10(max(abs(cuts), 0) / width))
+  digits <- as.integer(if (is.finite(digits)) held_within(digits, c(4, 15)) else 4)
+  vapply(unname(cuts), format_cut, "", beside, NULL, time_type(type), digits)
+}
+
+# A line at each of the sorted cuts, with its `text` beside it. `top` is the end of the y axis.
+cut_layers <- function(cuts, text, axis, top) {
+  scale <- if (axis$log) log else identity
+  shown <- cuts >= min(axis$span) & cuts <= max(axis$span)
+  cuts <- cuts[shown]
+  across <- (scale(cuts) / 2 - scale(axis$span[[1L]]) / 2) / diff(scale(axis$span) / 2)
+  across[is.na(across)] <- 0.5
+  text <- sprintf(" %s ", text[shown])
+  # Each label takes the side that faces outwards, if it fits in a small panel. A line
+  # that would run through another's label stops a row lower, and has its own label there.
+  widths <- pmin(0.028 * nchar(text), 0.5)
+  left <- (rank(across) <= length(cuts) / 2 & across > widths) | across + widths > 1
+  starts <- across - widths * left
+  rows <- integer(length(cuts))
+  for (i in order(ifelse(left, -across, across))) {
+    taken <- rows[starts < starts[[i]] + widths[[i]] & starts + widths > starts[[i]] + 1e-9]
+    rows[[i]] <- min(setdiff(seq_along(cuts), taken))
+  }
+  ends <- ifelse(rows == 1L, Inf, top * (1.13 - 0.09 * rows))
+  c(list(upright_layer(cuts, top = ends)), Map(function(cut, end, words, left) {
+    new_layer("text", cut, end, text = words, hjust = as.double(left), vjust = 1.4)
+  }, cuts, ends, text, left))
+}
+
+# The picture of a rule from censored times: each side's Kaplan-Meier curve, over its numbers at
+# risk. The cut was chosen to part the curves, so no test or hazard ratio goes with them.
+
+#' @export
+picture_of.unimodal_survival <- function(object, view, band = TRUE, in_group = FALSE, ...) {
+  check_option(band, "band", a_flag)
+  curves <- survival_curves(object)
+  sides <- match(names(curves), c("negative", "positive"))
+  score <- object$schema$score_name
+  regions <- vapply(sides == 2L, format_region, "", optimum = optimum_of(object))
+  regions <- sub(paste(" or", score), " or", regions, fixed = TRUE)
+  # The groups' cuts differ, and they share one legend.
+  labels <- if (in_group) paste("predicted", c("low", "high")[sides], "risk") else regions
+  heading <- "Number at risk"
+  if (in_group) {
+    # A group's panel has room for the score's name only once.
+    heading <- paste("At risk, by", score)
+    regions <- sub(paste(" <=", score, "<="), " to", regions, fixed = TRUE)
+    regions <- ifelse(startsWith(regions, score), substring(regions, nchar(score) + 2L), regions)
+  }
+  # Hundreds of marks would only thicken a line, and marks on one side alone would mislead.
+  marked <- all(vapply(curves, function(curve) sum(curve$censored > 0), 0L) <= 200L)
+  layers <- Map(function(curve, side, label) {
+    style <- series_style(side)
+    # Times with no event change nothing, but the last one ends the curve.
+    rows <- unique(c(1L, which(curve$events > 0), nrow(curve)))
+    rows <- rows[thinned(length(rows))]
+    time <- c(rep(curve$time[rows], each = 2L)[-1L], max(curve$time))
+    held <- function(name) rep(curve[[name]][rows], each = 2L)
+    layer <- function(make, ...) make(..., series = side, colour = style$colour)
+    marks <- curve[curve$censored > 0 & marked, ]
+    list(
+      if (band) layer(band_layer, time, held("lower"), held("upper"), opacity = 0.15),
+      layer(new_layer, "line", time, held("survival"), label, lty = style$lty),
+      layer(new_layer, "points", marks$time, marks$survival, pch = 3, cex = 0.5)
+    )
+  }, curves, sides, labels)
+  rows <- Map(function(curve, side, region) {
+    count <- function(times) format_count(round(at_risk_at(curve, times)))
+    list(name = region, series = side, col = colours[[series_style(side)$colour]], count = count)
+  }, curves, sides, regions)
+  last <- max(vapply(curves, function(curve) max(curve$time), 0))
+  times <- if (view$x$log) unlist(lapply(curves, `[[`, "time")) else c(0, last)
+  lowest <- if (view$y$log) unlist(lapply(curves, `[[`, "survival"))
+  new_picture(list(new_panel(
+    unlist(layers, recursive = FALSE),
+    new_axis(object$schema$time_name, finite_span(times, view$x$log), bounds = c(0, Inf)),
+    new_axis("Survival probability", c(0, 1, lowest)),
+    table = list(heading = heading, rows = unname(rows))
+  )))
+}
+
+# The picture of one path, or of several markers' ROC curves, in ROC space.
+
+#' @export
+picture_of.unimodal_path <- function(object, view, y = NULL, others = NULL, level = 0.95,
+                                     hull = TRUE, in_group = FALSE, ...) {
+  check_option(hull, "hull", a_flag)
+  if (inherits(y, "unimodal_path")) {
+    others <- c(list(y), others)
+    y <- NULL
+  }
+  if (length(others) > 0L) {
+    paths <- c(list(object), others)
+    own <- vapply(paths, function(path) check_model(path)$schema$score_name, "")
+    return(roc_picture(paths, companion_names(paths, own, view), list(y), level))
+  }
+  hulls <- if (hull) roc_hulls(object)
+  lines <- Map(function(points, shape) {
+    two <- shape %in% c("peak", "valley")
+    roc_layer(
+      points, paste(shape, "hull"), 2L + two, colour = if (two) "positive" else "negative",
+      lty = if (two) "solid" else "32", lwd = 2 + two / 2,
+      detail = if (!in_group) sprintf(": area %.3f", area_under(points))
+    )
+  }, hulls, names(hulls))
+  ordinary <- if (!hull || !is.null(kept_input(object))) {
+    ordinary_layer(object, "ROC curve", 1L, level, lwd = if (hull) 1.25 else 2)
+  }
+  # The groups' panels share one legend, so each has its AUC in a corner.
+  corner <- if (in_group && !is.null(ordinary)) {
+    words <- paste0(sub(" [(].* CI ", " \n(", sub(": ", "", ordinary$detail)), " ")
+    ordinary$detail <- NULL
+    new_layer("text", Inf, -Inf, NULL, 1L, text = words, hjust = 1, vjust = -0.3)
+  }
+  layers <- c(lines, list(ordinary, corner), marked_cut(object, y, 4L))
+  roc_space(layers, sprintf("1 - specificity (%s)", object$schema$score_name), list(object))
+}
+
+# The ordinary curves of several paths on one panel, with the cuts of any of their `fits`. A path
+# is `NULL` if its group could not be fitted.
+roc_picture <- function(paths, names, fits, level = 0.95, ...) {
+  fitted <- which(lengths(paths) > 0L)
+  layers <- lapply(fitted, function(i) {
+    style <- series_style(i)
+    fit <- fits[i][[1L]]
+    c(
+      list(ordinary_layer(paths[[i]], names[[i]], i, level, style$colour, lty = style$lty)),
+      if (!is.null(fit)) marked_cut(paths[[i]], fit, i, style$colour, label = NULL)
+    )
+  })
+  picture <- roc_space(unlist(layers, recursive = FALSE), "1 - specificity", paths[fitted])
+  low <- fitted[vapply(paths[fitted], score_direction, 0) < 0]
+  notes <- c(
+    if (length(low) > 0L) paste("Low scores are positive for", toString(names[low])),
+    if (length(fitted) < length(paths)) paste("Not fitted:", toString(names[-fitted]))
+  )
+  if (length(notes) > 0L) picture$note <- paste(notes, collapse = ". ")
+  picture
+}
+
+roc_space <- function(layers, x_label, paths) {
+  diagonal <- 0:50 / 50
+  chance <- new_layer("line", diagonal, diagonal, colour = "muted", lwd = 0.5)
+  outcomes <- unique(vapply(paths, function(path) class_words(path$schema), ""))
+  y_label <- if (length(outcomes) == 1L) paste("Sensitivity for", outcomes) else "Sensitivity"
+  panel <- new_panel(c(list(chance), layers), new_axis(x_label, 0:1), new_axis(y_label, 0:1))
+  new_picture(list(panel), aspect = 1)
+}
+
+roc_layer <- function(points, ...) {
+  kept <- thinned(length(points$x))
+  new_layer("line", points$x[kept], points$y[kept], ...)
+}
+
+# A path's ordinary ROC curve, with its AUC for the legend.
+ordinary_layer <- function(path, label, series, level, ...) {
+  curve <- roc_curve(path, stored_input(path))
+  auc <- roc_auc(path, if (is.null(level)) 0.95 else check_option(level, "level"))
+  detail <- sprintf(": AUC %.3f", auc[[1L]])
+  if (!is.null(level) && !anyNA(auc)) {
+    detail <- sprintf("%s (%s %.3f to %.3f)", detail, limits_label(level, "CI"), auc[2L], auc[3L])
+  }
+  points <- list(x = 1 - curve$specificity, y = curve$sensitivity)
+  roc_layer(points, label, series, ..., detail = detail)
+}
+
+# The point and cuts of a fit, or with no fit those of the vertex of greatest Youden's index.
+marked_cut <- function(path, fit, series, colour = "ink",
+                       label = if (is.null(fit)) "Youden's cut" else "chosen cut") {
+  if (is.null(fit)) {
+    vertices <- as.data.frame(path)
+    point <- vertices[which.max(vertices$sensitivity + vertices$specificity), ]
+    ends <- as.double(c(point$lower, point$upper))
+    beside <- cuts_of(path$hulls$own)
+  } else {
+    check_class(fit, "unimodal_rectangle", "y", "a fit, a fitter or a path")
+    check_outcome(optimum_of(fit)$schema, "labels")
+    ends <- ends_of(rule_of(optimum_of(fit)))
+    beside <- optimum_of(fit)$cuts
+    # Measured on the path's samples, a rule from other data also falls in its true place.
+    point <- if (is.null(path$samples)) summary(fit) else confusion_of(
+      core_measure(stored_input(path), ends[[1L]], ends[[2L]], 1)$solution, options_of(fit)
+    )
+  }
+  x <- 1 - point$specificity
+  cuts <- unlist(between_grades(list(lower = ends[[1L]], upper = ends[[2L]]), path$schema$type))
+  cuts <- unique(cuts[is.finite(cuts)])
+  width <- if (length(cuts) == 2L) diff(cuts) else Inf
+  text <- paste(cut_labels(cuts, path$schema$type, width, beside), collapse = " and ")
+  list(
+    new_layer("points", x, point$sensitivity, label, series, colour, cex = 1.3),
+    new_layer(
+      "text", x, point$sensitivity, NULL, series, colour,
+      text = paste0("  ", if (nzchar(text)) text else "no cut", "  "),
+      hjust = as.double(isTRUE(x > 0.7)), vjust = if (isTRUE(point$sensitivity < 0.1)) -0.5 else 1.6
+    )
+  )
+}
+
+# The picture of a trace: the interval as the stream went by, above the running error.
+
+#' @export
+picture_of.unimodal_trace <- function(object, view, ...) {
+  for (end in list(object[["lower"]], object[["upper"]])) {
+    if (!is.double(end) && !is.ordered(end)) stop_edited()
+  }
+  schema <- list(score_name = attr(object, "score_name"), type = score_type(object$lower))
+  time <- object[["time"]]
+  clock <- if (is.null(time)) {
+    rows <- attr(object, "row.names")
+    new_axis("Sample", if (is.numeric(rows)) rows else seq_along(rows))
+  } else {
+    # Labels may come late, but a row's interval belongs to the latest time seen.
+    latest <- cummax(replace(as.double(time), is.na(time), -Inf))
+    new_axis(attr(object, "time_name") %||% "time", latest, time_type(score_type(time)))
+  }
+  rows <- which(is.finite(clock$span))
+  if (!is.null(view$x$limits)) {
+    # The row before the first one in view says what held as the view began.
+    ends <- findInterval(range(view$x$limits), sort(clock$span[rows]))
+    rows <- rows[order(clock$span[rows])][seq_along(rows) %in% ends[[1L]]:(ends[[2L]] + 1L)]
+  }
+  rows <- rows[thinned(length(rows))]
+  clock$span <- clock$span[rows]
+  # Each value holds from its own row until the next.
+  time <- c(rep(clock$span, each = 2L)[-1L], clock$span[length(rows)])
+  held <- function(name) rep(as.double(unclass(object[[name]][rows])), each = 2L)
+  ends <- between_grades(list(lower = held("lower"), upper = held("upper")), schema$type)
+  lower <- ends$lower
+  upper <- ends$upper
+  line <- function(end, ...) {
+    if (any(is.finite(end))) new_layer("line", time, replace(end, is.infinite(end), NA), ...)
+  }
+  cuts <- if (any(is.finite(lower)) && any(is.finite(upper))) {
+    list(line(lower, "lower end", 1L, "negative"), line(upper, "upper end", 2L, "positive"))
+  } else {
+    lapply(list(lower, upper), line, "cut", 1L, "negative")
+  }
+  shape <- attr(object, "shape")
+  label <- if (is.null(shape)) "interval" else predicted_label(attr(object, "positive"))
+  shade <- function(lower, upper) band_layer(time, lower, upper, label, opacity = zone_opacity)
+  far <- rep(Inf, length(time))
+  zones <- if (identical(shape, "valley")) {
+    list(shade(-far, replace(lower, is.na(lower), Inf)), shade(upper, far))
+  } else {
+    list(shade(lower, upper))
+  }
+  scores <- score_axis(schema, c(lower, upper))
+  panels <- list(new_panel(c(zones, cuts), clock, scores, height = 2.2))
+  if (is.numeric(object[["error"]]) && !all(is.na(object$error))) {
+    error <- held("error")
+    # The first few predictions make the error swing from 0 to 1, which says nothing.
+    settled <- error[seq_along(error) > 0.03 * length(error)]
+    panels[[2L]] <- new_panel(
+      list(new_layer("line", time, error, NULL, 3L, lwd = 1.5)), clock,
+      new_axis("Error", c(0, settled), fixed = TRUE)
+    )
+  }
+  new_picture(panels, arrangement = "stacked")
+}
