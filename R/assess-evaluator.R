@@ -84,7 +84,7 @@ calibration_judge <- function(subject) {
   knots <- lapply(object[["curves"]] %||% list(object), function(one) curve_of(one, "linear")$x)
   scale <- object[["scale"]] %||% "probabilities"
   claimed <- if (scale != "probabilities") {
-    function(scores) claimed_probabilities(scores, scale)
+    function(scores) as_class_probabilities(scores, scale)
   } else if (subject$probable && are_probabilities(unlist(knots))) {
     clamp_probabilities
   }
@@ -104,7 +104,7 @@ scores_judge <- function(subject) {
   }
   list(
     predict = function(object, scores) {
-      if (is.null(scale)) scores else clamp_probabilities(claimed_probabilities(scores, scale))
+      if (is.null(scale)) scores else clamp_probabilities(as_class_probabilities(scores, scale))
     },
     rank = place_predictions, steady = TRUE,
     measure = function(cases, level) if (!is.null(scale)) probability_metrics(cases, level),
@@ -191,7 +191,7 @@ pool_cases <- function(judges, judged) {
 #'   `freedom`, and each difference's standard `error`.
 #' @noRd
 measure_cases <- function(judges, judged, level, inflation = 1) {
-  raised <- min(2 * stats::pnorm(inflation * errors_to_limit(level)) - 1, 1 - 1e-15)
+  raised <- min(2 * stats::pnorm(inflation * critical_value(level)) - 1, 1 - 1e-15)
   measure <- function(judged, metrics_of, inflated) {
     paired <- length(judged) == 2L
     found <- Map(function(judge, cases) {

@@ -3,7 +3,7 @@
 # Split the samples into folds at random, with the classes in proportion. The result is a function
 # to call with each fold's number in turn. It gives the places `at` which the rows have copies in
 # that fold, and how many `copies`.
-deal_folds <- function(rows, folds) {
+assign_folds <- function(rows, folds) {
   classed <- rows$labelled || is.matrix(rows$score)
   stratum <- rows$stratum %||% if (classed) as.integer(rows$y) else integer(length(rows$y))
   # Shuffle within each stratum. Dealing this pile round gives the folds.
@@ -39,7 +39,7 @@ deal_folds <- function(rows, folds) {
   }
 }
 
-# Apart from deal_folds(), so that the function holds on to nothing but the `pile`.
+# Apart from assign_folds(), so that the function holds on to nothing but the `pile`.
 deal_round <- function(pile, folds) {
   force(pile)
   force(folds)
@@ -99,7 +99,7 @@ refitter <- function(judge, rows) {
 # little to compute it again in each fold.
 check_leak <- function(schema) {
   term <- schema$terms$x
-  if (!identical(term$state, "stuck")) {
+  if (is_reusable(term)) {
     return(invisible())
   }
   variables <- function(text) try_value(all.vars(str2lang(text)))
@@ -116,7 +116,7 @@ check_leak <- function(schema) {
 # The number of folds, which by default is at most the number of things to deal.
 count_folds <- function(rows, options) {
   things <- if (is.null(rows$cluster)) sum(rows$copies) else length(unique(rows$cluster))
-  if (rows$labelled && min(class_counts(rows)) < 2) stop_refusal("too_few_in_class")
+  if (rows$labelled && min(class_counts(rows)) < 2) stop_core_error("too_few_in_class")
   if (things < 2 || options$folds_stated && options$folds > things) {
     stop_unimodal(
       "option", "{.arg folds} must be at least 2, and at most the number of
@@ -178,11 +178,11 @@ judge_folds <- function(judges, rows, folds, repeats, placed) {
   columns <- setdiff(names(rows), c("score", "copies", if (pooled) "row"))
   held_out <- all <- list()
   for (round in seq_len(repeats)) {
-    dealt <- deal_folds(rows, folds)
+    dealt <- assign_folds(rows, folds)
     free_copies(rows)
     # Applying every fit to every sample would take `folds` times as long. A second, unrelated
     # split gives each fit a random part of them, which has the same metrics on average.
-    met <- deal_folds(rows, folds)
+    met <- assign_folds(rows, folds)
     for (fold in seq_len(folds)) {
       free_copies(rows)
       left_out <- dealt(fold)

@@ -30,7 +30,7 @@ derive_estimate <- function(limits, parts, slopes) {
 }
 
 # How many standard errors a limit lies from its estimate.
-errors_to_limit <- function(level, freedom = Inf) stats::qt((1 + level) / 2, freedom)
+critical_value <- function(level, freedom = Inf) stats::qt((1 + level) / 2, freedom)
 
 # The weighted `mean` of the values that are not missing in each of `count` groups, which `group`
 # numbers from 0. With it come its `weight`; its `variance`, with no correction for the degree of
@@ -73,10 +73,10 @@ variance_from <- function(influence, cases) {
 }
 
 # Only clusters are ever so few that a rate or an area needs t limits.
-freedom_of <- function(size, cases) if (is.null(cases$cluster)) Inf else max(size - 1, 1)
+degrees_of_freedom <- function(size, cases) if (is.null(cases$cluster)) Inf else max(size - 1, 1)
 
 wilson <- function(share, size, level) {
-  z <- errors_to_limit(level)
+  z <- critical_value(level)
   spread <- z * sqrt(share * (1 - share) / size + (z / (2 * size))^2)
   limits <- (share + z^2 / (2 * size) + c(-1, 1) * spread) / (1 + z^2 / size)
   c(share, if (share == 0) 0 else limits[[1L]], if (share == 1) 1 else limits[[2L]])
@@ -89,13 +89,13 @@ proportion <- function(happens, cases, among, level) {
     return(no_estimate())
   }
   size <- found$size
-  freedom <- freedom_of(size, cases)
+  freedom <- degrees_of_freedom(size, cases)
   if (found$mean > 0 && found$mean < 1) {
     # As many independent samples as would give this variance, but no more than there are.
     size <- min(found$mean * (1 - found$mean) / found$variance, found$samples)
     if (is.finite(freedom)) {
       # Few clusters say little of their variance.
-      shrink <- (errors_to_limit(level) / errors_to_limit(level, freedom))^2
+      shrink <- (critical_value(level) / critical_value(level, freedom))^2
       size <- max(size * shrink * freedom / (freedom + 1), found$size)
     }
   }
@@ -146,7 +146,7 @@ mean_with_limits <- function(values, cases, level, positive = TRUE) {
   }
   freedom <- found$size - 1
   error <- sqrt(found$variance / (1 - 1 / found$size))
-  margins <- c(0, -1, 1) * errors_to_limit(level, freedom) * error
+  margins <- c(0, -1, 1) * critical_value(level, freedom) * error
   logged <- positive && found$mean > 0
   limits <- if (logged) found$mean * exp(margins / found$mean) else found$mean + margins
   new_estimate(limits, cases, influence_on_mean(values, found), freedom)
@@ -168,9 +168,9 @@ auc_with_limits <- function(cases, level) {
     return(new_estimate(c(area, NA, NA)))
   }
   variance <- sum(classes$variance / (1 - 1 / classes$size))
-  freedom <- freedom_of(fewest, cases)
+  freedom <- degrees_of_freedom(fewest, cases)
   limits <- clamp_probabilities(
-    area + c(0, -1, 1) * errors_to_limit(level, freedom) * sqrt(variance)
+    area + c(0, -1, 1) * critical_value(level, freedom) * sqrt(variance)
   )
   # Classes that do not overlap give DeLong's variance of 0. Pair each sample of the smaller
   # class with its own of the other: those pairs are independent, and all were ranked one way.
@@ -191,7 +191,7 @@ difference_of_estimates <- function(first, second, cases, level, inflation) {
   known <- is.finite(difference) && !is.null(found$influence)
   variance <- if (known) variance_from(found$influence, cases) + found$unseen else NA_real_
   error <- inflation * sqrt(variance)
-  margin <- errors_to_limit(level, found$freedom) * error
+  margin <- critical_value(level, found$freedom) * error
   limits <- c(difference, difference + c(-1, 1) * margin)
   c(new_estimate(limits, freedom = found$freedom, note = c(first$note, second$note)), error = error)
 }

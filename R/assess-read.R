@@ -54,7 +54,7 @@ read_study <- function(call, object, written) {
     table <- call_table(call)
     subjects <- list(new_subject(NULL, read_input(call, c("labels", "classes"))))
   } else {
-    table <- call$data %||% if (is_table(call$x, whole_of(object)$schema)) call$x
+    table <- call$data %||% if (is_table(call$x, model_with_samples(object)$schema)) call$x
     subjects <- list(read_subject(object, call, new))
   }
   against <- read_against(call$groupings$against, table)
@@ -82,7 +82,7 @@ study_options <- function(call, objects, new) {
     stop_unimodal("arguments", "{.arg {name}} is for cross-validation, which takes no new samples.")
   }
   fitted <- Filter(function(object) inherits(object, assessable), objects)
-  readings <- unlist(lapply(fitted, function(object) options_of(whole_of(object))$resample))
+  readings <- unlist(lapply(fitted, \(object) options_of(model_with_samples(object))$resample))
   names <- c("level", "prevalence", "folds", "repeats", "resample")
   options <- read_options(call, names, list(resample = readings[1L]))
   c(options, new = new, folds_stated = "folds" %in% call$stated)
@@ -101,7 +101,7 @@ new_subject <- function(object, input, refit = FALSE) {
 
 # An object with the call's `new` samples, or else with its own.
 read_subject <- function(object, call, new) {
-  whole <- whole_of(object)
+  whole <- model_with_samples(object)
   chosen <- is.null(options_of(whole)$at)
   schema <- whole$schema
   source <- NULL
@@ -120,7 +120,7 @@ read_subject <- function(object, call, new) {
   }
   unchecked <- new || !is.null(source)
   if (unchecked && !is.null(input$schema$horizon)) check_horizon(input, "assessed")
-  if (inherits(example_of(object), "unimodal_reliability")) {
+  if (inherits(example_result(object), "unimodal_reliability")) {
     new_subject(NULL, input)
   } else {
     c(new_subject(object, input, chosen && !new), list(source = source))
@@ -166,8 +166,8 @@ read_rival <- function(against, first, call, table, given) {
   if (!inherits(against, assessable)) {
     return(new_subject(NULL, given_rival(against, first$input, table)))
   }
-  own <- whole_of(against)$schema
-  new <- gives_data(call) && !(given && inherits(example_of(against), "unimodal_reliability"))
+  own <- model_with_samples(against)$schema
+  new <- gives_data(call) && !(given && inherits(example_result(against), "unimodal_reliability"))
   if (new && !is.null(table)) call[c("x", "y", "data")] <- list(NULL, if (!given) call$y, table)
   names <- c(first$name, own$score_name)
   if (new && is.null(table) && length(setdiff(names, "score")) > 1L) {
@@ -241,7 +241,7 @@ check_same_samples <- function(first, second, new) {
   if (length(first$columns$x) != length(second$columns$x)) {
     stop_unpaired("They have different numbers of rows.")
   }
-  if (!identical(kind(first), kind(second)) || differ(responses_of) || differ(times)) {
+  if (!identical(kind(first), kind(second)) || differ(observed_outcomes) || differ(times)) {
     stop_unpaired("Their outcomes differ, or their positive classes.")
   }
   if (!new && differ(weights)) stop_unpaired("Their weights differ.")

@@ -217,7 +217,7 @@ subject_name <- function(subject, subjects) {
   if (length(subjects) == 1L || subjects[[1L]]$name != subjects[[2L]]$name) {
     return(subject$name)
   }
-  object <- example_of(subject$object)
+  object <- example_result(subject$object)
   made <- if (is.null(object)) {
     "as given"
   } else if (!is.null(options_of(object)$at)) {
@@ -264,7 +264,7 @@ measure_subjects <- function(subjects, clusters, options, judges_of, frame_of) {
 # For each difference in a table, 1 less the level at which its limits would reach 0. So a p-value
 # allows for all that the limits do.
 p_values <- function(table, level) {
-  margin <- errors_to_limit(level, table$freedom) * table$error
+  margin <- critical_value(level, table$freedom) * table$error
   nearest <- pmax(table$conf.low + margin, margin - table$conf.high, 0)
   # Two objects that agree on every sample differ by 0, with an error of 0.
   2 * stats::pt(-ifelse(nearest <= 1e-12 * margin, 0, nearest / table$error), table$freedom)

@@ -43,7 +43,7 @@ entry_frame <- function() {
 }
 
 # A value in a few words, for a message.
-describe <- function(value) {
+describe_value <- function(value) {
   plain <- is.atomic(value) && !is.object(value) && is.null(dim(value))
   if (plain && length(value) %in% 1:4) {
     shown <- paste(quote_values(value), collapse = ", ")

@@ -69,7 +69,7 @@ a_time <- requirement("one finite time above 0", function(value) {
   is_numbers(value) && value > 0 && value < Inf || is_span(value)
 })
 
-requirements <- list(
+option_requirements <- list(
   shape = one_of(shapes),
   boundary = one_of(c("midpoint", "observed", "half_open")),
   method = one_of(c("auto", "linear", "iterative", "brute", "tree")),
@@ -131,11 +131,11 @@ requirements <- list(
 )
 
 # Check an option, and return it without attributes, unless it is a difftime.
-check_option <- function(value, name, must = requirements[[name]]) {
+check_option <- function(value, name, must = option_requirements[[name]]) {
   if (isS4(value) && inherits(value, "Duration")) value <- .difftime(value@.Data, "secs")
   if (!must$test(value)) {
     stop_unimodal(
-      "option", "{.arg {name}} must be {must$wanted}, not {describe(value)}.",
+      "option", "{.arg {name}} must be {must$wanted}, not {describe_value(value)}.",
       i = if (inherits(value, "Period")) {
         "A period has no fixed length. Use a duration, such as {.code lubridate::ddays(30)}."
       }

@@ -6,7 +6,7 @@ take_rows <- function(values, rows) {
 }
 
 # Values held between two edges, which are in either order.
-held_within <- function(values, edges) pmin(pmax(values, min(edges)), max(edges))
+clamp <- function(values, edges) pmin(pmax(values, min(edges)), max(edges))
 
 # Whole but for rounding, as `100 * 0.07` is.
 nearly_whole <- function(values) abs(values - round(values)) <= 2^-44 * abs(values)

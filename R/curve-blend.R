@@ -45,7 +45,7 @@ scale_note <- function(scale) {
 }
 
 # The probabilities that a matrix of scores claims. A `scale` of `NULL` is worked out.
-claimed_probabilities <- function(scores, scale = NULL) {
+as_class_probabilities <- function(scores, scale = NULL) {
   scale <- scale %||% class_scale(scores)
   if (scale == "probabilities") {
     return(scores)
@@ -59,7 +59,7 @@ claimed_probabilities <- function(scores, scale = NULL) {
 
 softmax <- function(logits) {
   if (max(-min(logits, 0, na.rm = TRUE), logits, na.rm = TRUE) > largest_score) {
-    logits <- held_within(logits, c(-1, 1) * largest_score)
+    logits <- clamp(logits, c(-1, 1) * largest_score)
   }
   k <- ncol(logits)
   core_softmax(logits, list(intercept = double(k), slope = rep(1, k), mix = 0), thread_count())
@@ -141,7 +141,7 @@ draw_within <- function(probabilities, range) {
     (even - range[[1L]]) / abs(even - do.call(pmin, columns)),
     (range[[2L]] - even) / abs(do.call(pmax, columns) - even), 1
   )
-  held_within(part * probabilities + (1 - part) * even, range)
+  clamp(part * probabilities + (1 - part) * even, range)
 }
 
 # Fits the blend of R/smooth-stages.R. No one calibrator suits every classifier and every

@@ -39,7 +39,7 @@ fit_classes <- function(input, options, fit) {
     used$schema$columns <- sprintf("softmax(%s)", used$schema$columns)
     used$schema$terms <- NULL
   }
-  worth <- worth_of(used)
+  worth <- effective_size(used)
   used$resample <- worth$reading %||% "copies"
   weights <- as.double(samples$weights %||% rep(1, length(samples$y)))
   # More samples than this would drown the penalties in rounding.

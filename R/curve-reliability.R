@@ -54,8 +54,8 @@ unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL, 
                                  na.rm = FALSE) {
   check_dots(...)
   given <- capture_call()
-  heir <- if (inherits(given$x, "unimodal_grouped")) first_result(given$x) else given$x
-  if (inherits(heir, "unimodal_calibration")) {
+  example <- if (inherits(given$x, "unimodal_grouped")) first_result(given$x) else given$x
+  if (inherits(example, "unimodal_calibration")) {
     inform_unimodal(
       "raw_scores", "This is the diagram of the raw scores, before calibration.",
       i = "For the calibrated ones, use {.code unimodal_reliability(predict(calibration, x), y)},
@@ -79,7 +79,7 @@ fit_reliability <- function(input, options) {
   if (!is.null(input$schema$classes)) {
     scale <- class_scale(input$samples$scores)
     if (scale != "probabilities") {
-      input$samples$scores <- claimed_probabilities(input$samples$scores, scale)
+      input$samples$scores <- as_class_probabilities(input$samples$scores, scale)
       input$samples$x <- input$columns$x <- input$samples$scores[, 1L]
     }
     audit <- core_audit(input)
@@ -94,7 +94,7 @@ fit_reliability <- function(input, options) {
   }
   input <- as_probabilities(input)
   isotonic <- list(shape = "increasing", loss = "brier", range = c(0, 1))
-  result <- accept(core_calibrate(input, isotonic, thread_count()), input)
+  result <- report_rows(core_calibrate(input, isotonic, thread_count()), input)
   blocks <- result$blocks
   rate <- stats::weighted.mean(blocks$value, blocks$weight)
   fields <- list(
@@ -113,7 +113,7 @@ brier_parts <- c("brier", "miscalibration", "discrimination", "uncertainty")
 format.unimodal_reliability <- function(x, ...) {
   labels <- c("  Brier score", "= miscalibration", "- discrimination", "+ uncertainty")
   # Rare events make every part small.
-  digits <- as.integer(held_within(4 - floor(log10(check_model(x)$brier)), c(5, 12)))
+  digits <- as.integer(clamp(4 - floor(log10(check_model(x)$brier)), c(5, 12)))
   c(
     format_title("reliability", x),
     if (is.null(x$diagrams)) {

@@ -114,7 +114,7 @@ fit_smooth <- function(data, options) {
   if (!outcome_of(input$schema)$labelled) {
     return(fit_classes(input, options, fit_smooth))
   }
-  result <- accept(smooth_input(input, options$shape, options$range), input)
+  result <- report_rows(fit_smooth_curve(input, options$shape, options$range), input)
   fields <- list(
     knots = result$knots, evidence = result$choice, size = result$size,
     errors = c(brier = result$squared_error, log_loss = result$log_loss)
@@ -226,7 +226,7 @@ format.unimodal_smooth <- function(x, ...) {
   knots <- check_model(x)$knots
   c(
     format_title("smooth calibration", x),
-    format_course(knots$score, knots$value, knots$negative + knots$positive, x),
+    format_trend(knots$score, knots$value, knots$negative + knots$positive, x),
     format_coding(x$schema),
     if (abs(x$size - x$nobs) > 0.5) {
       sprintf("The weights are worth %s.", count_of(round(x$size), "sample"))
@@ -313,7 +313,7 @@ band_of <- function(object, scores, level) {
   curve <- curve_of(object)
   bounds <- object$options$range
   line <- function(values) {
-    curve$y <- held_within(values, bounds)
+    curve$y <- clamp(values, bounds)
     apply_curve(curve, scores)
   }
   fit <- line(curve$y)

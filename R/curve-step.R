@@ -70,7 +70,7 @@ kind_of.unimodal_calibration <- function(object) calibration_kind()
 
 fit_calibration <- function(input, options) {
   options <- choose_shape(options, shape_evidence(input))
-  result <- accept(core_calibrate(input, options, thread_count()), input)
+  result <- report_rows(core_calibrate(input, options, thread_count()), input)
   errors <- c(brier = result$squared_error, log_loss = result$log_loss)
   new_curve("unimodal_calibration", result, errors, input, options)
 }
@@ -115,7 +115,7 @@ regression_kind <- function() {
 kind_of.unimodal_regression <- function(object) regression_kind()
 
 fit_regression <- function(input, options) {
-  result <- accept(core_regress(input, options, thread_count()), input)
+  result <- report_rows(core_regress(input, options, thread_count()), input)
   new_curve("unimodal_regression", result, c(mse = result$squared_error), input, options)
 }
 
@@ -171,7 +171,7 @@ predict.unimodal_curve <- function(object, newdata, type = "response", ...,
   if (length(scores) < length(blocks$lower) / 64) {
     # A few scores need only the blocks around them.
     near <- outer(findInterval(scores, blocks$lower), -1:1, `+`)
-    blocks <- lapply(blocks, `[`, sort(unique(held_within(c(1, near), c(1, length(blocks$lower))))))
+    blocks <- lapply(blocks, `[`, sort(unique(clamp(c(1, near), c(1, length(blocks$lower))))))
   }
   curve <- line_through(blocks, interpolation %||% object$options$interpolation)
   values <- restate_positives(
@@ -192,7 +192,7 @@ fitted.unimodal_curve <- function(object, ...) {
 #' @export
 residuals.unimodal_curve <- function(object, ...) {
   check_dots(...)
-  responses_of(training_input(object)) - predict(object)
+  observed_outcomes(training_input(object)) - predict(object)
 }
 
 blocks_frame <- function(object) {
@@ -229,7 +229,7 @@ format.unimodal_calibration <- function(x, ...) {
   certain <- intersect(0:1, blocks$value)
   c(
     format_title("calibration", x),
-    format_course(blocks$centre, blocks$value, blocks$weight, x),
+    format_trend(blocks$centre, blocks$value, blocks$weight, x),
     format_coding(x$schema),
     sprintf(
       "%s, least %s within [%s, %s]", format_blocks(x),

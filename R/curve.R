@@ -28,10 +28,11 @@ format_apart <- function(scores, type) {
 #' 95th percentile, and at the most extreme of the percentiles between.
 #' @param scores,values,weights Double vectors, with an element for each knot or block.
 #' @noRd
-format_course <- function(scores, values, weights, object) {
+format_trend <- function(scores, values, weights, object) {
   rows <- quantile_rows(weights, seq(0.05, 0.95, by = 0.05))
   pick <- if (object$options$shape == "valley") which.min else which.max
-  rows <- c(rows[[1L]], if (turns(values[rows])) rows[[pick(values[rows])]], rows[[length(rows)]])
+  turn <- if (rises_and_falls(values[rows])) rows[[pick(values[rows])]]
+  rows <- c(rows[[1L]], turn, rows[[length(rows)]])
   name <- object$schema$score_name
   shown <- format_probabilities(values[rows])
   if (all(shown == shown[[1L]])) {

@@ -206,7 +206,7 @@ class_floor <- function(options) {
 #'
 #' The numbers here are those below which the plain bootstrap covered too seldom in
 #' simulations like those of bench/coverage.R.
-#' @param sizes List: the `classes` of `worth_of()`.
+#' @param sizes List: the `classes` of `effective_size()`.
 #' @param options List: the fit's.
 #' @return `"bootstrap"`, `"smoothed"` or `"exact"`.
 #' @noRd
@@ -246,7 +246,7 @@ quantile_limits <- function(input, options, sizes, probs) {
   scores <- c(-Inf, tallies$score, Inf)
   # A fitted cut is never on a score, but in the gap next to it on the side that the floor
   # gives up. Tied scores can put both limits on one score, so they take in that gap too.
-  gaps <- held_within(at + !kept_above, c(1, length(scores) - 1))
+  gaps <- clamp(at + !kept_above, c(1, length(scores) - 1))
   seen <- c(NA, tallies$score, NA)
   beside <- cuts_in_gaps(seen[gaps], seen[gaps + 1L], options, input$schema)
   limits <- range(scores[at + 1L], beside, na.rm = TRUE)
@@ -278,7 +278,7 @@ ranks_around <- function(masses) {
 smoothed_cuts <- function(input, options, sizes, times) {
   tallies <- core_tallies(input, thread_count())
   totals <- vapply(tallies[c("negative", "positive")], sum, 0)
-  counts <- held_within(round(sizes$size), c(1, 1e9))
+  counts <- clamp(round(sizes$size), c(1, 1e9))
   as_input <- function(scores, weights) {
     sides <- rep(0:1, each = length(scores))
     list(columns = list(x = c(scores, scores), target = sides, weights = weights, positive = 1))

@@ -147,7 +147,7 @@ suit_aim <- function(options, stated, schema) {
   if (is.null(options$at) && censored != identical(options$criterion, "logrank")) {
     for (name in intersect(c(aims, "beta", "confidence"), stated)) {
       stop_unimodal(
-        "arguments", "{.code {name} = {describe(options[[name]])}} does not go with
+        "arguments", "{.code {name} = {describe_value(options[[name]])}} does not go with
          {if (censored) 'censored times' else 'labels'}.",
         i = if (censored) horizon_hint
       )
@@ -191,11 +191,11 @@ fit_cutpoints <- function(input, options) {
     return(fit_censored(input, options, "unimodal_cutpoints"))
   }
   if (!is.null(options$at)) {
-    result <- accept(measure_given_cuts(input, options), input)
+    result <- report_rows(measure_given_cuts(input, options), input)
     return(new_fit(result$solution, input, result$audit, options, "unimodal_cutpoints"))
   }
   options <- settle_floors(input, options)
-  result <- accept(solve_goal(input, goal_of(options)), input)
+  result <- report_rows(solve_goal(input, goal_of(options)), input)
   demanding <- !is.null(options$min_precision %||% options$max_share)
   if (demanding && confusion_of(result$solution, options)$tp == 0) {
     warn_unimodal(
@@ -244,7 +244,7 @@ format.unimodal_cutpoints <- function(x, ...) {
   c(
     format_title("cutpoints", x), format_rule(optimum), format_coding(x$schema),
     paste0(aim, ", in sample: ", format(best$value, digits = 4L)),
-    format_confusion(confusion_of(x, options)), format_promise(options), turn_note(x),
+    format_confusion(confusion_of(x, options)), format_guarantee(options), turn_note(x),
     if (!is.null(options$at) && isTRUE(best$value < 0)) {
       "That is worse than chance. If the direction is wrong, set `shape`."
     }
@@ -354,7 +354,7 @@ format_floors <- function(options) {
 }
 
 # What is known of the floors on new data, as a line.
-format_promise <- function(options) {
+format_guarantee <- function(options) {
   several <- sum(floors %in% names(options)) > 1L
   if (!is.null(options$confidence)) {
     sprintf(

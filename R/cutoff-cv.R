@@ -43,14 +43,14 @@ unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL, positive 
   inherited <- inherited_options(call$x, "unimodal_rectangle")
   options <- read_options(call, c("folds", "class_weight", "boundary", "resample"), inherited)
   input <- read_input(call)
-  whole <- accept(core_measure(input, NA, NA, 1), input)$solution
+  whole <- report_rows(core_measure(input, NA, NA, 1), input)$solution
   input <- count_samples(with_resample(input, options$resample))
 
   by_criterion <- inherits(call$x, "unimodal_cutpoints") && !"class_weight" %in% call$stated
   aim <- if (by_criterion) inherited else options
   counts <- core_cv(
     input, lapply(shape, function(shape) goal_of(replace(aim, "shape", shape))),
-    placement_of(c(options, shape = "peak"), input$schema), options$folds, draw_seed(),
+    boundary_options(c(options, shape = "peak"), input$schema), options$folds, draw_seed(),
     progress_reporter("Cross-validating", options$folds)
   )
   # Each has a row for each shape and a column for each fold.

@@ -113,7 +113,7 @@ fit_interval <- function(input, options) {
     }
     input <- pool_source(input)
   }
-  result <- accept(core_fit(input, options, thread_count()), input)
+  result <- report_rows(core_fit(input, options, thread_count()), input)
   new_fit(result$solution, input, result$audit, options)
 }
 

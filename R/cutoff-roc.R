@@ -57,7 +57,7 @@ kind_of.unimodal_path <- function(object) path_kind()
 
 fit_path <- function(input, options) {
   options <- choose_shape(options, shape_evidence(input))
-  result <- accept(core_path(input, options, thread_count()), input)
+  result <- report_rows(core_path(input, options, thread_count()), input)
   hulls <- list(hulls = result[c("own", "increasing", "decreasing")])
   new_model("unimodal_path", hulls, input, result$audit, options)
 }

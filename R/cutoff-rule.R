@@ -28,14 +28,14 @@ confusion_of <- function(solution, options) {
 }
 
 # Options with all that the core needs to place the ends of an interval.
-placement_of <- function(options, schema) {
+boundary_options <- function(options, schema) {
   # Cut-offs that were given are stored as the first and last score.
   if (!is.null(options$at)) options$boundary <- "observed"
   c(options, whole = inherits(schema$type, c("Date", "ordered")))
 }
 
 # The `lower` and `upper` ends of intervals.
-place_cuts <- function(cuts, options, schema) core_place(cuts, placement_of(options, schema))
+place_cuts <- function(cuts, options, schema) core_place(cuts, boundary_options(options, schema))
 
 numeric_class_weight <- function(class_weight, solution) {
   if (is.character(class_weight)) sum(solution$negative) / sum(solution$positive) else class_weight
@@ -63,7 +63,7 @@ optimum_of <- function(object) {
 }
 
 rule_of <- function(optimum) {
-  core_rule(optimum$cuts, placement_of(optimum$options, optimum$schema), optimum$nobs > 0)
+  core_rule(optimum$cuts, boundary_options(optimum$options, optimum$schema), optimum$nobs > 0)
 }
 
 # The same rule with two other outcomes, such as the words for the classes.

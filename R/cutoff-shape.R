@@ -2,9 +2,9 @@
 # kind of result, since an exact fit finds a turn in much of pure noise.
 
 # The core's smooth fit of an input of labels.
-smooth_input <- function(input, shape = "auto", range = c(0, 1)) {
+fit_smooth_curve <- function(input, shape = "auto", range = c(0, 1)) {
   options <- list(shape = if (shape != "auto") shape, range = range)
-  unit <- if (is.null(input$columns$weights)) 1 else worth_of(input)$unit
+  unit <- if (is.null(input$columns$weights)) 1 else effective_size(input)$unit
   core_smooth(input, options, unit, thread_count())
 }
 
@@ -20,7 +20,8 @@ shape_evidence <- function(input, options) {
   if (!outcome_of(input$schema)$labelled) {
     return(loss_evidence(input, options))
   }
-  smooth_input(cells_of(input))$choice %||% list(shape = "increasing", peak = FALSE, valley = FALSE)
+  fit_smooth_curve(cells_of(input))$choice %||%
+    list(shape = "increasing", peak = FALSE, valley = FALSE)
 }
 
 # Losses are judged as the labels `z < 0` with the weights `abs(z)`, whose risk is above a half
@@ -110,7 +111,7 @@ has_turn <- function(object) {
     return(FALSE)
   }
   if (inherits(object, "unimodal_curve")) {
-    return(turns((object$knots %||% object$blocks)$value))
+    return(rises_and_falls((object$knots %||% object$blocks)$value))
   }
   solutions <- switch(class(object)[[1L]],
     unimodal_triage = object[c("lenient", "strict")],
@@ -125,7 +126,7 @@ has_turn <- function(object) {
 }
 
 # Does a curve both rise and fall, by more than would show in print?
-turns <- function(values) {
+rises_and_falls <- function(values) {
   ends <- values[c(1L, length(values))]
   max(values) > max(ends) * 1.001 || min(values) < min(ends) / 1.001
 }

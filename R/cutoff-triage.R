@@ -106,7 +106,7 @@ settle_triage <- function(options, stated) {
 fit_triage <- function(input, options) {
   options <- settle_floors(input, options)
   aim <- replace(options, names(options$sample_floors), options$sample_floors)
-  result <- accept(core_triage(input, aim, thread_count()), input)
+  result <- report_rows(core_triage(input, aim, thread_count()), input)
   new_model("unimodal_triage", result[c("lenient", "strict")], input, result$audit, options)
 }
 
@@ -215,7 +215,7 @@ format.unimodal_triage <- function(x, ...) {
       "In sample: sensitivity %.3f, specificity %.3f, %.1f%% undecided",
       rates$sensitivity, rates$specificity, 100 * rates$undecided
     ),
-    format_promise(options),
+    format_guarantee(options),
     turn_note(x)
   )
 }

@@ -81,14 +81,15 @@ gives_data <- function(call) any(argument_roles[call$stated] %in% c("data", "col
 
 #' The options of a call: those stated, else those inherited, else the defaults
 #' @param names Character: the options wanted.
-#' @param musts List of requirements, by name, in place of the usual ones.
+#' @param requirements List of requirements, by name, in place of the usual ones.
 #' @noRd
-read_options <- function(call, names, inherited = NULL, musts = NULL) {
+read_options <- function(call, names, inherited = NULL, requirements = NULL) {
   options <- list()
   stated <- call$stated
   for (name in names) {
     if (any(stated == name)) {
-      value <- check_option(call$options[[name]], name, musts[[name]] %||% requirements[[name]])
+      required <- requirements[[name]] %||% option_requirements[[name]]
+      value <- check_option(call$options[[name]], name, required)
     } else {
       value <- inherited[[name]]
       if (is.null(value)) value <- call$defaults[[name]]
@@ -221,7 +222,7 @@ formula_vectors <- function(formula, data, call, schema) {
     if (name %in% c("x", "y") || any(variables_in(part$expr) %in% names(data))) {
       train_term(part$expr, value, part$env, data)
     } else {
-      stuck_term(part$expr)
+      unreusable_term(part$expr)
     }
   }, names(parts), parts, vectors)
   schema <- formula_schema(schema, parts, terms[!vapply(vectors, is.null, NA)])
@@ -245,7 +246,7 @@ term_vectors <- function(data, call, schema) {
   vectors$y <- call$y
   for (name in setdiff(names(schema$terms), names(vectors))) {
     term <- schema$terms[[name]]
-    if (name == "weights" && term$state == "stuck") {
+    if (name == "weights" && !is_reusable(term)) {
       warn_unimodal(
         "weights", "These rows get a weight of 1: the earlier weights,
          {.code {term$expr}}, cannot be found in new data.",
@@ -261,7 +262,7 @@ term_vectors <- function(data, call, schema) {
       )
     }
     if (term$state == "untrained") {
-      term <- meet_data(term, data)
+      term <- train_on_data(term, data)
       schema$terms[[name]] <- term
     }
     vectors[[name]] <- eval_term(term, data, "data")
@@ -270,7 +271,7 @@ term_vectors <- function(data, call, schema) {
 }
 
 # An untrained term, trained on this data.
-meet_data <- function(term, data) {
+train_on_data <- function(term, data) {
   term$columns <- union(term$columns, intersect(variables_in(term$expr), names(data)))
   train_term(term$expr, eval_term(term, data, "data"), term_env(term), data)
 }
@@ -278,7 +279,7 @@ meet_data <- function(term, data) {
 # The scores of a data frame.
 table_scores <- function(data, schema) {
   term <- score_term(schema)
-  if (term$state == "untrained") term <- meet_data(term, data)
+  if (term$state == "untrained") term <- train_on_data(term, data)
   eval_term(term, data, "newdata")
 }
 

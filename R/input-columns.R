@@ -320,7 +320,7 @@ are_probabilities <- function(scores, type = double()) {
     max(scores, 0, na.rm = TRUE) <= 1 + probability_slack
 }
 
-clamp_probabilities <- function(scores) held_within(scores, 0:1)
+clamp_probabilities <- function(scores) clamp(scores, 0:1)
 
 # The input with its scores within [0, 1], or an error if they are not probabilities.
 as_probabilities <- function(input) {

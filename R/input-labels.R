@@ -23,7 +23,7 @@ label_keys <- function(values) {
 }
 
 # A coding with its keys made afresh. Saved format 1 made them in the locale of the day.
-rekey <- function(coding) {
+refresh_keys <- function(coding) {
   if (is.character(coding$positive)) {
     coding$key <- label_keys(coding$positive)
     if (!all(coding$allowed %in% negative_words)) coding$allowed <- label_keys(coding$partner)
@@ -150,7 +150,7 @@ named_coding <- function(positive, known, keys, complete) {
 }
 
 # Check labels against a coding, and note those seen for the first time.
-admit_labels <- function(coding, values, keys, labels) {
+update_coding <- function(coding, values, keys, labels) {
   is_positive <- keys == coding$key
   same_type <- is.character(values) == is.character(coding$positive)
   allowed <- if (is.null(coding$allowed)) {
@@ -208,14 +208,14 @@ merge_codings <- function(a, b) {
   if (is.null(a) || is.null(b)) {
     return(a %||% b)
   }
-  a <- rekey(a)
-  if (a$key != rekey(b)$key) {
+  a <- refresh_keys(a)
+  if (a$key != refresh_keys(b)$key) {
     return(FALSE)
   }
   if (is.null(b$allowed)) a["allowed"] <- list(NULL)
   values <- c(b$positive[b$seen], b$negative)
   tryCatch(
-    admit_labels(a, values, label_keys(values), values),
+    update_coding(a, values, label_keys(values), values),
     unimodal_error = function(error) FALSE
   )
 }
@@ -295,8 +295,8 @@ code_labels <- function(samples, coding, positive, complete) {
   }
   keys <- label_keys(values)
   if (length(values) > 0L) {
-    coding <- rekey(coding) %||% new_coding(labels, values, keys, positive, complete)
-    coding <- admit_labels(coding, values, keys, labels)
+    coding <- refresh_keys(coding) %||% new_coding(labels, values, keys, positive, complete)
+    coding <- update_coding(coding, values, keys, labels)
   }
   positives <- values[keys %in% coding$key]
   if (!is.null(texts)) {
@@ -395,7 +395,7 @@ check_counts <- function(counts, rows) {
 }
 
 # The vectors of a call, with two samples for each row of counts.
-spread_counts <- function(vectors) {
+expand_counts <- function(vectors) {
   x <- as.vector(vectors$samples$x)
   weights <- vectors$samples$weights
   counts <- vectors$y
@@ -416,7 +416,7 @@ spread_counts <- function(vectors) {
 }
 
 # Which samples of an input are the second of their row; or `NULL` if it has no counts.
-continues <- function(input) {
+is_second_of_row <- function(input) {
   added <- input$samples$added
   if (!is.null(added)) {
     used <- rows_used(input$columns)

@@ -106,7 +106,7 @@ outcomes <- list(
     takes = function(vectors, allowed) TRUE,
     read = function(vectors) {
       if (is_counts(vectors$y)) {
-        return(spread_counts(vectors))
+        return(expand_counts(vectors))
       }
       vectors$samples$y <- check_length(as_labels(vectors$y), NROW(vectors$x), "y")
       vectors
@@ -187,4 +187,4 @@ check_class_weight <- function(class_weight, schema) {
 }
 
 # Labels as 0 and 1, the numbers of several classes, or other outcomes as they are.
-responses_of <- function(input) outcome_of(input$schema)$observed(input)
+observed_outcomes <- function(input) outcome_of(input$schema)$observed(input)

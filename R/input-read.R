@@ -124,7 +124,7 @@ reread_input <- function(call, targets, unpooled) {
   whole <- inherits(call$x, as.character(unpooled))
   input <- if (whole) fitter_status(call$x) else stored_input(call$x)
   if (identical(targets, "responses") && identical(input$schema$target, "labels")) {
-    input$samples[c("y", "is_positive")] <- list(responses_of(input), NULL)
+    input$samples[c("y", "is_positive")] <- list(observed_outcomes(input), NULL)
     input$schema[c("target", "coding", "positive")] <- list("responses", NULL, NULL)
     return(code_input(Filter(Negate(is.null), input$samples), input$schema, TRUE, input$pooling))
   }
@@ -136,7 +136,7 @@ reread_input <- function(call, targets, unpooled) {
 # An input with its labels coded again, if another class is to be positive.
 with_positive <- function(input, positive) {
   schema <- input$schema
-  if (is.null(positive) || identical(label_keys(positive), rekey(schema$coding)$key)) {
+  if (is.null(positive) || identical(label_keys(positive), refresh_keys(schema$coding)$key)) {
     return(input)
   }
   if (!outcome_of(schema)$labelled || is.null(input$samples$y)) {
@@ -207,7 +207,7 @@ training_input <- function(object) {
       i = "Give the scores to {.fn predict}."
     )
   }
-  if (is.null(input$samples$added)) input else gather_counts(input)
+  if (is.null(input$samples$added)) input else collapse_counts(input)
 }
 
 # The scores to predict: those given, or else those of the training rows.
@@ -220,9 +220,9 @@ scores_to_predict <- function(object, newdata) {
 }
 
 # An input with the user's own rows again, and the share of successes as the response.
-gather_counts <- function(input) {
+collapse_counts <- function(input) {
   samples <- input$samples
-  shares <- responses_of(input)
+  shares <- observed_outcomes(input)
   second <- which(samples$added)
   pair <- cbind(samples$weights[second - 1L], samples$weights[second])
   shares[second - 1L] <- rowSums(pair * cbind(shares[second - 1L], shares[second])) / rowSums(pair)

@@ -12,7 +12,7 @@ column_term <- function(name) {
   list(expr = as.name(name), columns = name, constants = list(), home = baseenv(), state = "ready")
 }
 
-stuck_term <- function(expr) list(expr = rlang::as_label(expr), state = "stuck")
+unreusable_term <- function(expr) list(expr = rlang::as_label(expr), state = "stuck")
 
 #' @param env Environment: where it was written.
 #' @param columns Character: the variables that are data.
@@ -91,7 +91,7 @@ map_calls <- function(expr, fn, ...) {
 }
 
 eval_term <- function(term, data, arg) {
-  check_not_stuck(term)
+  check_reusable(term)
   check_columns(term$columns, names(data), arg)
   columns <- lapply(rlang::set_names(term$columns), data_column, data = data)
   if (is.symbol(term$expr) && length(columns) == 1L) {
@@ -105,8 +105,8 @@ eval_term <- function(term, data, arg) {
   eval_input(portable(term$expr), portable(columns), term_env(term))
 }
 
-check_not_stuck <- function(term) {
-  if (term$state == "stuck") {
+check_reusable <- function(term) {
+  if (!is_reusable(term)) {
     stop_unimodal(
       "formula", "{.code {term$expr}} cannot be computed for new rows.",
       x = "A row's value depends on more than that row's own columns.",
@@ -220,7 +220,7 @@ train_term <- function(expr, value, env, data) {
     as.vector(if (is.factor(values)) as.character(values) else unlist(values))
   }
   if (!isTRUE(all.equal(bare(again), bare(take_rows(value, few))))) {
-    return(stuck_term(expr))
+    return(unreusable_term(expr))
   }
   with_types(term, lapply(data, take_rows, few))
 }
@@ -306,3 +306,6 @@ same_meaning <- function(a, b) {
     identical(a, b)
   }
 }
+
+# Can a term be computed for new rows? Saved objects spell the state of one that cannot as "stuck".
+is_reusable <- function(term) !identical(term$state, "stuck")

@@ -20,10 +20,10 @@ most_copies <- 1e15 # in a class
 #'   independent samples, and the `unit`, which is the weight of one; and `classes`, with
 #'   the `size` of each class and whether its samples are `even` in weight.
 #' @noRd
-worth_of <- function(input) {
+effective_size <- function(input) {
   input <- fix_horizon(input)
   sums <- core_weight_sums(input)
-  worth <- read_weights(input, sizes_of(input, sums))
+  worth <- read_weights(input, sizes_by_reading(input, sums))
   mass <- sum(sums$mass)
   classes <- sums[c("size", "even")]
   if (identical(worth$reading, "copies")) classes <- list(size = sums$mass, even = c(TRUE, TRUE))
@@ -85,10 +85,10 @@ count_samples <- function(input) {
       i = "Give {.fn unimodal_assess} new samples, or use a fitter with a {.arg window}."
     )
   }
-  input$worth <- worth_of(input)
+  input$worth <- effective_size(input)
   input$resample <- input$worth$reading
   if (identical(input$resample, "copies")) {
-    if (max(input$worth$classes$size) > most_copies) stop_refusal("too_many_copies")
+    if (max(input$worth$classes$size) > most_copies) stop_core_error("too_many_copies")
     input$columns$weights <- input$columns$counts <- round(input$columns$weights)
   } else if (isFALSE(pooling$even)) {
     # Sharing a pool's total among unequal samples would put part of each on both
@@ -147,7 +147,7 @@ sample_rows <- function(input, resample) {
   copies <- as.double(used(columns$counts) %||% rep(1, length(row)))
   rows <- list(
     row = row, score = used(input$samples$scores %||% as.double(columns$x)),
-    y = used(responses_of(input)), copies = copies,
+    y = used(observed_outcomes(input)), copies = copies,
     each = if (weighted) as.double(used(columns$weights) %||% 1) / copies else copies,
     labelled = !is.null(columns$positive)
   )

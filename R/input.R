@@ -105,7 +105,9 @@ pooled_input <- function(rows, nobs, schema, sizes, decayed = FALSE) {
 }
 
 # How many of the user's rows an input uses. `audit` is the core's.
-count_rows <- function(input, audit) input$pooling$nobs %||% (audit$used - sum(continues(input)))
+count_rows <- function(input, audit) {
+  input$pooling$nobs %||% (audit$used - sum(is_second_of_row(input)))
+}
 
 check_not_swapped <- function(x, y) {
   # The first rows are enough to tell scores from labels.
@@ -159,14 +161,14 @@ cells_input <- function(cells, nobs, schema, sizes, decayed = FALSE) {
 #' Signal a refusal as if from the R function that called the binding
 #'
 #' A call from C++ has no parent, so the error could not name the user's call.
-#' @param ... For `stop_refusal()`.
+#' @param ... For `stop_core_error()`.
 #' @noRd
-relay_refusal <- function(...) do.call(stop_refusal, list(...), envir = sys.frame(-1L))
+relay_refusal <- function(...) do.call(stop_core_error, list(...), envir = sys.frame(-1L))
 
 #' @param figure,value Numbers: a row, limit or version, and the value at fault.
 #' @param input An input or a source that the refusal is about, or `NULL`.
 #' @noRd
-stop_refusal <- function(kind, figure = 0, value = 0, input = NULL) {
+stop_core_error <- function(kind, figure = 0, value = 0, input = NULL) {
   schema <- input$schema
   switch(kind,
     weight = stop_unimodal(
@@ -315,14 +317,14 @@ with_resample <- function(input, resample) {
 }
 
 # An input's `sizes`, as for its pooling. `sums` are the core's, by class.
-sizes_of <- function(input, sums = core_weight_sums(input)) {
+sizes_by_reading <- function(input, sums = core_weight_sums(input)) {
   (if (!is.null(input$columns$weights)) input$pooling$sizes) %||%
     c(rows = kish_size(sums$mass, sums$size), copies = if (sums$whole) sum(sums$mass) else NA)
 }
 
 combined_sizes <- function(old, new) {
   masses <- vapply(list(old, new), function(input) sum(core_weight_sums(input)$mass), 0)
-  apply(cbind(sizes_of(old), sizes_of(new)), 1L, kish_size, weights = masses)
+  apply(cbind(sizes_by_reading(old), sizes_by_reading(new)), 1L, kish_size, weights = masses)
 }
 
 stop_newer_format <- function(version) {

@@ -101,8 +101,8 @@ hazard_metrics <- function(cases, subject, level) {
   influence <- if (!plain || isTRUE(cases$paired)) scale * fit$residual() / fit$information
   variance <- if (plain) 1 / fit$information else variance_from(influence, cases)
   inflation <- held_out_inflation(cases, fit$estimate, variance)
-  freedom <- freedom_of(size, cases)
-  margin <- errors_to_limit(level, freedom) * inflation * sqrt(variance)
+  freedom <- degrees_of_freedom(size, cases)
+  margin <- critical_value(level, freedom) * inflation * sqrt(variance)
   ratios <- exp(fit$estimate + c(0, -margin, margin))
   events <- cases$copies * cases$y
   few <- min(sum(events[cases$prediction == 1]), sum(events[cases$prediction != 1])) < 20 - 1e-9

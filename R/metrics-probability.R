@@ -65,7 +65,7 @@ calibration_error <- function(cases, level) {
   rates <- (events + 1) / (gaps$samples + 2)
   shares <- gaps$weight / sum(gaps$weight)
   errors <- shares * sqrt(pmax(gaps$variance, rates * (1 - rates) / gaps$samples))
-  signed <- errors_to_limit(level) * sqrt(sum(errors^2))
+  signed <- critical_value(level) * sqrt(sum(errors^2))
   absolute <- sqrt(2 / pi) * sum(errors) + sqrt(1 - 2 / pi) * signed
   error <- sum(shares * abs(gaps$mean))
   new_estimate(
@@ -81,7 +81,7 @@ calibration_lines <- function(cases, observed, level) {
   lines <- core_calibration_lines(cases, cases$prediction)
   equal <- observed$samples > (1 - 1e-9) * sum(cases$copies)
   even <- equal && is.null(cases$cluster)
-  freedom <- if (equal) freedom_of(observed$size, cases) else max(observed$size - 1, 1)
+  freedom <- if (equal) degrees_of_freedom(observed$size, cases) else max(observed$size - 1, 1)
   # `along` gives the derivative of the line's log odds by the parameter.
   parameter <- function(line, estimate, information, along) {
     influence <- NULL
@@ -103,7 +103,7 @@ calibration_lines <- function(cases, observed, level) {
       leverage <- cases$each / observed$weight * fitted * (1 - fitted) * reach
       variance <- variance_from(influence / (1 - pmin(leverage, 0.9, na.rm = TRUE)), cases)
     }
-    limits <- estimate + c(0, -1, 1) * errors_to_limit(level, freedom) * sqrt(variance)
+    limits <- estimate + c(0, -1, 1) * critical_value(level, freedom) * sqrt(variance)
     new_estimate(limits, cases, influence, freedom)
   }
   shifted <- lines$shifted

@@ -6,12 +6,12 @@
 #' @param options Character: the names of its options. Every kind also has `resample`.
 #' @param family String: the class from which all options carry over.
 #' @param targets,unpooled Character: what `read_input()` is to accept, and to leave unpooled.
-#' @param musts List: requirements for options, in place of the usual ones.
+#' @param requirements List: requirements for options, in place of the usual ones.
 #' @param settle Function of the options and the names of those that the call
 #'   stated. It checks them together, and gives the options to fit with.
 #' @param suit The same, with the schema too: for options that depend on the outcome.
 #' @noRd
-new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL, musts = NULL,
+new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL, requirements = NULL,
                      settle = function(options, stated) options,
                      suit = function(options, stated, schema) options) {
   list(
@@ -20,7 +20,7 @@ new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL, 
       fit(if (is.environment(input)) input else with_resample(input, options$resample), options)
     },
     options = union(options, "resample"), family = family, targets = targets,
-    unpooled = unpooled, musts = musts, settle = settle, suit = suit
+    unpooled = unpooled, requirements = requirements, settle = settle, suit = suit
   )
 }
 
@@ -29,13 +29,13 @@ new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL, 
 #' @noRd
 kind_options <- function(kind, call, object) {
   inherited <- inherited_options(object, kind$family)
-  musts <- kind$musts
+  requirements <- kind$requirements
   if (any(kind$targets == "labels")) {
-    musts$shape <- a_shape_or_auto
+    requirements$shape <- a_shape_or_auto
     # A cut-off that is given keeps the direction that was chosen.
     if (!is.null(inherited$auto) && is.null(call$options[["at"]])) inherited$shape <- "auto"
   }
-  options <- read_options(call, kind$options, inherited, musts)
+  options <- read_options(call, kind$options, inherited, requirements)
   # A result holds only the options that bear on it.
   if (any(options$resample == "auto")) options$resample <- NULL
   kind$settle(options, call$stated)
@@ -269,11 +269,11 @@ update.unimodal_grouped <- function(object, x = NULL, y = NULL, ..., data = NULL
                                     weights = NULL, by = NULL, na.rm = FALSE) {
   call <- capture_call()
   grouping <- grouping_of(object)
-  heir <- first_result(object)
-  options <- changed_options(heir, ...)
+  example <- first_result(object)
+  options <- changed_options(example, ...)
   groups <- stored_groups(object)
-  input <- grown_input(grouping, call, list(...), kind_of(heir)$targets)
-  options <- kind_of(heir)$suit(options, ...names(), input$schema)
+  input <- updated_input(grouping, call, list(...), kind_of(example)$targets)
+  options <- kind_of(example)$suit(options, ...names(), input$schema)
   if (gives_data(call)) {
     table <- call$data %||% if (is_table(call$x, grouping$schema)) call$x
     added <- slice_input(input, -seq_along(groups$columns[[1L]]))$samples
@@ -282,14 +282,14 @@ update.unimodal_grouped <- function(object, x = NULL, y = NULL, ..., data = NULL
   } else {
     groups <- grouping_columns(call$groupings$by, NULL, input$samples) %||% groups
   }
-  fit_groups(kind_of(heir), input, options, groups)
+  fit_groups(kind_of(example), input, options, groups)
 }
 
 # Fit a model again, with more samples or other options.
 refit <- function(.object, .call, ...) {
   options <- changed_options(.object, ...)
   kind <- kind_of(.object)
-  input <- grown_input(.object, .call, list(...), kind$targets)
+  input <- updated_input(.object, .call, list(...), kind$targets)
   kind$fit(input, kind$suit(options, ...names(), input$schema))
 }
 
@@ -312,7 +312,7 @@ changed_options <- function(.object, ...) {
 }
 
 # A model's samples, and then any that a call gives. The `changes` may read them in another way.
-grown_input <- function(object, call, changes, targets) {
+updated_input <- function(object, call, changes, targets) {
   input <- stored_input(object, coarse = TRUE)
   if (gives_data(call)) {
     new <- read_more(call, object$schema)

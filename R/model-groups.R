@@ -124,7 +124,8 @@ residuals.unimodal_grouped <- function(object, ...) scatter_training(object, sta
   if (rlang::is_string(i) && !i %in% names(x)) i <- spell_numbers(i, names(x))
   if (!is_whole(i, 1, length(x)) && !(rlang::is_string(i) && i %in% names(x))) {
     stop_unimodal(
-      "arguments", "There is no group {describe(i)}.", i = "The groups are {list_values(names(x))}."
+      "arguments", "There is no group {describe_value(i)}.",
+      i = "The groups are {list_values(names(x))}."
     )
   }
   .subset2(x, if (is.character(i)) match(i, names(x)) else i)
@@ -240,7 +241,7 @@ format.unimodal_grouped <- function(x, ...) {
     ),
     sprintf("Score: %s", grouping$schema$score_name), format_coding(grouping$schema),
     if (any(floors %in% names(options))) paste("With", format_floors(options)),
-    format_promise(options), "Measured in sample:",
+    format_guarantee(options), "Measured in sample:",
     utils::capture.output(print(table[!open], digits = 4L, row.names = FALSE)),
     sprintf("... and %s; see glance()", count_of(length(x) - 20L, "more group"))[length(x) > 20L],
     if (is_censored(grouping$schema)) survival_advice(options),
@@ -253,11 +254,11 @@ format.unimodal_grouped <- function(x, ...) {
 print.unimodal_grouped <- function(x, ...) print.unimodal_model(x, ...)
 
 # The model that has an object's schema, options and samples.
-whole_of <- function(object) {
+model_with_samples <- function(object) {
   if (inherits(object, "unimodal_grouped")) grouping_of(object) else object
 }
 
 # The object itself, or one group's result, which stands for the kind of all.
-example_of <- function(object) {
+example_result <- function(object) {
   if (inherits(object, "unimodal_grouped")) first_result(object) else object
 }

@@ -19,7 +19,7 @@ new_model <- function(class, fields, input, audit, options) {
 }
 
 # Report on the rows that the core read, and pass its result on.
-accept <- function(result, input) {
+report_rows <- function(result, input) {
   report_audit(result$audit, input$na.rm)
   result
 }

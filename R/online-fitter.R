@@ -66,7 +66,7 @@ check_unlocked <- function(fitter) {
 #' @param input List: the chunk, from `as_chunk()`.
 #' @param max_gap Any R value: the user's limit for this chunk, or `NULL` for the fitter's.
 #' @noRd
-admit_chunk <- function(fitter, input, max_gap = NULL) {
+check_chunk <- function(fitter, input, max_gap = NULL) {
   status <- fitter_status(fitter)
   check_unlocked(fitter)
   check_class_weight(status$class_weight, input$schema)
@@ -78,9 +78,9 @@ admit_chunk <- function(fitter, input, max_gap = NULL) {
   if (verdict$audit$used > 0) set_schema(fitter, input$schema)
 }
 
-feed <- function(fitter, input, max_gap = NULL) {
+add_chunk <- function(fitter, input, max_gap = NULL) {
   if (!is.null(input$time)) need_clock("time", fitter_status(fitter)$options)
-  admit_chunk(fitter, input, max_gap)
+  check_chunk(fitter, input, max_gap)
   report <- progress_reporter("Adding samples", length(input$samples$x))
   core_fitter_add(fitter$handle, input, report)
   fitter
@@ -122,7 +122,7 @@ pooled_cells.unimodal_online <- function(data) {
 # their `sizes`; what it cannot keep of their worth is noted in the schema.
 as_chunk <- function(input, options) {
   input <- with_times(input, options)
-  input$continues <- continues(input)
+  input$continues <- is_second_of_row(input)
   if (!is.null(input$continues)) input$schema$counted <- TRUE
   if (isTRUE(input$pooling$decayed)) input$schema$decayed <- TRUE
   input$columns["counts"] <- list(input$pooling$counts)
@@ -133,8 +133,8 @@ as_chunk <- function(input, options) {
 # Decayed weights are no longer whole, so they keep the one size that their reading gave them.
 pooled_sums <- function(input) {
   pooling <- input$pooling
-  sizes <- pooling$sizes %||% sizes_of(input)
-  size <- if (pooling$decayed) worth_of(input)$size else sizes[["rows"]]
+  sizes <- pooling$sizes %||% sizes_by_reading(input)
+  size <- if (pooling$decayed) effective_size(input)$size else sizes[["rows"]]
   c(nobs = pooling$nobs, size = size, whole = !pooling$decayed && !is.na(sizes[["copies"]]))
 }
 
@@ -201,7 +201,7 @@ stow_time_term <- function(schema) {
   term <- schema$terms$time
   if (!is.null(term)) {
     schema$terms$time <- NULL
-    if (term$state != "stuck") schema$clock$term <- term
+    if (is_reusable(term)) schema$clock$term <- term
   }
   schema
 }

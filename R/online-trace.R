@@ -52,9 +52,9 @@ unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL, z = NUL
   input <- read_chunk(call, status)
   schema <- input$schema
   rows <- trace_rows(input)
-  admit_chunk(fitter, input, max_gap)
+  check_chunk(fitter, input, max_gap)
   report <- progress_reporter("Tracing", length(input$samples$x))
-  trace <- core_fitter_trace(fitter$handle, input, placement_of(status$options, schema), report)
+  trace <- core_fitter_trace(fitter$handle, input, boundary_options(status$options, schema), report)
   if (!is.null(input$continues)) {
     # A row of counts is predicted as its first sample is, and has the outcome of its last.
     added <- input$samples$added
@@ -74,7 +74,7 @@ unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL, z = NUL
 
 # The columns of a trace that repeat what it was given.
 trace_rows <- function(input) {
-  if (!is.null(input$continues)) input <- gather_counts(input)
+  if (!is.null(input$continues)) input <- collapse_counts(input)
   samples <- input$samples
   rows <- list(score = restore_scores(as.double(samples$x), input$schema$type))
   rows$label <- samples$y

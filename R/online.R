@@ -130,7 +130,7 @@ unimodal_online <- function(x = NULL, y = NULL, ..., data = NULL, z = NULL,
   }
   resample <- inherited_options(x, "unimodal_rectangle")$resample
   if (!is.null(resample)) input$schema$weighting <- resample
-  feed(new_fitter(options, input$schema), as_chunk(input, options))
+  add_chunk(new_fitter(options, input$schema), as_chunk(input, options))
 }
 
 # Does a fitter hold what one with other options needs? Only a window keeps samples one by one, as
@@ -219,7 +219,7 @@ update.unimodal_online <- function(object, x = NULL, y = NULL, ..., data = NULL,
     check_no_options(...names(), status$options)
     check_dots(...)
     call <- capture_call()
-    feed(object, read_chunk(call, status), max_gap)
+    add_chunk(object, read_chunk(call, status), max_gap)
   }
   invisible(object)
 }
@@ -339,7 +339,7 @@ merge.unimodal_online <- function(x, y, ...) {
   }
   for (name in online_options) {
     if (!identical(a$options[[name]], b$options[[name]])) {
-      stop_merge(name, describe(a$options[[name]]), describe(b$options[[name]]))
+      stop_merge(name, describe_value(a$options[[name]]), describe_value(b$options[[name]]))
     }
   }
   schema <- merge_schemas(a$schema, b$schema)

@@ -214,7 +214,7 @@ draw_titles <- function(picture, layout, dots) {
     # Long words move off the panels' centre rather than off the page.
     half <- min(max(text_width(own[[1L]], cex = size, font = style("font"))) + 0.05, length) / 2
     at <- c(x, y)
-    at[[1L + upright]] <- held_within(at[[1L + upright]], c(half, length - half))
+    at[[1L + upright]] <- clamp(at[[1L + upright]], c(half, length - half))
     graphics::text(
       from_inches(at[[1L]], at[[2L]]), labels = own[[1L]], adj = c(0.5, 0), xpd = NA,
       cex = own[["cex"]] %||% size, col = own[["col"]] %||% style("col"),

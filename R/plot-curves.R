@@ -162,7 +162,7 @@ diagrams_picture <- function(diagrams, names, words, view, band) {
 
   curves <- lapply(seq_along(diagrams), function(i) {
     blocks <- diagrams[[i]]$blocks
-    ends <- held_within(range(blocks$lower, blocks$upper), span)
+    ends <- clamp(range(blocks$lower, blocks$upper), span)
     line <- curve_points(curve_of(diagrams[[i]]), ends, view$x$log)
     few <- blocks$centre >= span[[1L]] & blocks$centre <= span[[2L]] & length(blocks$value) <= 12L
     label <- if (single) "observed" else names[[i]]
@@ -181,7 +181,7 @@ diagrams_picture <- function(diagrams, names, words, view, band) {
     tryCatch(as.data.frame(diagrams[[last]], curve = "band"), unimodal_error = function(error) NULL)
   }
   band <- if (!is.null(limits)) {
-    x <- unique(held_within(limits$probability, span))
+    x <- unique(clamp(limits$probability, span))
     limit <- function(y) apply_curve(list(x = limits$probability, y = y), x)
     whose <- if (nchar(names[[last]]) <= 16L) names[[last]] else "the last"
     label <- if (single) "95% band if calibrated" else paste("95% band for", whose)

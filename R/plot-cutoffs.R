@@ -108,7 +108,7 @@ cut_labels <- function(cuts, type, width, beside = NULL) {
     cuts <- ifelse(moved %in% TRUE, cuts, round(cuts))
   }
   digits <- 4 + floor(log10(max(abs(cuts), 0) / width))
-  digits <- as.integer(if (is.finite(digits)) held_within(digits, c(4, 15)) else 4)
+  digits <- as.integer(if (is.finite(digits)) clamp(digits, c(4, 15)) else 4)
   vapply(unname(cuts), format_cut, "", beside, NULL, time_type(type), digits)
 }
 

@@ -64,7 +64,7 @@ limits_picture <- function(table, names, level, score_name, view) {
   # The estimate is a rule, and the scores beside it are not at hand to show how far it may round.
   exact <- cut_labels(estimate, type, diff(span), outer(estimate, 1 + c(-1, 1) * 1e-6))
   text <- ifelse(is.na(estimate), text, sprintf("%s (%s)", exact, text))
-  middle <- ifelse(is.na(estimate), held_within(lower, span), estimate)
+  middle <- ifelse(is.na(estimate), clamp(lower, span), estimate)
   across <- if (diff(span) > 0) (middle - span[[1L]]) / diff(span) else 0.5
   values <- Map(function(x, row, text, across) {
     new_layer("text", x, -row, text = text, hjust = across, vjust = -1.2)
@@ -109,7 +109,7 @@ picture_of.unimodal_assessment <- function(object, view, ...) {
     own <- table[rows, ]
     values <- unlist(own[assessment_columns[-1L]], use.names = FALSE)
     axis <- metric_axis(label, values, metric, stretch, view$x$log && is.na(timed))
-    neutral <- metric$neutral[which(held_within(metric$neutral, axis$span) == metric$neutral)]
+    neutral <- metric$neutral[which(clamp(metric$neutral, axis$span) == metric$neutral)]
     guide <- upright_layer(neutral, colour = "muted")
     if (!is.na(timed)) {
       guide[c("x", "y")] <- guide[c("y", "x")]
@@ -147,7 +147,7 @@ picture_of.unimodal_assessment <- function(object, view, ...) {
 metric_axis <- function(label, values, metric, stretch, log) {
   span <- finite_span(values, log)
   if (span[[1L]] == span[[2L]]) {
-    span <- held_within(span + c(-0.05, 0.05) * max(abs(span), 0.2), c(metric$least, metric$most))
+    span <- clamp(span + c(-0.05, 0.05) * max(abs(span), 0.2), c(metric$least, metric$most))
   }
   wider <- finite_span(c(span, metric$neutral), log)
   new_axis(label, if (isTRUE(diff(wider) < stretch * diff(span))) wider else span)
@@ -245,7 +245,7 @@ picture_of.unimodal_benefit <- function(object, view, others = NULL, band = TRUE
   }
   # Losses, and the limits of a difference, grow without bound as the threshold nears 1.
   ends <- view$x$limits %||% c(0, max(0.8, stats::median(table$threshold), na.rm = TRUE))
-  seen <- table[held_within(table$threshold, ends) == table$threshold, ]
+  seen <- table[clamp(table$threshold, ends) == table$threshold, ]
   frame <- finite_span(c(0, unlist(seen[benefit_columns[-1L]])))
   if (!any(differences) && frame[[2L]] > 0) frame[[1L]] <- max(frame[[1L]], -0.15 * frame[[2L]])
   x <- new_axis("Threshold probability", table$threshold)

@@ -66,7 +66,7 @@ gg_axis <- function(axes, side, abreast) {
     axis <- axes[[panel]]
     # Panels with their own limits cannot be zoomed.
     cut_off <- axis$fixed & !shared & is.finite(values)
-    values[cut_off] <- held_within(values[cut_off], axis$span)
+    values[cut_off] <- clamp(values[cut_off], axis$span)
     if (log) {
       edges <- grDevices::extendrange(log(axis$span), f = 0.05 * shared)
       values <- on_edges(values, exp(edges), log)

@@ -39,7 +39,7 @@ has_rows <- function(panel) isTRUE(panel$y$rows)
 
 # About `count` round ticks for an axis.
 ticks_of <- function(axis, count = 4L) {
-  span <- finite_span(held_within(axis$span, axis$bounds %||% c(-Inf, Inf)), isTRUE(axis$log))
+  span <- finite_span(clamp(axis$span, axis$bounds %||% c(-Inf, Inf)), isTRUE(axis$log))
   if (isTRUE(axis$log)) {
     at <- grDevices::axisTicks(log10(span * c(0.99, 1.01)), TRUE, nint = count)
     if (length(at) > count + 1L) at <- at[seq_along(at) %% ceiling(length(at) / count) == 0L]
@@ -194,7 +194,7 @@ table_words <- function(panel) {
 # Values with the infinite ones on the edges, as are those that a logarithmic axis cannot show.
 on_edges <- function(values, edges, log) {
   off <- which(is.infinite(values) | (log & values <= 0))
-  replace(values, off, held_within(values[off], edges))
+  replace(values, off, clamp(values[off], edges))
 }
 
 # Whether a table still has the columns that its picture needs.
@@ -260,7 +260,7 @@ is_companion <- function(dots, object) {
 # Warn of what a plot passes over. Other samples would seem to have been drawn.
 check_all_drawn <- function(object, dots, y) {
   spare <- dots[rlang::names2(dots) %in% sample_arguments & !is_companion(dots, object)]
-  example <- example_of(object)
+  example <- example_result(object)
   if (!inherits(example, c("unimodal_path", "unimodal_reliability"))) spare <- c(spare, list(y))
   spare <- Filter(Negate(is.null), spare)
   if (length(spare) > 0L) {

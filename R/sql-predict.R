@@ -208,7 +208,7 @@ augment_lazy <- function(object, table) {
 }
 
 check_term_columns <- function(term, columns) {
-  check_not_stuck(term)
+  check_reusable(term)
   check_columns(term$columns, columns, "newdata")
 }
 

@@ -170,7 +170,7 @@ survey_source <- function(source, sample, complete) {
     used = sum(buckets$n_rows), negative = sum(buckets$negative), positive = sum(buckets$positive),
     missing = sum(found$n_rows[is.na(positive) | found$reason == reason_code("missing")])
   )
-  if (!is.finite(source$survey$negative + source$survey$positive)) stop_refusal("overflow")
+  if (!is.finite(source$survey$negative + source$survey$positive)) stop_core_error("overflow")
   source
 }
 

@@ -8,7 +8,7 @@ sql_connectives <- c("&", "|", "!")
 # `logical` names the columns that are known to be logical. Unless `number` is false,
 # a logical result becomes 0 or 1.
 sql_term <- function(term, dialect, logical = NULL, number = TRUE) {
-  check_not_stuck(term)
+  check_reusable(term)
   context <- list(term = term, dialect = dialect, logical = logical)
   expr <- rewrite_for_sql(term$expr, context)
   if (number) expr <- as_sql_number(expr, context)

@@ -26,7 +26,7 @@ test_that("the cross-validated ratio is stratified by fold, and widened where it
   skip_if_not_installed("survival")
   set.seed(2)
   d <- transform(cohort(90), fold = 1:3)
-  local_internal("deal_folds", function(...) {
+  local_internal("assign_folds", function(...) {
     function(fold) list(at = which(d$fold == fold), copies = rep(1, 30))
   })
   cut <- function(data) unimodal_cutpoints(outcome, data, shape = "peak")

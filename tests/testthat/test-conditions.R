@@ -32,7 +32,7 @@ test_that("every message is in the snapshot", {
   fit <- unimodal_fit(am ~ wt, mtcars)
   fitter <- unimodal_online(fit)
   edited <- function(...) utils::modifyList(fit, list(...))
-  refusal <- stop_refusal
+  refusal <- stop_core_error
   table <- store(db, data.frame(x = 1:1001, y = 1:1001 > 9))
   local_internal("most_pooled_scores", 10)
   for (topic in topics) {

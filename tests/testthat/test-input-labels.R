@@ -99,7 +99,7 @@ test_that("scores given as labels are caught even when `positive` is named", {
 
 test_that("0 and 1 are coded as the general search codes them", {
   for (y in list(c(1, 0), 0:1, c(TRUE, FALSE))) {
-    general <- admit_labels(new_coding(y, y, label_keys(y), NULL, TRUE), y, label_keys(y), y)
+    general <- update_coding(new_coding(y, y, label_keys(y), NULL, TRUE), y, label_keys(y), y)
     expect_identical(unimodal_fit(1:2, y)$schema$coding, general)
   }
 })

@@ -191,7 +191,7 @@ test_that("the column of times is remembered, and needed by the fitter alone", {
 
 test_that("the quick update takes times", {
   fitter <- week(1:2, 0:1, time = on_day(0))
-  local_internal("feed", function(...) stop("The long way was taken."))
+  local_internal("add_chunk", function(...) stop("The long way was taken."))
   update(fitter, 3:4, 0:1, time = on_day(1))
   update(fitter, 5:6, 0:1, time = as.POSIXct(c("2025-01-08 12:00", "2025-01-01 12:00"), "UTC"))
   expect_identical(nobs(fitter), 3L)

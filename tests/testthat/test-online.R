@@ -75,7 +75,7 @@ test_that("one sample at a time works for every kind of label", {
 
 test_that("the quick update takes plain samples, and declines the rest", {
   long_way <- 0
-  feed <- local_internal("feed", function(...) {
+  feed <- local_internal("add_chunk", function(...) {
     long_way <<- long_way + 1
     feed(...)
   })
