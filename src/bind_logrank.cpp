@@ -64,18 +64,17 @@ SEXP core_logrank(SEXP input, SEXP goal, int threads) {
     require(!losses.empty() && losses.size() == weights.size());
     Objective::weighted(shape, 1, total + mass_of(losses));
 
-    RunningStakes stakes;
-    stakes.reserve(losses.size() + 1);
-    stakes.push_back({});
-    Stake sum;
+    CumulativeSums sums;
+    sums.reserve(losses.size() + 1);
+    sums.push_back({});
+    LossAndWeight sum;
     for (std::size_t i = 0; i < losses.size(); ++i) {
       const Mass& mass = losses[i].mass;
       sum += {mass.negative - mass.positive, weights[i].mass.negative};
-      stakes.push_back(
-          {sum.loss / total.negative, sum.weight / total.negative});
+      sums.push_back({sum.loss / total.negative, sum.weight / total.negative});
     }
     LogrankSearch search(floor_in(goal, "min_share"));
-    search.index(stakes);
+    search.index(sums);
     const double value = search.maximum(shape, poll_interrupt);
     const Span span = std::isfinite(value)
                           ? search.locate(shape, value, poll_interrupt)

@@ -1,8 +1,8 @@
 #include <vector>
 
 #include "bind_criteria.h"
+#include "core/criteria/permutation.h"
 #include "core/criteria/resample.h"
-#include "core/criteria/shuffle.h"
 
 using namespace unimodal;
 
@@ -31,7 +31,8 @@ SEXP core_bootstrap(SEXP input, SEXP goal, int times, double seed, int threads,
                     SEXP report) {
   return guarded(input, [&] {
     require(times > 0);
-    // A share of all the samples varies with the sizes of the classes too.
+    // The share of samples called positive depends on the sizes of the classes,
+    // so a ceiling on it is bootstrapped without strata.
     const Population population(
         as_samples(input), poll_interrupt,
         as_goal(goal).criterion != Criterion::kShareCeiling);
@@ -68,22 +69,23 @@ SEXP core_shuffles(SEXP samples, SEXP goal, int times, double seed, int threads,
     const double* loss = as_reals(field(samples, "loss"), size);
     const double* weight = as_reals(field(samples, "weight"), size);
     require(times > 0 && size > 0 && size < UINT32_MAX);
-    Deck deck;
-    deck.flipped = field(samples, "flipped") != R_NilValue;
-    require(!deck.flipped || as_goal(goal).criterion == Criterion::kLoss);
+    PermutationData data;
+    data.sign_flips = field(samples, "flipped") != R_NilValue;
+    require(!data.sign_flips || as_goal(goal).criterion == Criterion::kLoss);
     std::uint32_t tally = 0;
     for (std::size_t i = 0; i < size; ++i) {
       require(std::isfinite(loss[i]) && std::isfinite(weight[i]));
       if (i > 0 && score[i] != score[i - 1]) ++tally;
-      deck.tally.push_back(tally);
-      deck.stakes.push_back({loss[i], weight[i]});
+      data.tally_index.push_back(tally);
+      data.outcomes.push_back({loss[i], weight[i]});
     }
-    Quest quest{as_goal(goal), shapes_in(goal), std::nullopt};
+    TestStatistic statistic{as_goal(goal), shapes_in(goal), std::nullopt};
     if (field(goal, "min_share") != R_NilValue) {
-      require(quest.goal.criterion == Criterion::kLoss);
-      quest.min_share = floor_in(goal, "min_share");
+      require(statistic.goal.criterion == Criterion::kLoss);
+      statistic.min_share = floor_in(goal, "min_share");
     }
-    return reals(search_shuffles(deck, quest, times, as_seed(seed),
-                                 as_execution(threads), as_progress(report)));
+    return reals(permutation_statistics(data, statistic, times, as_seed(seed),
+                                        as_execution(threads),
+                                        as_progress(report)));
   });
 }

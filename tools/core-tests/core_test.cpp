@@ -14,8 +14,8 @@
 #include "core/criteria/censoring.h"
 #include "core/criteria/cutpoints.h"
 #include "core/criteria/hull.h"
+#include "core/criteria/permutation.h"
 #include "core/criteria/resample.h"
-#include "core/criteria/shuffle.h"
 #include "core/criteria/triage.h"
 #include "core/curve/cells.h"
 #include "core/curve/curve.h"
@@ -207,29 +207,31 @@ void test_fitter(const Data& data, const FitterOptions& options) {
 }
 
 // Noise in pairs of tied scores, whose losses add up to 0.
-Deck noisy_deck(std::size_t rows) {
-  Deck deck;
+PermutationData noise_data(std::size_t rows) {
+  PermutationData data;
   const double share = 1 / static_cast<double>(rows);
   double total = 0;
   for (std::uint32_t row = 0; row < rows; ++row) {
-    const double loss = row + 1 < rows ? draw_share(random_bits) - 0.5 : -total;
+    const double loss =
+        row + 1 < rows ? draw_uniform(random_bits) - 0.5 : -total;
     total += loss;
-    deck.tally.push_back(row / 2);
-    deck.stakes.push_back({loss, share});
+    data.tally_index.push_back(row / 2);
+    data.outcomes.push_back({loss, share});
   }
-  return deck;
+  return data;
 }
 
 void test_shuffles(std::size_t rows, Shape shape) {
-  const Deck deck = noisy_deck(rows);
-  for (const Quest& quest : {Quest{{}, {shape}, 0.0}, Quest{{}, {shape}, {}},
-                             Quest{{shape, Criterion::kMcc}, {shape}, {}}}) {
-    expect(search_shuffles(deck, quest, 3, 1, {1}, ignore) ==
-               search_shuffles(deck, quest, 3, 1, {2}, ignore),
+  const PermutationData data = noise_data(rows);
+  for (const TestStatistic& statistic :
+       {TestStatistic{{}, {shape}, 0.0}, TestStatistic{{}, {shape}, {}},
+        TestStatistic{{shape, Criterion::kMcc}, {shape}, {}}}) {
+    expect(permutation_statistics(data, statistic, 3, 1, {1}, ignore) ==
+               permutation_statistics(data, statistic, 3, 1, {2}, ignore),
            "threads change no shuffle");
   }
   Subjects subjects;
-  for (const std::uint32_t time : deck.tally)
+  for (const std::uint32_t time : data.tally_index)
     subjects.push_back(
         {static_cast<double>(time), 1, subjects.size() % 3 == 0});
   const auto sum = [](const BigVector<double>& values) {
@@ -242,9 +244,9 @@ void test_shuffles(std::size_t rows, Shape shape) {
          "a horizon loses no weight");
   if (rows > 3000) return;
 
-  RunningStakes sums(1, Stake());
-  for (const Stake& stake : deck.stakes)
-    sums.push_back(Stake(sums.back()) += stake);
+  CumulativeSums sums(1, LossAndWeight());
+  for (const LossAndWeight& outcome : data.outcomes)
+    sums.push_back(LossAndWeight(sums.back()) += outcome);
   BestSpan best{{}, kInfinity};
   for (std::size_t end = 1; end <= rows; ++end) {
     for (std::size_t begin = 0; begin < end; ++begin) {

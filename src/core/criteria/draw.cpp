@@ -87,8 +87,8 @@ double draw_binomial(Random& random, double trials, double chance) {
                       std::sqrt(rounded_product(mean, 1 - chance) + 0.5)) +
       0.899;
   for (;;) {
-    const double u = 1 - draw_share(random);
-    const double v = width * (draw_share(random) - 0.5);
+    const double u = 1 - draw_uniform(random);
+    const double v = width * (draw_uniform(random) - 0.5);
     const double step = std::floor(centre + v / u);
     if (binomial.reaches(step, u * u)) return binomial.mode + step;
   }

@@ -13,7 +13,7 @@ namespace unimodal {
 using Random = std::mt19937_64;
 
 // A multiple of 2^-53 in [0, 1).
-inline double draw_share(Random& random) {
+inline double draw_uniform(Random& random) {
   const auto bits = static_cast<std::int64_t>(random() >> 11);
   return static_cast<double>(bits) * 0x1p-53;
 }
@@ -21,7 +21,7 @@ inline double draw_share(Random& random) {
 // From 0 to size - 1. The bias is below size / 2^53.
 inline std::size_t draw_index(Random& random, std::size_t size) {
   return static_cast<std::size_t>(static_cast<std::int64_t>(
-      draw_share(random) * static_cast<double>(size)));
+      draw_uniform(random) * static_cast<double>(size)));
 }
 
 // The successes in a whole number of trials, at most 2^52. The expected time

@@ -52,7 +52,7 @@ class LogrankSearch::Walk {
   }
 
   Block point(std::size_t position) const {
-    const double loss = search_.stakes_[position].loss;
+    const double loss = search_.sums_[position].loss;
     return {0, 1, position, position, {loss, loss}};
   }
 
@@ -60,7 +60,7 @@ class LogrankSearch::Walk {
   // points it is their interval's own statistic.
   double bound(const Block& from, const Block& to) const {
     const auto between = [&](std::size_t begin, std::size_t end) {
-      return search_.stakes_[end].weight - search_.stakes_[begin].weight;
+      return search_.sums_[end].weight - search_.sums_[begin].weight;
     };
     const double least = search_.least_share_;
     const double lightest = std::max(between(from.last, to.first), least);
@@ -141,9 +141,9 @@ LogrankSearch::LogrankSearch(double min_share)
     : least_share_(
           std::max(min_share * (1 - kLogrankTolerance), kLogrankTolerance)) {}
 
-void LogrankSearch::index(const RunningStakes& stakes) {
-  stakes_ = stakes.data();
-  last_ = stakes.size() - 1;
+void LogrankSearch::index(const CumulativeSums& sums) {
+  sums_ = sums.data();
+  last_ = sums.size() - 1;
   const std::size_t used = last_ / kPositionsInLeaf + 1;
   const std::size_t leaves = std::size_t{1} << bit_width(used - 1);
   extents_.assign(2 * leaves, {kInfinity, -kInfinity});
@@ -152,7 +152,7 @@ void LogrankSearch::index(const RunningStakes& stakes) {
     Extent extent{kInfinity, -kInfinity};
 #pragma GCC unroll 8
     for (std::size_t i = 0; i < kPositionsInLeaf; ++i) {
-      const double loss = stakes_[std::min(first + i, last_)].loss;
+      const double loss = sums_[std::min(first + i, last_)].loss;
       extent = {std::min(extent.least, loss), std::max(extent.most, loss)};
     }
     extents_[leaves + leaf] = extent;

@@ -12,20 +12,20 @@
 namespace unimodal {
 
 // The loss and the weight of some samples.
-struct Stake {
+struct LossAndWeight {
   double loss = 0;
   double weight = 0;
 
-  Stake& operator+=(const Stake& other) {
+  LossAndWeight& operator+=(const LossAndWeight& other) {
     loss += other.loss;
     weight += other.weight;
     return *this;
   }
 };
 
-// The stake of the tallies before each position, from 0 to their number. The
-// weights add up to 1, and the losses to 0.
-using RunningStakes = BigVector<Stake>;
+// Element i is the sum over the first i tallies, for i from 0 to their number.
+// The weights add up to 1, and the losses to 0.
+using CumulativeSums = BigVector<LossAndWeight>;
 
 // Maximises -loss / sqrt(weight * (1 - weight)) of the samples called positive,
 // among intervals that leave at least `min_share` of the weight on each side.
@@ -44,8 +44,9 @@ class LogrankSearch {
  public:
   explicit LogrankSearch(double min_share);
 
-  // The stakes are borrowed until the next call.
-  void index(const RunningStakes& stakes);
+  // Prepares to search `sums`, which is not copied and must stay valid until
+  // the next call.
+  void index(const CumulativeSums& sums);
 
   // The maximum, which can be negative; -Inf if no interval is allowed.
   double maximum(Shape shape, const Poll& poll) const;
@@ -62,7 +63,7 @@ class LogrankSearch {
   class Walk;
 
   double least_share_;
-  const Stake* stakes_ = nullptr;
+  const LossAndWeight* sums_ = nullptr;
   std::size_t last_ = 0;         // the last position
   std::vector<Extent> extents_;  // a heap: node i has the halves 2i and 2i + 1
 };

@@ -61,13 +61,14 @@ Population::Population(const Samples& samples, const Poll& poll, bool by_class)
   for (Stratum& stratum : strata_) {
     if (stratum.copies > kMostCopies) throw Error("too_many_copies");
     if (listed(stratum))
-      stratum.owners.reserve(static_cast<std::size_t>(stratum.copies));
+      stratum.unit_of_copy.reserve(static_cast<std::size_t>(stratum.copies));
   }
   for (std::size_t unit = 0; unit < units_.size(); ++unit) {
     Stratum& stratum = stratum_of(units_[unit]);
     if (listed(stratum)) {
-      stratum.owners.insert(stratum.owners.end(),
-                            static_cast<std::size_t>(copies_[unit]), unit);
+      stratum.unit_of_copy.insert(stratum.unit_of_copy.end(),
+                                  static_cast<std::size_t>(copies_[unit]),
+                                  unit);
     } else {
       stratum.unlisted.push_back(unit);
     }
@@ -75,8 +76,9 @@ Population::Population(const Samples& samples, const Poll& poll, bool by_class)
 }
 
 void Population::tally(const Copies& copies, Tallies& tallies) const {
-  // A third of the units are absent at random, so this is written without a
-  // branch on that: an absent unit's tally is overwritten by the next.
+  // A bootstrap replicate leaves out about a third of the units at random, so a
+  // branch on that would often be mispredicted. Instead, a tally with no copies
+  // is overwritten by the next one.
   tallies.resize(units_.size() + 1);
   std::size_t size = 0;
   Mass mass;

@@ -12,9 +12,10 @@ namespace unimodal {
 // How many copies of each unit of a Population.
 using Copies = BigVector<double>;
 
-// The samples, sorted once, for resampling. A unit is a score and a mass, with
-// some number of identical copies. A row is as many copies as its count, which
-// share its weight equally. The order of the rows makes no difference.
+// The samples, sorted once, for resampling. A unit is a distinct pair of a
+// score and a mass, and its copies are the samples that have that pair. A row
+// is as many copies as its count, which share its weight equally. The order of
+// the rows makes no difference.
 class Population {
  public:
   // The units of one class (or all, if the classes are not kept apart).
@@ -23,7 +24,7 @@ class Population {
     double copies = 0;
     // One of these is filled: the unit of each copy or, if the copies are too
     // many to list, each unit once.
-    BigVector<std::size_t> owners;
+    BigVector<std::size_t> unit_of_copy;
     BigVector<std::size_t> unlisted;
   };
 

@@ -8,11 +8,11 @@ namespace {
 using Stratum = Population::Stratum;
 
 // Draws as many copies as the stratum has, with replacement.
-void redraw(const Stratum& stratum, const Copies& all, Random& random,
-            Copies& drawn) {
-  const std::size_t listed = stratum.owners.size();
+void draw_with_replacement(const Stratum& stratum, const Copies& all,
+                           Random& random, Copies& drawn) {
+  const std::size_t listed = stratum.unit_of_copy.size();
   for (std::size_t i = 0; i < listed; ++i)
-    ++drawn[stratum.owners[draw_index(random, listed)]];
+    ++drawn[stratum.unit_of_copy[draw_index(random, listed)]];
   double draws = stratum.copies;
   double left = stratum.copies;
   for (const std::size_t unit : stratum.unlisted) {
@@ -22,47 +22,55 @@ void redraw(const Stratum& stratum, const Copies& all, Random& random,
   }
 }
 
-// Deals the copies out to folds, one fold at a time.
-class Dealer {
+// Stratified folds: shuffles the copies within each stratum, and then assigns
+// them to folds 0, 1, ..., k - 1 in turn.
+class FoldAssigner {
  public:
-  Dealer(const Population& population, std::size_t folds, std::uint64_t seed)
+  FoldAssigner(const Population& population, std::size_t folds,
+               std::uint64_t seed)
       : population_(population), folds_(folds), random_(seed) {
     std::size_t listed = 0;
     for (const Stratum& stratum : population.strata()) {
-      listed += stratum.owners.size();
-      if (!stratum.unlisted.empty()) undealt_ = population.copies();
+      listed += stratum.unit_of_copy.size();
+      if (!stratum.unlisted.empty()) unassigned_ = population.copies();
     }
-    deck_.reserve(listed);
+    shuffled_.reserve(listed);
     for (const Stratum& stratum : population.strata()) {
-      const std::size_t start = deck_.size();
-      deck_.insert(deck_.end(), stratum.owners.begin(), stratum.owners.end());
-      for (std::size_t size = stratum.owners.size(); size > 1; --size) {
-        std::swap(deck_[start + size - 1],
-                  deck_[start + draw_index(random_, size)]);
+      const std::size_t start = shuffled_.size();
+      shuffled_.insert(shuffled_.end(), stratum.unit_of_copy.begin(),
+                       stratum.unit_of_copy.end());
+      for (std::size_t size = stratum.unit_of_copy.size(); size > 1; --size) {
+        std::swap(shuffled_[start + size - 1],
+                  shuffled_[start + draw_index(random_, size)]);
       }
     }
   }
 
-  Copies deal(std::size_t fold) {
-    Copies dealt(population_.copies().size(), 0);
-    for (std::size_t i = fold; i < deck_.size(); i += folds_) ++dealt[deck_[i]];
-    // Copies too many to list each pick a fold, which evens out at that size.
+  // How many copies of each unit are in this fold. Call it once for each fold,
+  // in order.
+  Copies assign(std::size_t fold) {
+    Copies assigned(population_.copies().size(), 0);
+    for (std::size_t i = fold; i < shuffled_.size(); i += folds_)
+      ++assigned[shuffled_[i]];
+    // Where the copies are too many to list, each gets a fold independently at
+    // random. With so many, the folds still have nearly equal sizes.
     const double chance = 1 / static_cast<double>(folds_ - fold);
     for (const Stratum& stratum : population_.strata()) {
       for (const std::size_t unit : stratum.unlisted) {
-        dealt[unit] = draw_binomial(random_, undealt_[unit], chance);
-        undealt_[unit] -= dealt[unit];
+        assigned[unit] = draw_binomial(random_, unassigned_[unit], chance);
+        unassigned_[unit] -= assigned[unit];
       }
     }
-    return dealt;
+    return assigned;
   }
 
  private:
   const Population& population_;
   std::size_t folds_;
   Random random_;
-  Copies undealt_;
-  BigVector<std::size_t> deck_;  // each stratum shuffled, one after the other
+  Copies unassigned_;
+  BigVector<std::size_t>
+      shuffled_;  // each stratum shuffled, one after the other
 };
 
 }  // namespace
@@ -79,7 +87,7 @@ std::vector<Cuts> bootstrap(const Population& population, const Goal& goal,
       Random random(seed + i);
       drawn.assign(units, 0);
       for (const Stratum& stratum : population.strata()) {
-        redraw(stratum, population.copies(), random, drawn);
+        draw_with_replacement(stratum, population.copies(), random, drawn);
       }
       population.tally(drawn, tallies);
       cuts[i] = cuts_of(tallies, goal.solve(tallies, poll));
@@ -101,12 +109,12 @@ std::vector<Confusion> cross_validate(const Population& population,
   if (static_cast<double>(folds) > copies)
     throw Error("too_many_folds", copies);
 
-  Dealer dealer(population, folds, seed);
+  FoldAssigner assigner(population, folds, seed);
   std::vector<Confusion> results;
   Tallies training;
   for (std::size_t fold = 0; fold < folds; ++fold) {
     const Copies& all = population.copies();
-    Copies kept = dealer.deal(fold);
+    Copies kept = assigner.assign(fold);
     BigVector<Sample> held_out;
     for (std::size_t i = 0; i < all.size(); ++i) {
       const auto [score, mass] = population.unit(i);
