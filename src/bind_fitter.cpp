@@ -137,7 +137,8 @@ SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP options, SEXP report) {
     };
     collect_if_due();
     const Change change(handle);
-    trace(change.fitter(), chunk, placement_in(options), range_in(options),
+    trace(change.fitter(), chunk, boundary_options_in(options),
+          range_in(options),
           {out("prediction"), out("lower"), out("upper"), out("loss"),
            out("regret"), out("error")},
           change.progress(report));

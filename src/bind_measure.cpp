@@ -78,7 +78,7 @@ SEXP core_placements(SEXP cases, SEXP values, SEXP order, bool high) {
     const Cases all = as_cases(cases);
     const Ranking ranking = as_ranking(values, order, all.rows);
     Rcpp::RObject placements = new_reals(all.rows);
-    place_cases(all, ranking, high, REAL(placements));
+    placement_values(all, ranking, high, REAL(placements));
     placements.attr("sorted") = order;
     return static_cast<SEXP>(placements);
   });

@@ -51,7 +51,7 @@ SEXP core_cv(SEXP input, SEXP goals, SEXP placement, int folds, double seed,
     for (R_xlen_t i = 0; i < Rf_xlength(goals); ++i)
       all[i] = as_goal(VECTOR_ELT(goals, i));
     return to_r(cross_validate(Population(as_samples(input), poll_interrupt),
-                               all, placement_in(placement), folds,
+                               all, boundary_options_in(placement), folds,
                                as_seed(seed), as_progress(report)));
   });
 }

@@ -28,10 +28,10 @@ std::vector<Cuts> as_cuts(SEXP columns) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_place(SEXP cuts, SEXP options) {
   return guarded([&] {
-    const Placement placement = placement_in(options);
+    const BoundaryOptions boundary_options = boundary_options_in(options);
     std::vector<Interval> intervals;
     for (const Cuts& one : as_cuts(cuts))
-      intervals.push_back(placement.place(one));
+      intervals.push_back(boundary_options.place(one));
     return record({{"lower", column_of(intervals, &Interval::lower)},
                    {"upper", column_of(intervals, &Interval::upper)}});
   });
@@ -40,8 +40,9 @@ SEXP core_place(SEXP cuts, SEXP options) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_rule(SEXP cuts, SEXP options, bool has_samples) {
   return guarded([&] {
-    const Rule rule = Rule::of(as_cuts(cuts).at(0), placement_in(options),
-                               range_in(options), has_samples);
+    const Rule rule =
+        Rule::of(as_cuts(cuts).at(0), boundary_options_in(options),
+                 range_in(options), has_samples);
     return record({{"lower", number(rule.interval.lower)},
                    {"upper", number(rule.interval.upper)},
                    {"inside", number(rule.inside)},

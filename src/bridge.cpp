@@ -108,7 +108,7 @@ Range range_in(SEXP options) {
   return {range[0], range[1]};
 }
 
-Placement placement_in(SEXP options) {
+BoundaryOptions boundary_options_in(SEXP options) {
   constexpr std::array kNames{"midpoint", "observed", "half_open"};
   return {shape_in(options),
           as_enum<Boundary>(field(options, "boundary"), kNames),

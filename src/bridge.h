@@ -106,7 +106,7 @@ inline constexpr std::array kShapeNames{"peak", "valley", "increasing",
 Shape shape_in(SEXP options);
 double class_weight_in(SEXP options);  // NaN for "balanced"
 Range range_in(SEXP options);
-Placement placement_in(SEXP options);  // shape, boundary and whole
+BoundaryOptions boundary_options_in(SEXP options);  // shape, boundary and whole
 
 using Field = std::pair<const char*, Rcpp::RObject>;
 SEXP record(std::initializer_list<Field> fields);

@@ -97,7 +97,7 @@ void test_hull() {
     const Hull hull = find_hull(tallies, shape, [] {});
     require(hull.size() == kTallies + 1, "the hull keeps every vertex",
             static_cast<double>(hull.size()), kTallies + 1);
-    for (const Vertex& vertex : hull) noted(vertex.caught.gain);
+    for (const Vertex& vertex : hull) noted(vertex.point.gain);
   }
 }
 

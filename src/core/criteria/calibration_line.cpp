@@ -7,11 +7,11 @@
 namespace unimodal {
 namespace {
 
-// A line, with the slopes of the mean log likelihood along its two parameters.
+// A line, with the gradient of the mean log likelihood in its two parameters.
 struct LinePoint {
   CalibrationLine line;
-  double by_level = 0;
-  double by_slope = 0;
+  double level_gradient = 0;
+  double slope_gradient = 0;
 };
 
 class LineLikelihood {
@@ -20,11 +20,11 @@ class LineLikelihood {
       : cases_(cases), log_odds_(cases.rows) {
     for (std::size_t row = 0; row < cases.rows; ++row) {
       const double p = probabilities[row];
-      const double claimed = log_odds_[row] = std::log(p / (1 - p));
+      const double predicted = log_odds_[row] = std::log(p / (1 - p));
       weight_ += cases.weight(row);
-      if (!std::isfinite(claimed)) continue;
+      if (!std::isfinite(predicted)) continue;
       spans_[static_cast<std::size_t>(cases.y[row] == 1)].absorb(
-          {claimed, claimed, {}});
+          {predicted, predicted, {}});
     }
   }
 
@@ -50,12 +50,12 @@ class LineLikelihood {
       const double odds = std::exp(std::min(sign * (level + slope * x), 700.0));
       const double wrong = 1 / (1 + odds);
       const double share = cases_.weight(row) / weight_ * wrong;
-      const double bend = share * (odds * wrong);
+      const double information = share * (odds * wrong);
       residuals += sign * share;
       moment += sign * share * x;
-      curvature[0] += bend;
-      curvature[1] += bend * x;
-      curvature[2] += bend * x * x;
+      curvature[0] += information;
+      curvature[1] += information * x;
+      curvature[2] += information * x * x;
     }
     const double move = curvature[0] > 0 ? curvature[1] / curvature[0] : 0;
     return {{level + slope * move, slope, centre + move, curvature[0],
@@ -66,40 +66,45 @@ class LineLikelihood {
 
   // Newton's method. A step is sure to raise this concave likelihood if it
   // moves no log odds by more than 1, or if it still points uphill where it
-  // ends. So the likelihood itself, a logarithm a row, is never needed.
+  // ends. So the likelihood itself, which costs a logarithm for each row, is
+  // never computed.
   LinePoint maximise(LinePoint point, bool free_slope, const Poll& poll) const {
     constexpr int kMostSteps = 200;
     constexpr double kConverged = 1e-7;
     constexpr double kFlat = 1e-200;
     const double lowest = std::min(spans_[0].lowest, spans_[1].lowest);
     const double highest = std::max(spans_[0].highest, spans_[1].highest);
-    double reach = 16;
+    double trust_radius = 16;
     for (int steps = 0; steps < kMostSteps; ++steps) {
       poll();
       const CalibrationLine from = point.line;
-      double up = point.by_level / std::max(from.level_information, kFlat);
-      double tilt =
-          free_slope ? point.by_slope / std::max(from.slope_information, kFlat)
-                     : 0;
+      double level_step =
+          point.level_gradient / std::max(from.level_information, kFlat);
+      double slope_step =
+          free_slope
+              ? point.slope_gradient / std::max(from.slope_information, kFlat)
+              : 0;
       const double length =
-          std::max(std::abs(up + tilt * (lowest - from.centre)),
-                   std::abs(up + tilt * (highest - from.centre)));
+          std::max(std::abs(level_step + slope_step * (lowest - from.centre)),
+                   std::abs(level_step + slope_step * (highest - from.centre)));
       if (length < kConverged) {
-        point.line.level += up;
-        point.line.slope += tilt;
+        point.line.level += level_step;
+        point.line.slope += slope_step;
         return point;
       }
-      const double part = std::min(reach / length, 1.0);
-      up *= part;
-      tilt *= part;
+      const double part = std::min(trust_radius / length, 1.0);
+      level_step *= part;
+      slope_step *= part;
       const LinePoint next =
-          at(from.level + up, from.slope + tilt, from.centre);
-      const double uphill =
-          next.by_level * (up + tilt * (next.line.centre - from.centre)) +
-          next.by_slope * tilt;
-      const bool better = part * length <= 1 || uphill >= 0;
+          at(from.level + level_step, from.slope + slope_step, from.centre);
+      const double derivative =
+          next.level_gradient *
+              (level_step + slope_step * (next.line.centre - from.centre)) +
+          next.slope_gradient * slope_step;
+      const bool better = part * length <= 1 || derivative >= 0;
       if (better) point = next;
-      reach = better ? 2 * reach : std::max(part * length / 2, 1.0);
+      trust_radius =
+          better ? 2 * trust_radius : std::max(part * length / 2, 1.0);
     }
     return {};
   }
@@ -118,10 +123,10 @@ CalibrationLines fit_calibration_lines(const Cases& cases,
                                        const Poll& poll) {
   const LineLikelihood likelihood(cases, probabilities);
   if (!likelihood.has_both_classes()) return {};
-  const LinePoint claimed = likelihood.at(0, 1, 0);
-  return {likelihood.maximise(claimed, false, poll).line,
+  const LinePoint predicted = likelihood.at(0, 1, 0);
+  return {likelihood.maximise(predicted, false, poll).line,
           likelihood.classes_overlap()
-              ? likelihood.maximise(claimed, true, poll).line
+              ? likelihood.maximise(predicted, true, poll).line
               : CalibrationLine{}};
 }
 

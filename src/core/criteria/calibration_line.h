@@ -7,9 +7,10 @@
 
 namespace unimodal {
 
-// The log odds level + slope * (claimed - centre). About that centre the two
-// estimates are uncorrelated, so each has an information of its own. These are
-// per unit of the cases' total weight.
+// The fitted log odds are level + slope * (x - centre), where x is the
+// predicted log odds. About that centre the two estimates are uncorrelated, so
+// each has an information of its own. These are per unit of the cases' total
+// weight.
 struct CalibrationLine {
   double level = kNaN;
   double slope = kNaN;

@@ -3,27 +3,29 @@
 namespace unimodal {
 namespace {
 
-// The weight that meets each fate at one time, and that is followed beyond it.
-struct Fates {
+// The weight at risk at one time, split into those who have the event then,
+// those who are censored then, and those who are followed beyond it.
+struct RiskSet {
   double events = 0;
   double censored = 0;
   double beyond = 0;
 };
 
-// Gives step(fates) at the first subject of each time, and 0 at the others. It
-// sums from the last, so that a small risk set is no difference of large sums.
+// Gives step(risk set) at the first subject of each time, and 0 at the others.
+// It sums backwards from the last time, because subtracting from the total
+// would lose the precision of small risk sets.
 template <class Step>
 BigVector<double> steps_of(const Subjects& subjects, const Step& step) {
   BigVector<double> steps(subjects.size());
-  Fates fates;
+  RiskSet at_risk;
   for (std::size_t i = subjects.size(); i-- > 0;) {
     const auto [time, weight, event] = subjects[i];
-    fates.events += event ? weight : 0;
-    fates.censored += event ? 0 : weight;
+    at_risk.events += event ? weight : 0;
+    at_risk.censored += event ? 0 : weight;
     steps[i] = 0;
     if (i > 0 && subjects[i - 1].time == time) continue;
-    steps[i] = step(fates);
-    fates = {0, 0, fates.events + fates.censored + fates.beyond};
+    steps[i] = step(at_risk);
+    at_risk = {0, 0, at_risk.events + at_risk.censored + at_risk.beyond};
   }
   return steps;
 }
@@ -31,8 +33,9 @@ BigVector<double> steps_of(const Subjects& subjects, const Step& step) {
 }  // namespace
 
 BigVector<double> logrank_losses(const Subjects& subjects) {
-  BigVector<double> losses = steps_of(subjects, [](const Fates& fates) {
-    return fates.events / (fates.events + fates.censored + fates.beyond);
+  BigVector<double> losses = steps_of(subjects, [](const RiskSet& at_risk) {
+    return at_risk.events /
+           (at_risk.events + at_risk.censored + at_risk.beyond);
   });
   double hazard = 0;
   for (std::size_t i = 0; i < subjects.size(); ++i) {
@@ -45,8 +48,8 @@ BigVector<double> logrank_losses(const Subjects& subjects) {
 BigVector<double> censoring_weights(const Subjects& subjects, double horizon) {
   // Those who are censored hand their weight on to those who are still
   // followed.
-  BigVector<double> weights = steps_of(subjects, [](const Fates& fates) {
-    return fates.beyond > 0 ? fates.censored / fates.beyond : 0;
+  BigVector<double> weights = steps_of(subjects, [](const RiskSet& at_risk) {
+    return at_risk.beyond > 0 ? at_risk.censored / at_risk.beyond : 0;
   });
   double weight = 1;
   double growth = 1;

@@ -1,4 +1,4 @@
-// What turns censored times into losses, or into weighted labels. Each function
+// Turns censored times into losses, or into weighted labels. Each function
 // takes subjects in order of time, and gives a number for each. At equal times,
 // events come before censoring.
 
@@ -21,8 +21,9 @@ using Subjects = BigVector<Subject>;
 // their weighted sum is that of the log-rank test.
 BigVector<double> logrank_losses(const Subjects& subjects);
 
-// For a subject whose state at the horizon is known, one over the chance of
-// that, by the Kaplan-Meier curve of censoring. For the others, 0.
+// Inverse probability of censoring weights. A subject whose status at the
+// horizon is known gets one over the probability of being uncensored for that
+// long, by the Kaplan-Meier curve of censoring. The others get 0.
 BigVector<double> censoring_weights(const Subjects& subjects, double horizon);
 
 }  // namespace unimodal

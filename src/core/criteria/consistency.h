@@ -21,8 +21,8 @@ struct Limits {
 
 // Where the reliability diagram of these forecasts, given in order, would lie
 // in 95% of samples if they were right. Outcomes are drawn from the forecasts
-// with a fixed seed, and fitted by isotonic regression. The limits hold for
-// each forecast by itself.
+// with a fixed seed, and fitted by isotonic regression. The limits are
+// pointwise, not simultaneous.
 std::vector<Limits> consistency_band(const std::vector<Forecast>& forecasts,
                                      const Execution& execution);
 

@@ -29,7 +29,8 @@ double log_ratio(double top, double bottom) {
 }
 
 // log((count + step)! / count!) - step * (log(count + 1) - 1), by Stirling's
-// series. What is taken off would swamp the rest at large counts.
+// series. The subtracted term is left out of the computation because at large
+// counts it would cost the rest its precision.
 double log_factorial_growth(double count, double step) {
   const auto remainder = [](double z) {
     return 1 / (12 * z) - 1 / (360 * z * z * z);

@@ -9,8 +9,9 @@
 namespace unimodal {
 
 // The interval with the best specificity among those whose sensitivity is at
-// least `floor`, or the reverse. Of those it has the most of the floored rate,
-// and then the tie rule applies. Some choice must meet the floor.
+// least `floor`, or the reverse. Ties go to the interval with the higher value
+// of the constrained rate, and then to the tie rule. Some choice must meet the
+// floor.
 Span solve_floor(const Tallies& tallies, Shape shape, bool on_sensitivity,
                  double floor, const Choices& choices);
 

@@ -41,7 +41,8 @@ Span solve_on_hull(const Tallies& tallies, const Goal& goal, const Poll& poll) {
 
 double Goal::value(const Confusion& confusion) const {
   const auto& [high, low] = confusion;
-  // Each is one division of whole numbers, so that equal values compare equal.
+  // With whole-number counts, each criterion is computed by a single division
+  // of exact values, so that equal criteria compare equal.
   const int exponent = -std::ilogb((high + low).total());
   const double tp = std::ldexp(high.positive, exponent);
   const double fp = std::ldexp(high.negative, exponent);

@@ -19,7 +19,7 @@ enum class Criterion : std::uint8_t {
   kShareCeiling
 };
 
-// What makes an interval the best.
+// The shape of an interval and the criterion that it optimises.
 struct Goal {
   Shape shape = Shape::kPeak;
   Criterion criterion = Criterion::kLoss;

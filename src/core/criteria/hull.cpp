@@ -8,33 +8,33 @@
 namespace unimodal {
 namespace {
 
-Catch operator+(const Catch& a, const Catch& b) {
+CostAndGain operator+(const CostAndGain& a, const CostAndGain& b) {
   return {a.cost + b.cost, a.gain + b.gain};
 }
-Catch operator-(const Catch& a, const Catch& b) {
+CostAndGain operator-(const CostAndGain& a, const CostAndGain& b) {
   return {a.cost - b.cost, a.gain - b.gain};
 }
 
 // Whether edge `a` is steeper than edge `b`, decided exactly.
-bool steeper(const Catch& a, const Catch& b) {
+bool steeper(const CostAndGain& a, const CostAndGain& b) {
   return product_exceeds(a.gain, b.cost, b.gain, a.cost);
 }
 
 // Adds a point whose cost is no less than any before it.
 void extend(Hull& hull, const Vertex& vertex) {
-  const Catch& point = vertex.caught;
+  const CostAndGain& point = vertex.point;
   if (!hull.empty()) {
     Vertex& last = hull.back();
-    if (point.gain == last.caught.gain && point.cost == last.caught.cost &&
+    if (point.gain == last.point.gain && point.cost == last.point.cost &&
         vertex.span.precedes(last.span)) {
       last = vertex;
     }
-    if (point.gain <= last.caught.gain) return;
-    if (point.cost <= last.caught.cost) hull.pop_back();
+    if (point.gain <= last.point.gain) return;
+    if (point.cost <= last.point.cost) hull.pop_back();
   }
   while (hull.size() > 1) {
-    const Catch& corner = hull.back().caught;
-    if (steeper(corner - hull[hull.size() - 2].caught, point - corner)) break;
+    const CostAndGain& corner = hull.back().point;
+    if (steeper(corner - hull[hull.size() - 2].point, point - corner)) break;
     hull.pop_back();
   }
   hull.push_back(vertex);
@@ -45,7 +45,7 @@ Hull unite(const Hull& a, const Hull& b) {
   hull.reserve(a.size() + b.size());
   auto next = b.begin();
   for (const Vertex& vertex : a) {
-    for (; next != b.end() && next->caught.cost < vertex.caught.cost; ++next) {
+    for (; next != b.end() && next->point.cost < vertex.point.cost; ++next) {
       extend(hull, *next);
     }
     extend(hull, vertex);
@@ -61,12 +61,12 @@ Hull concatenate(const Hull& left, const Hull& right) {
   const Vertex* a = left.data();
   const Vertex* b = right.data();
   for (;;) {
-    extend(hull, {a->caught + b->caught, {a->span.begin, b->span.end}});
+    extend(hull, {a->point + b->point, {a->span.begin, b->span.end}});
     const bool more_left = a != &left.back();
     const bool more_right = b != &right.back();
     if (!more_left && !more_right) return hull;
-    if (more_left && (!more_right || steeper(a[1].caught - a->caught,
-                                             b[1].caught - b->caught))) {
+    if (more_left && (!more_right ||
+                      steeper(a[1].point - a->point, b[1].point - b->point))) {
       ++a;
     } else {
       ++b;
@@ -100,14 +100,15 @@ BigVector<Vertex> runs_of(const Tallies& tallies, Shape shape, int exponent) {
   BigVector<Vertex> runs;
   runs.reserve(tallies.size());
   for (std::size_t i = 0; i < tallies.size(); ++i) {
-    const Catch mass = Catch::of(tallies[i].mass, shape);
-    const Catch caught{std::ldexp(mass.cost, -exponent),
-                       std::ldexp(mass.gain, -exponent)};
-    const Catch both = runs.empty() ? Catch{1, 1} : runs.back().caught + caught;
+    const CostAndGain mass = CostAndGain::of(tallies[i].mass, shape);
+    const CostAndGain point{std::ldexp(mass.cost, -exponent),
+                            std::ldexp(mass.gain, -exponent)};
+    const CostAndGain both =
+        runs.empty() ? CostAndGain{1, 1} : runs.back().point + point;
     if (both.cost == 0 || both.gain == 0) {
       runs.back() = {both, {runs.back().span.begin, i + 1}};
     } else {
-      runs.push_back({caught, {i, i + 1}});
+      runs.push_back({point, {i, i + 1}});
     }
   }
   return runs;
@@ -124,17 +125,17 @@ Hull find_hull(const Tallies& tallies, Shape shape, const Poll& poll) {
     hull = unite(hull, hulls_of(runs.data(), runs.size(), poll).best);
   } else {
     const bool rising = shape == Shape::kIncreasing;
-    Catch caught;
+    CostAndGain point;
     for (std::size_t i = 0; i < runs.size(); ++i) {
       const Vertex& run = runs[rising ? runs.size() - 1 - i : i];
-      caught = caught + run.caught;
-      extend(hull, {caught, rising ? Span{run.span.begin, tallies.size()}
-                                   : Span{0, run.span.end}});
+      point = point + run.point;
+      extend(hull, {point, rising ? Span{run.span.begin, tallies.size()}
+                                  : Span{0, run.span.end}});
     }
   }
   for (Vertex& vertex : hull) {
-    vertex.caught = {std::ldexp(vertex.caught.cost, exponent),
-                     std::ldexp(vertex.caught.gain, exponent)};
+    vertex.point = {std::ldexp(vertex.point.cost, exponent),
+                    std::ldexp(vertex.point.gain, exponent)};
   }
   return hull;
 }
@@ -151,9 +152,9 @@ std::vector<Solution> solutions_of(const Tallies& tallies, const Hull& hull,
   }
   std::vector<Solution> solutions;
   solutions.reserve(hull.size());
-  for (const auto& [caught, span] : hull) {
+  for (const auto& [point, span] : hull) {
     // Catch::of() swaps the classes or leaves them, so it is its own inverse.
-    const Catch inside = Catch::of({caught.cost, caught.gain}, shape);
+    const CostAndGain inside = CostAndGain::of({point.cost, point.gain}, shape);
     solutions.push_back({cuts_of(tallies, span),
                          before[span.empty() ? size : span.begin],
                          {inside.cost, inside.gain},

@@ -10,22 +10,24 @@ namespace {
 constexpr std::size_t kPositionsInLeaf = 8;
 constexpr double kLogrankTolerance = 1e-9;
 
-// It rises with the value, and spares the search a square root.
+// An increasing function, so the search can compare signed squares and avoid
+// taking square roots.
 double signed_square(double value) { return value * std::abs(value); }
 
 }  // namespace
 
 // One search. Statistics are held as their signed squares.
-class LogrankSearch::Walk {
+class LogrankSearch::BranchAndBound {
  public:
-  // If `settled`, it seeks the first interval that reaches the bar. Otherwise
-  // it raises the bar as high as it will go.
-  Walk(const LogrankSearch& search, Shape shape, double bar, bool settled,
-       const Poll& poll)
+  // With `fixed_threshold`, it finds the first interval, by the tie rule, whose
+  // statistic reaches the threshold. Otherwise it raises the threshold to each
+  // better statistic that it finds, and so ends at the maximum.
+  BranchAndBound(const LogrankSearch& search, Shape shape, double threshold,
+                 bool fixed_threshold, const Poll& poll)
       : search_(search),
         valley_(shape == Shape::kValley),
-        settled_(settled),
-        bar_(bar),
+        fixed_threshold_(fixed_threshold),
+        threshold_(threshold),
         found_{0, search.last_ + 1},
         poll_(poll) {
     const Block all =
@@ -34,7 +36,7 @@ class LogrankSearch::Walk {
             shape == Shape::kIncreasing ? point(search.last_) : all);
   }
 
-  double bar() const { return bar_; }
+  double threshold() const { return threshold_; }
   Span found() const { return found_; }
 
  private:
@@ -68,16 +70,17 @@ class LogrankSearch::Walk {
     if (lightest > heaviest) return -kInfinity;
     const double gain = valley_ ? to.loss.most - from.loss.least
                                 : from.loss.most - to.loss.least;
-    // The spread is concave: least at an end, and greatest nearest a half.
-    const auto spread = [](double share) { return share * (1 - share); };
+    // The variance is concave in the share, so it is least at an end of the
+    // range and greatest at the share nearest to a half.
+    const auto variance = [](double share) { return share * (1 - share); };
     return signed_square(gain) /
-           (gain > 0 ? std::min(spread(lightest), spread(heaviest))
-                     : spread(std::clamp(0.5, lightest, heaviest)));
+           (gain > 0 ? std::min(variance(lightest), variance(heaviest))
+                     : variance(std::clamp(0.5, lightest, heaviest)));
   }
 
   bool promising(double most, const Block& from, const Block& to) const {
-    if (!settled_) return most > bar_;
-    return most >= bar_ && Span{from.last, to.first}.precedes(found_);
+    if (!fixed_threshold_) return most > threshold_;
+    return most >= threshold_ && Span{from.last, to.first}.precedes(found_);
   }
 
   void scan(const Block& from, const Block& to) {
@@ -91,12 +94,12 @@ class LogrankSearch::Walk {
         const double value = bound(lower, upper);
         if (!promising(value, lower, upper)) continue;
         found_ = {begin, end};
-        if (!settled_) bar_ = value;
+        if (!fixed_threshold_) threshold_ = value;
       }
     }
   }
 
-  // Halves the wider block, and tries the more hopeful half first.
+  // Halves the wider block, and tries the half with the higher bound first.
   void descend(const Block& from, const Block& to) {
     const bool lower = from.width > to.width;
     const Block& wide = lower ? from : to;
@@ -128,15 +131,16 @@ class LogrankSearch::Walk {
 
   const LogrankSearch& search_;
   bool valley_;
-  bool settled_;
-  double bar_;
+  bool fixed_threshold_;
+  double threshold_;
   Span found_;
   const Poll& poll_;
   std::size_t scans_ = 0;
 };
 
-// 10 of 100 meets a share of 0.1 however both round, and no side is so light
-// that its loss could be mere rounding.
+// The share is lowered slightly, so that 10 of 100 meets 0.1 however both
+// round. It is also kept above 0, so that no side is so light that its loss
+// could be rounding error alone.
 LogrankSearch::LogrankSearch(double min_share)
     : least_share_(
           std::max(min_share * (1 - kLogrankTolerance), kLogrankTolerance)) {}
@@ -166,14 +170,15 @@ void LogrankSearch::index(const CumulativeSums& sums) {
 }
 
 double LogrankSearch::maximum(Shape shape, const Poll& poll) const {
-  const double square = Walk(*this, shape, -kInfinity, false, poll).bar();
+  const double square =
+      BranchAndBound(*this, shape, -kInfinity, false, poll).threshold();
   return std::copysign(std::sqrt(std::abs(square)), square);
 }
 
 Span LogrankSearch::locate(Shape shape, double maximum,
                            const Poll& poll) const {
   const double tied = maximum - kLogrankTolerance * std::abs(maximum);
-  return Walk(*this, shape, signed_square(tied), true, poll).found();
+  return BranchAndBound(*this, shape, signed_square(tied), true, poll).found();
 }
 
 }  // namespace unimodal

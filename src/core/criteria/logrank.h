@@ -1,5 +1,6 @@
-// The interval whose loss is lowest for its size. With each sample's expected
-// less observed events as its loss, that is the largest log-rank statistic.
+// The maximally selected log-rank statistic. Each sample's loss is its expected
+// less observed events, and the search finds the interval whose standardised
+// sum of losses is lowest.
 
 #ifndef UNIMODAL_CORE_CRITERIA_LOGRANK_H_
 #define UNIMODAL_CORE_CRITERIA_LOGRANK_H_
@@ -30,9 +31,10 @@ using CumulativeSums = BigVector<LossAndWeight>;
 // Maximises -loss / sqrt(weight * (1 - weight)) of the samples called positive,
 // among intervals that leave at least `min_share` of the weight on each side.
 //
-// That bound rules out the hull, so this is branch and bound. Positions are cut
-// into dyadic blocks, each with its least and greatest running loss. A pair of
-// blocks is skipped if no interval from one to the other could win:
+// With that constraint the optimum need not be a vertex of the convex hull, so
+// this is branch and bound. Positions are cut into dyadic blocks, each with its
+// least and greatest running loss. A pair of blocks is skipped if no interval
+// from one to the other could win:
 //
 //     ... [ from ] ......... [  to  ] ...
 //              |<- lightest ->|
@@ -60,7 +62,7 @@ class LogrankSearch {
     double least;
     double most;
   };
-  class Walk;
+  class BranchAndBound;
 
   double least_share_;
   const LossAndWeight* sums_ = nullptr;

@@ -129,8 +129,8 @@ std::vector<GroupMean> group_means(const Cases& cases, const Column& values,
   return means;
 }
 
-void place_cases(const Cases& cases, const Ranking& ranking,
-                 bool high_is_positive, double* placements) {
+void placement_values(const Cases& cases, const Ranking& ranking,
+                      bool high_is_positive, double* placements) {
   const Mass total = mass_of_cases(cases);
   sweep_ranks(cases, ranking, placements,
               [&](std::size_t row, const Mass& below, const Mass& tied) {

@@ -10,7 +10,7 @@
 
 namespace unimodal {
 
-// A case stands for `copies` independent samples, `each` of that weight.
+// Case i stands for copies[i] independent samples, each of weight each[i].
 struct Cases {
   std::size_t rows = 0;
   Column y;
@@ -20,7 +20,7 @@ struct Cases {
   double weight(std::size_t row) const { return copies[row] * each[row]; }
 };
 
-// What some cases say of a weighted mean.
+// The weighted mean of a group of cases, and its precision.
 struct GroupMean {
   double weight = 0;
   double mean = 0;
@@ -40,11 +40,11 @@ struct Ranking {
   const int* order = nullptr;
 };
 
-// For each case, the share of the other class that it is ranked rightly
-// against, a tie counting as half; or NaN if that class is absent. Each class's
-// mean of these is the area under the ROC curve.
-void place_cases(const Cases& cases, const Ranking& ranking,
-                 bool high_is_positive, double* placements);
+// DeLong's placement values: for each case, the share of the other class that
+// it is ranked rightly against, a tie counting as half; or NaN if that class is
+// absent. Each class's mean of these is the area under the ROC curve.
+void placement_values(const Cases& cases, const Ranking& ranking,
+                      bool high_is_positive, double* placements);
 
 // The bin of each case, numbered from 1 without gaps, of at most `count` that
 // have about equal weight and split no ties.

@@ -98,8 +98,8 @@ std::vector<Cuts> bootstrap(const Population& population, const Goal& goal,
 
 std::vector<Confusion> cross_validate(const Population& population,
                                       const std::vector<Goal>& goals,
-                                      Placement placement, std::size_t folds,
-                                      std::uint64_t seed,
+                                      BoundaryOptions boundary_options,
+                                      std::size_t folds, std::uint64_t seed,
                                       const Progress& progress) {
   double copies = 0;
   for (const Stratum& stratum : population.strata()) {
@@ -123,9 +123,9 @@ std::vector<Confusion> cross_validate(const Population& population,
     }
     population.tally(kept, training);
     for (const Goal& goal : goals) {
-      placement.shape = goal.shape;
+      boundary_options.shape = goal.shape;
       const Rule rule = Rule::of(cuts_of(training, goal.solve(training, [] {})),
-                                 placement, {});
+                                 boundary_options, {});
       Confusion& result = results.emplace_back();
       for (const Sample& sample : held_out) {
         (rule.predict(sample.score) == 1 ? result.high : result.low) +=

@@ -41,12 +41,12 @@ std::vector<Cuts> bootstrap(const Population& population, const Goal& goal,
 
 // Stratified cross-validation of several goals on the same folds. For each fold
 // and then each goal: the confusion table, on the held-out fold, of the rule
-// that is best on the other folds. `placement` is used with each goal's own
-// shape.
+// that is best on the other folds. `boundary_options` is used with each goal's
+// own shape.
 std::vector<Confusion> cross_validate(const Population& population,
                                       const std::vector<Goal>& goals,
-                                      Placement placement, std::size_t folds,
-                                      std::uint64_t seed,
+                                      BoundaryOptions boundary_options,
+                                      std::size_t folds, std::uint64_t seed,
                                       const Progress& progress);
 
 }  // namespace unimodal

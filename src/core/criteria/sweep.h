@@ -25,8 +25,8 @@ struct Choices {
   }
 };
 
-// Searches intervals by their cost and gain (see Catch in hull.h), in O(n) by
-// two pointers.
+// Searches intervals by their cost and gain (see CostAndGain in hull.h), in
+// O(n) by two pointers.
 //
 // Each class is counted in whole units of about 2^-60 of its total, so sums are
 // exact. Fractional weights were rounded before that (0.1 + 0.2 is not 0.3), so
@@ -54,15 +54,18 @@ class Sweep {
   // A unit of gain weighs 2^this units of cost.
   int gain_exponent() const { return gain_exponent_; }
 
-  // The floor to compare with, so that 9 of 10 meets 0.9 however both round.
-  double eased(double floor) const;
+  // The floor, lowered very slightly so that 9 of 10 meets 0.9 however both
+  // round.
+  double relaxed_floor(double floor) const;
 
-  // The cheapest interval with at least this gain; of those, the most gainful.
-  Span reach(Units gain, const Choices& choices) const;
-  // The most gainful interval of at most this cost; of those, the cheapest.
-  Span afford(Units cost, const Choices& choices) const;
+  // The interval of least cost among those with at least this gain. Of several,
+  // the one with the most gain.
+  Span best_with_gain(Units gain, const Choices& choices) const;
+  // The interval of most gain among those with at most this cost. Of several,
+  // the one with the least cost.
+  Span best_within_cost(Units cost, const Choices& choices) const;
 
-  // The most and the least that are tied with an amount.
+  // The largest and the smallest amounts that count as tied with this one.
   Units tied_above(Units amount) const { return amount + margin(amount); }
   Units tied_below(Units amount) const { return amount - margin(amount); }
 
@@ -72,8 +75,8 @@ class Sweep {
   // Visits, for each end in turn, the shortest interval with at least this
   // gain.
   template <class Visit>
-  void each_reaching(Units gain, const Choices& choices,
-                     const Visit& visit) const;
+  void for_each_with_gain(Units gain, const Choices& choices,
+                          const Visit& visit) const;
 
   Units least_cost(Units gain, const Choices& choices) const;
   Units most_gain(Units cost, const Choices& choices) const;

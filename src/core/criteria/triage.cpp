@@ -10,12 +10,12 @@ namespace unimodal {
 namespace {
 
 // Two nested intervals. An end is 0 while the scan has not yet passed it.
-struct Nest {
+struct NestedSpans {
   double sum = kInfinity;
   Span outer;
   Span inner;
 
-  void keep_better(const Nest& other) {
+  void keep_better(const NestedSpans& other) {
     const bool same_outer =
         outer.begin == other.outer.begin && outer.end == other.outer.end;
     const bool earlier =
@@ -28,15 +28,17 @@ Span closed_at(const Span& span, std::size_t end) {
   return span.begin == end ? Span() : Span{span.begin, end};
 }
 
-// Scans the tallies with the best nest so far in each of five states: before
-// both intervals, in the outer, in both, in the outer again, and after both.
-// losses(mass) gives a tally's loss in the outer interval alone, and in both.
+// Scans the tallies with the best nested spans so far in each of five states:
+// before both intervals, in the outer, in both, in the outer again, and after
+// both. losses(mass) gives a tally's loss in the outer interval alone, and in
+// both.
 template <class Losses>
-Nest best_nest(const Tallies& tallies, Shape shape, const Losses& losses) {
-  Nest rising;
-  Nest top;
-  Nest falling;
-  Nest after;
+NestedSpans best_nested_spans(const Tallies& tallies, Shape shape,
+                              const Losses& losses) {
+  NestedSpans rising;
+  NestedSpans top;
+  NestedSpans falling;
+  NestedSpans after;
   for (std::size_t i = 0;; ++i) {
     if (shape != Shape::kDecreasing || i == 0) {
       rising.keep_better({0, {i, 0}, {}});
@@ -62,20 +64,23 @@ Triage triage_by_costs(const Tallies& tallies, Shape shape, double class_weight,
   const Mass total = mass_of(tallies);
   const Objective objective =
       Objective::weighted(Shape::kPeak, class_weight, total);
-  // Balanced prices are scaled, and this cost with them. One above the cost of
-  // a false positive is never paid, so it need not be larger.
-  const double wait = std::min(undecided_cost, 1.0) * objective.loss({1, 0});
-  Objective(Shape::kPeak, wait, wait).check_sum(total);
+  // Balanced class costs are scaled, so this cost is scaled with them. If it
+  // exceeds the cost of a false positive, no sample is left undecided, so it
+  // can be capped there.
+  const double undecided_price =
+      std::min(undecided_cost, 1.0) * objective.loss({1, 0});
+  Objective(Shape::kPeak, undecided_price, undecided_price).check_sum(total);
   const bool peaked = positive_inside(shape);
-  const Nest nest = best_nest(tallies, shape, [&](const Mass& mass) {
-    const double out = -objective.loss({0, mass.positive});
-    const double in = objective.loss({mass.negative, 0});
-    const double outside = peaked ? out : in;
-    return std::array{wait * mass.total() - outside,
-                      (peaked ? in : out) - outside};
-  });
-  return peaked ? Triage{nest.outer, nest.inner}
-                : Triage{nest.inner, nest.outer};
+  const NestedSpans nested =
+      best_nested_spans(tallies, shape, [&](const Mass& mass) {
+        const double out = -objective.loss({0, mass.positive});
+        const double in = objective.loss({mass.negative, 0});
+        const double outside = peaked ? out : in;
+        return std::array{undecided_price * mass.total() - outside,
+                          (peaked ? in : out) - outside};
+      });
+  return peaked ? Triage{nested.outer, nested.inner}
+                : Triage{nested.inner, nested.outer};
 }
 
 Triage triage_by_floors(const Tallies& tallies, Shape shape,

@@ -16,7 +16,7 @@ double midpoint(double included, double excluded) {
 
 }  // namespace
 
-Interval Placement::place(const Cuts& cuts) const {
+Interval BoundaryOptions::place(const Cuts& cuts) const {
   if (cuts.empty()) return {};
   const bool lowest = std::isnan(cuts.below);
   const bool highest = std::isnan(cuts.above);

@@ -34,8 +34,8 @@ struct Interval {
 enum class Boundary : std::uint8_t { kMidpoint, kObserved, kHalfOpen };
 
 // Places the ends of an interval in the gaps between observed scores. Whatever
-// the rule, the result holds `first` and `last` and neither neighbour.
-struct Placement {
+// the options, the result holds `first` and `last` and neither neighbour.
+struct BoundaryOptions {
   Shape shape = Shape::kPeak;
   Boundary boundary = Boundary::kMidpoint;
   bool whole = false;  // move the ends inwards to whole numbers, as for dates

@@ -25,10 +25,10 @@ struct Rule {
 
   // With no samples there is no evidence for the positive class, so every
   // shape then predicts the low value.
-  static Rule of(const Cuts& cuts, const Placement& placement,
+  static Rule of(const Cuts& cuts, const BoundaryOptions& boundary_options,
                  const Range& range, bool has_samples = true) {
-    const Interval interval = placement.place(cuts);
-    if (positive_inside(placement.shape) || !has_samples) {
+    const Interval interval = boundary_options.place(cuts);
+    if (positive_inside(boundary_options.shape) || !has_samples) {
       return {interval, range.high, range.low};
     }
     return {interval, range.low, range.high};

@@ -12,8 +12,10 @@ namespace {
 
 // A fitter's optimum at one moment.
 struct Leader {
-  Leader(const Fitter& fitter, const Placement& placement, const Range& range)
-      : rule(Rule::of(fitter.cuts(), placement, range, fitter.seen() > 0)) {
+  Leader(const Fitter& fitter, const BoundaryOptions& boundary_options,
+         const Range& range)
+      : rule(Rule::of(fitter.cuts(), boundary_options, range,
+                      fitter.seen() > 0)) {
     const Sums sums = fitter.sums();
     loss =
         rule.inside * sums.inside + rule.outside * (sums.total - sums.inside);
@@ -120,11 +122,11 @@ class Charges {
 
 }  // namespace
 
-void trace(Fitter& fitter, const Chunk& chunk, const Placement& placement,
-           const Range& range, const TraceColumns& out,
-           const Progress& progress) {
+void trace(Fitter& fitter, const Chunk& chunk,
+           const BoundaryOptions& boundary_options, const Range& range,
+           const TraceColumns& out, const Progress& progress) {
   constexpr std::size_t kRowsPerReport = 1U << 12;
-  Leader leader(fitter, placement, range);
+  Leader leader(fitter, boundary_options, range);
   Charges charges(fitter, leader, range);
   // Both samples of a row of counts are predicted before either is seen.
   Leader predictor = leader;
@@ -142,7 +144,7 @@ void trace(Fitter& fitter, const Chunk& chunk, const Placement& placement,
     if (const std::optional<Arrival> arrival = chunk.at(row)) {
       fitter.add(*arrival, refund);
       charges.charge(*arrival, predictor);
-      leader = Leader(fitter, placement, range);
+      leader = Leader(fitter, boundary_options, range);
     }
     out.lower[row] = leader.rule.interval.lower;
     out.upper[row] = leader.rule.interval.upper;

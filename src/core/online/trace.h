@@ -25,9 +25,9 @@ struct TraceColumns {
 //
 // The error is the share of weight whose class was predicted wrongly, among the
 // rows of this call. It forgets in the same way.
-void trace(Fitter& fitter, const Chunk& chunk, const Placement& placement,
-           const Range& range, const TraceColumns& out,
-           const Progress& progress);
+void trace(Fitter& fitter, const Chunk& chunk,
+           const BoundaryOptions& boundary_options, const Range& range,
+           const TraceColumns& out, const Progress& progress);
 
 }  // namespace unimodal
 
