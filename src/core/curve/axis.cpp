@@ -44,8 +44,9 @@ Numbers centred_ranks(const Tallies& tallies) {
 }
 
 // The extent of the finite values, cut off far outside their central part so
-// that a wild one cannot squeeze the others together. None if it is a point.
-std::optional<Extent> fenced(const Numbers& values, const Numbers& ranks) {
+// that an outlier cannot squeeze the others together. None if it is a point.
+std::optional<Extent> extent_within_fences(const Numbers& values,
+                                           const Numbers& ranks) {
   constexpr double kCentral = 0.9;  // the share of the mass
   constexpr double kReach = 3;      // in half widths of the central part
   const auto first = static_cast<std::size_t>(values.front() == -kInfinity);
@@ -68,8 +69,8 @@ double log_odds_of(double probability) {
 }
 
 // The log odds of distinct scores, or none if they are not probabilities. An
-// exact 0 or 1, as a forest's votes give, is put just beyond its neighbour: it
-// is seldom much surer.
+// exact 0 or 1, as a forest's votes give, is put just beyond its neighbour,
+// because the true risk there is seldom much more extreme.
 Numbers log_odds_axis(const Numbers& scores) {
   constexpr double kSlack =
       0x1p-26;  // for the rounding of a model's arithmetic
@@ -122,17 +123,17 @@ Tallies pooled(const Tallies& tallies, const Numbers& positions) {
 
 }  // namespace
 
-KnotsAndAxes lay_out(const Tallies& tallies) {
+KnotsAndAxes make_axes(const Tallies& tallies) {
   Numbers scores;
   scores.reserve(tallies.size());
   for (const Tally& tally : tallies) scores.push_back(tally.score);
   const Numbers ranks = centred_ranks(tallies);
   Numbers normal = mapped(ranks, normal_score);
   normal = positions_in(Extent::between(normal.front(), normal.back()), normal);
-  const std::optional<Extent> plain = fenced(scores, ranks);
+  const std::optional<Extent> plain = extent_within_fences(scores, ranks);
   const Numbers log_odds = log_odds_axis(scores);
   const std::optional<Extent> odds =
-      log_odds.empty() ? std::nullopt : fenced(log_odds, ranks);
+      log_odds.empty() ? std::nullopt : extent_within_fences(log_odds, ranks);
 
   constexpr int kKnotsEachSide = 32;
   constexpr std::size_t kFewScores = 64;

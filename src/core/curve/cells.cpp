@@ -12,7 +12,8 @@ namespace unimodal {
 namespace {
 
 // Half of a bucket's mass goes to each of its ends. Unlike its middle, they are
-// observed scores, so a wild one cannot drag the bucket away.
+// observed scores, so one outlier cannot move all of the bucket's mass far from
+// the data.
 Tallies ends_of(const Buckets& buckets) {
   Tallies tallies;
   tallies.reserve(2 * buckets.size());
@@ -30,7 +31,8 @@ Cells cells_of(const Samples& samples, double unit,
                const Execution& execution) {
   constexpr std::size_t kMostSorted = 1U << 17;
   constexpr std::size_t kBuckets = 1U << 14;
-  // More would drown the penalties in the rounding of the likelihood.
+  // With more samples, the penalties would be smaller than the rounding error
+  // of the likelihood.
   constexpr double kMostSamples = 1e10;
   Cells cells;
   Tallies& tallies = cells.tallies;

@@ -6,13 +6,14 @@
 namespace unimodal {
 namespace {
 
-// Adjacent violators, pooled as blocks arrive from one end.
-class Climb {
+// The pool-adjacent-violators algorithm (PAVA), fed one block at a time from
+// one end. With `track_cost`, it also keeps the loss of the fit so far.
+class Pava {
  public:
-  Climb(const CurveOptions& options, bool costed)
+  Pava(const CurveOptions& options, bool track_cost)
       : options_(options),
         sign_(options.shape == Shape::kValley ? -1 : 1),
-        costed_(costed) {}
+        track_cost_(track_cost) {}
 
   void push(const Block& block) {
     Pooled top{block, block.mean(), 0, 0};
@@ -20,17 +21,19 @@ class Climb {
       const Pooled& last = pools_.back();
       const double rise = top.mean - last.mean;
       if (sign_ * rise > 0) break;
-      // Adding up the spread as pools join avoids a difference of squares.
+      // Updating the sum of squares as pools merge avoids the cancellation in a
+      // difference of two large sums.
       const double share =
           top.block.weight / (top.block.weight + last.block.weight);
-      top.spread += last.spread + rise * rise * share * last.block.weight;
+      top.sum_of_squares +=
+          last.sum_of_squares + rise * rise * share * last.block.weight;
       top.block = {std::min(top.block.lowest, last.block.lowest),
                    std::max(top.block.highest, last.block.highest),
                    top.block.weight + last.block.weight,
                    top.block.sum + last.block.sum};
       top.mean = top.block.mean();
     }
-    if (costed_) top.cost_so_far = cost() + cost_of(top);
+    if (track_cost_) top.cost_so_far = cost() + cost_of(top);
     pools_.push_back(top);
   }
 
@@ -42,7 +45,7 @@ class Climb {
   struct Pooled {
     Block block;
     double mean;
-    double spread;  // the squared error about the mean
+    double sum_of_squares;  // the squared error about the mean
     double cost_so_far;
   };
 
@@ -51,22 +54,22 @@ class Climb {
     if (options_.loss == CurveLoss::kLog) {
       return log_loss(pool.block.weight, pool.block.sum, value);
     }
-    const double miss = pool.mean - value;
-    return pool.spread + pool.block.weight * miss * miss;
+    const double bias = pool.mean - value;
+    return pool.sum_of_squares + pool.block.weight * bias * bias;
   }
 
   CurveOptions options_;
   double sign_;
-  bool costed_;
+  bool track_cost_;
   BigVector<Pooled> pools_;
 };
 
-// Climbs over `count` blocks from the left (side 0) or the right (side 1). If
-// `costs` is not null, it gets the cost after each number of blocks.
-Climb climb(const Blocks& blocks, std::size_t side, std::size_t count,
-            const CurveOptions& options, double* costs, const Poll& poll) {
+// Runs PAVA over `count` blocks from the left (side 0) or the right (side 1).
+// If `costs` is not null, it gets the cost after each number of blocks.
+Pava run_pava(const Blocks& blocks, std::size_t side, std::size_t count,
+              const CurveOptions& options, double* costs, const Poll& poll) {
   constexpr std::size_t kBlocksBetweenPolls = 1U << 18;
-  Climb result(options, costs != nullptr);
+  Pava result(options, costs != nullptr);
   for (std::size_t i = 1; i <= count; ++i) {
     result.push(blocks[side == 0 ? i - 1 : blocks.size() - i]);
     if (costs != nullptr) costs[i] = result.cost();
@@ -75,7 +78,7 @@ Climb climb(const Blocks& blocks, std::size_t side, std::size_t count,
   return result;
 }
 
-// How many blocks lie before the turn.
+// How many blocks lie before the turning point of the best fit.
 std::size_t best_turn(const Blocks& blocks, const CurveOptions& options,
                       const Execution& execution) {
   constexpr double kSlack = 0x1p-48;
@@ -87,7 +90,7 @@ std::size_t best_turn(const Blocks& blocks, const CurveOptions& options,
   execution.run(2, [&](std::size_t side, const Poll& poll) {
     costs[side].resize(size + 1);
     costs[side][0] = 0;
-    climb(blocks, side, size, options, costs[side].data(), poll);
+    run_pava(blocks, side, size, options, costs[side].data(), poll);
   });
   const auto cost = [&](std::size_t turn) {
     return costs[0][turn] + costs[1][size - turn];
@@ -115,10 +118,10 @@ Blocks fit_blocks(const Blocks& blocks, const CurveOptions& options,
   Execution own = execution;
   if (blocks.size() < kWorthThreads) own.threads = 1;
   const std::size_t turn = best_turn(blocks, options, own);
-  std::array<Climb, 2> sides{Climb(options, false), Climb(options, false)};
+  std::array<Pava, 2> sides{Pava(options, false), Pava(options, false)};
   own.run(2, [&](std::size_t side, const Poll& poll) {
     const std::size_t count = side == 0 ? turn : blocks.size() - turn;
-    sides[side] = climb(blocks, side, count, options, nullptr, poll);
+    sides[side] = run_pava(blocks, side, count, options, nullptr, poll);
   });
 
   Blocks fit;

@@ -110,7 +110,7 @@ class LogitBatch {
 
   // Replaces a row's logits by their softmax times `total`. Gives the log of
   // the sum of their exponentials.
-  double soften(std::size_t i, double total) {
+  double softmax_row(std::size_t i, double total) {
     double* first = logits[i];
     double* end = first + table_.classes;
     double most = *first;
@@ -133,8 +133,8 @@ class LogitBatch {
   Tiled slope_;
 };
 
-// The cut depends on the size of the table alone, so sums round the same way
-// with any number of threads.
+// The number of parts depends on the size of the table alone, so sums round the
+// same way with any number of threads.
 std::size_t count_parts(const ClassTable& table) {
   return table.rows * table.classes < (1U << 17) ? 1 : 4;
 }
@@ -164,7 +164,7 @@ void apply_softmax(const ClassTable& table, const LinearMap& map, double mix,
                    double* results) {
   const double even = mix / static_cast<double>(table.classes);
   const auto write = [&](std::size_t, LogitBatch& batch) {
-    for (std::size_t i = 0; i < batch.size; ++i) batch.soften(i, 1 - mix);
+    for (std::size_t i = 0; i < batch.size; ++i) batch.softmax_row(i, 1 - mix);
     for (std::size_t j = 0; j < table.classes; ++j) {
       for (std::size_t i = 0; i < batch.size; ++i) {
         const double value = batch.logits[i][j] + even;
@@ -198,7 +198,7 @@ SoftmaxLoss softmax_loss(const ClassTable& table, const ClassLabels& labels,
       // The logits become the residuals: expected less observed samples.
       double* residuals = batch.logits[i];
       const double observed = residuals[label];
-      loss += mass * (batch.soften(i, mass) - observed);
+      loss += mass * (batch.softmax_row(i, mass) - observed);
       residuals[label] -= mass;
       for (std::size_t j = 0; j < classes; ++j) {
         sums.intercept[j] += residuals[j];

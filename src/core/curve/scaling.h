@@ -23,7 +23,8 @@ struct ClassTable {
   }
 };
 
-// The truth about each row of a table. A row of mass 0 is never read.
+// The observed class and the weight of each row of a table. A row of mass 0 is
+// never read.
 struct ClassLabels {
   std::vector<std::size_t> label;  // counted from 0
   const double* mass;              // in samples

@@ -16,7 +16,9 @@ using Numbers = std::vector<double>;
 // Averages the splines of every axis at the knots. The probabilities are then
 // drawn in from 0 and 1 by `margin`, which keeps their order.
 SmoothCurve average(const KnotsAndAxes& layout, double margin) {
-  // The splines are many and alike, so their evidence alone would be too sure.
+  // Each spline is weighted by its marginal likelihood (evidence). The splines
+  // are many and alike, so those weights would be overconfident, and are raised
+  // to a power below 1.
   constexpr double kTempering = 0.7;
   constexpr double kNegligible = 1e-7;
   std::vector<std::vector<Spline>> splines;
@@ -35,12 +37,12 @@ SmoothCurve average(const KnotsAndAxes& layout, double margin) {
   double total = 0;
   for (std::size_t axis = 0; axis < splines.size(); ++axis) {
     const Numbers& positions = layout.axes[axis].positions;
-    const std::vector<Place> places(positions.begin(), positions.end());
+    const std::vector<KnotPosition> places(positions.begin(), positions.end());
     for (const Spline& spline : splines[axis]) {
       const double weight = std::exp(kTempering * (spline.log_evidence - best));
       if (weight < kNegligible) continue;
       total += weight;
-      curve.freedom += weight * spline.freedom;
+      curve.df += weight * spline.df;
       for (std::size_t i = 0; i < size; ++i) {
         const double mean = spline.mean(places[i]);
         curve.value[i] += weight / (1 + std::exp(-mean));
@@ -50,7 +52,7 @@ SmoothCurve average(const KnotsAndAxes& layout, double margin) {
       }
     }
   }
-  curve.freedom /= total;
+  curve.df /= total;
   for (std::size_t i = 0; i < size; ++i) {
     curve.value[i] = margin + (1 - 2 * margin) * (curve.value[i] / total);
     const double mean = curve.log_odds[i] /= total;
@@ -104,16 +106,17 @@ double deviance(const Numbers& values, const std::vector<Mass>& masses) {
 }
 
 ShapeChoice choose(const SmoothCurve& curve) {
-  // In deviance. A sharp edge makes the curve flexible everywhere, and it then
-  // follows more of the noise.
-  const double price_of_turn = std::max(4.0, curve.freedom);
+  // A peak or a valley must lower the deviance by this much to beat a monotone
+  // curve. The penalty grows with the degrees of freedom, because a sharp edge
+  // makes the curve flexible everywhere, and it then fits more of the noise.
+  const double turn_penalty = std::max(4.0, curve.df);
   const auto cost = [&](Shape shape) {
     return deviance(project(curve.value, curve.mass, shape), curve.mass);
   };
   const double rising = cost(Shape::kIncreasing);
   const double falling = cost(Shape::kDecreasing);
-  const double peak = cost(Shape::kPeak) + price_of_turn;
-  const double valley = cost(Shape::kValley) + price_of_turn;
+  const double peak = cost(Shape::kPeak) + turn_penalty;
+  const double valley = cost(Shape::kValley) + turn_penalty;
   const double monotone = std::min(rising, falling);
   ShapeChoice choice{Shape::kIncreasing, peak < monotone, valley < monotone};
   if (choice.peak || choice.valley) {
@@ -127,10 +130,10 @@ ShapeChoice choose(const SmoothCurve& curve) {
 }  // namespace
 
 SmoothCurve smooth(const Tallies& tallies, const SmoothOptions& options) {
-  // Separable classes send a spline far, but n samples cannot show that an
-  // event is very much rarer than 1 in n.
+  // With separable classes the fitted probabilities approach 0 and 1, but n
+  // samples cannot show that an event is very much rarer than 1 in n.
   const double margin = 0.02 / (mass_of(tallies).total() + 1);
-  SmoothCurve curve = average(lay_out(tallies), margin);
+  SmoothCurve curve = average(make_axes(tallies), margin);
   curve.mass = masses_at(curve.score, tallies);
   curve.choice = choose(curve);
   curve.value = project(curve.value, curve.mass,

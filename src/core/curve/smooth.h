@@ -27,7 +27,7 @@ struct SmoothCurve {
   // The samples, each shared between the two knots around it.
   std::vector<Mass> mass;
 
-  double freedom = 0;  // the splines' mean effective number of parameters
+  double df = 0;  // the splines' mean effective number of parameters
   ShapeChoice choice;
 };
 

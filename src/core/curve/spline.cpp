@@ -10,11 +10,11 @@ using Matrix = BandMatrix<kSplineKnots>;
 using Factors = BandFactors<kSplineKnots>;
 
 struct PlacedMass {
-  Place place;
+  KnotPosition place;
   Mass mass;
 };
 
-double value_at(const Values& values, const Place& place) {
+double value_at(const Values& values, const KnotPosition& place) {
   return values[place.knot] +
          place.part * (values[place.knot + 1] - values[place.knot]);
 }
@@ -52,7 +52,7 @@ double slope_penalty(const Tallies& cells) {
 // The negative log posterior at some log odds, to second order.
 struct Expansion {
   double value = 0;
-  Values descent{};  // minus the gradient
+  Values negative_gradient{};  // minus the gradient
   Matrix hessian{};
 };
 
@@ -70,8 +70,8 @@ Expansion expand_likelihood(const std::vector<PlacedMass>& cells,
     const double residual = value > 0 ? -excess : excess;
     const double weight = mass.total() * rare * (1 - rare);
     const double rest = 1 - place.part;
-    result.descent[place.knot] += residual * rest;
-    result.descent[place.knot + 1] += residual * place.part;
+    result.negative_gradient[place.knot] += residual * rest;
+    result.negative_gradient[place.knot + 1] += residual * place.part;
     result.hessian[0][place.knot] += weight * rest * rest;
     result.hessian[0][place.knot + 1] += weight * place.part * place.part;
     result.hessian[1][place.knot] += weight * rest * place.part;
@@ -88,17 +88,18 @@ struct Prior {
 Expansion penalise(Expansion result, const Prior& prior, Values log_odds) {
   const Matrix& penalty = prior.penalty;
   for (std::size_t i = 0; i < kSplineKnots; ++i) log_odds[i] -= prior.centre[i];
-  Values pull{};
+  Values penalty_gradient{};
   for (std::size_t band = 0; band < penalty.size(); ++band) {
     for (std::size_t i = 0; i + band < kSplineKnots; ++i) {
       result.hessian[band][i] += penalty[band][i];
-      pull[i] += penalty[band][i] * log_odds[i + band];
-      if (band > 0) pull[i + band] += penalty[band][i] * log_odds[i];
+      penalty_gradient[i] += penalty[band][i] * log_odds[i + band];
+      if (band > 0)
+        penalty_gradient[i + band] += penalty[band][i] * log_odds[i];
     }
   }
   for (std::size_t i = 0; i < kSplineKnots; ++i) {
-    result.value += pull[i] * log_odds[i] / 2;
-    result.descent[i] -= pull[i];
+    result.value += penalty_gradient[i] * log_odds[i] / 2;
+    result.negative_gradient[i] -= penalty_gradient[i];
   }
   return result;
 }
@@ -113,13 +114,14 @@ double trace_of_product(const Matrix& a, const Matrix& b) {
   return sum;
 }
 
-// Newton's method, which keeps its place from one prior to the next.
+// Newton's method. The fit for each prior starts from the solution for the
+// previous one.
 class Newton {
  public:
   explicit Newton(const Tallies& cells) {
     cells_.reserve(cells.size());
     for (const auto& [position, mass] : cells) {
-      cells_.push_back({Place(position), mass});
+      cells_.push_back({KnotPosition(position), mass});
     }
     const Mass total = mass_of(cells);
     log_odds_.fill(std::log((total.positive + 0.5) / (total.negative + 0.5)));
@@ -132,24 +134,25 @@ class Newton {
       const Expansion here = penalise(likelihood_, prior, log_odds_);
       const Factors factors(here.hessian);
       if (steps < kMostSteps &&
-          advance(here, factors.solve(here.descent), prior)) {
+          advance(here, factors.solve(here.negative_gradient), prior)) {
         continue;
       }
-      const double narrowing =
+      const double log_determinant_ratio =
           factors.log_determinant() - Factors(prior.penalty).log_determinant();
       const Matrix covariance = factors.inverse();
-      return {log_odds_, covariance, -here.value - narrowing / 2,
+      return {log_odds_, covariance, -here.value - log_determinant_ratio / 2,
               trace_of_product(covariance, likelihood_.hessian)};
     }
   }
 
  private:
-  // Halves the step until it gains. False once there is nothing left to gain.
+  // A line search, which halves the step until the objective falls. Returns
+  // false once the expected improvement is negligible.
   bool advance(const Expansion& here, const Values& step, const Prior& prior) {
     const double enough = 1e-4 + 1e-13 * here.value;
     double gain = 0;
     for (std::size_t i = 0; i < kSplineKnots; ++i) {
-      gain += step[i] * here.descent[i];
+      gain += step[i] * here.negative_gradient[i];
     }
     for (double length = 1; length * gain > enough; length /= 2) {
       Values moved = log_odds_;
@@ -171,8 +174,9 @@ class Newton {
   Expansion likelihood_;  // at log_odds_
 };
 
-// A curve that may bend sharply may also go far, so below some roughness the
-// whole penalty shrinks with it.
+// A curve that may bend sharply should also be free to reach extreme log odds.
+// So below some roughness, the ridge and slope penalties shrink in proportion
+// to it.
 Prior free_prior(double roughness, double slope) {
   constexpr double kRidge = 3e-3;
   constexpr double kSharp = 10;
@@ -185,7 +189,7 @@ Prior free_prior(double roughness, double slope) {
 }
 
 // The log odds stay near the straight line between these two.
-Prior near_line(double first, double last) {
+Prior prior_near_line(double first, double last) {
   constexpr double kRidge = 0.5;
   constexpr double kRoughness = 500;
   Prior prior;
@@ -200,11 +204,11 @@ Prior near_line(double first, double last) {
 
 }  // namespace
 
-double Spline::mean(const Place& place) const {
+double Spline::mean(const KnotPosition& place) const {
   return value_at(log_odds, place);
 }
 
-double Spline::variance(const Place& place) const {
+double Spline::variance(const KnotPosition& place) const {
   const double rest = 1 - place.part;
   return rest * rest * covariance[0][place.knot] +
          2 * rest * place.part * covariance[1][place.knot] +
@@ -216,11 +220,11 @@ std::vector<Spline> fit_splines(const Axis& axis) {
                                   3.0, 0.5,    0.1,   0.02};
   Newton newton(axis.cells);
   std::vector<Spline> splines;
-  if (axis.claimed) {
-    const auto [first, last] = *axis.claimed;
+  if (axis.end_log_odds) {
+    const auto [first, last] = *axis.end_log_odds;
     // The scores may be the probabilities of either class.
-    splines.push_back(newton.fit(near_line(first, last)));
-    splines.push_back(newton.fit(near_line(-first, -last)));
+    splines.push_back(newton.fit(prior_near_line(first, last)));
+    splines.push_back(newton.fit(prior_near_line(-first, -last)));
   }
   const double slope = slope_penalty(axis.cells);
   for (const double roughness : kRoughness) {

@@ -16,8 +16,8 @@ namespace unimodal {
 constexpr std::size_t kSplineKnots = 33;
 
 // A position, as the knot before it and the part of the way to the next.
-struct Place {
-  explicit Place(double position) {
+struct KnotPosition {
+  explicit KnotPosition(double position) {
     const double steps = (position + 1) / 2 * (kSplineKnots - 1);
     knot = std::min(static_cast<std::size_t>(steps), kSplineKnots - 2);
     part = steps - static_cast<double>(knot);
@@ -35,10 +35,10 @@ struct Spline {
   Values log_odds{};
   BandMatrix<kSplineKnots> covariance{};
   double log_evidence = 0;  // Laplace's approximation
-  double freedom = 0;       // its effective number of parameters
+  double df = 0;            // its effective number of parameters
 
-  double mean(const Place& place) const;
-  double variance(const Place& place) const;
+  double mean(const KnotPosition& place) const;
+  double variance(const KnotPosition& place) const;
 };
 
 // Fits an axis whose masses count samples. There is a spline for each roughness
@@ -50,8 +50,9 @@ struct Spline {
 // The last two terms make the prior proper: separable classes stay finite, and
 // the evidence of different splines can be compared.
 //
-// Scores that are probabilities also get splines that stay near what they
-// claim, so that a few samples cannot spoil a model that is already right.
+// Scores that are probabilities also get splines that are shrunk towards the
+// scores themselves, so that a few samples cannot spoil a model that is already
+// right.
 std::vector<Spline> fit_splines(const Axis& axis);
 
 }  // namespace unimodal
