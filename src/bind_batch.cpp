@@ -15,8 +15,8 @@ SEXP core_fit(SEXP input, SEXP options, int threads) {
         as_execution(threads));
     return record({{"solution", to_r(std::vector{fit.solution})},
                    {"audit", to_r(fit.audit)},
-                   {"sorted", count(fit.effort.sorted)},
-                   {"histograms", count(fit.effort.histograms)}});
+                   {"sorted", count(fit.work.sorted)},
+                   {"histograms", count(fit.work.histograms)}});
   });
 }
 

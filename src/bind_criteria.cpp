@@ -36,7 +36,7 @@ SEXP core_cutpoints(SEXP input, SEXP goal, int threads) {
         fit_goal(as_samples(input), as_goal(goal), as_execution(threads));
     return record({{"solution", to_r(std::vector{fit.solution})},
                    {"audit", to_r(fit.audit)},
-                   {"sorted", count(fit.effort.sorted)}});
+                   {"sorted", count(fit.work.sorted)}});
   });
 }
 

@@ -8,7 +8,8 @@
 
 namespace unimodal {
 
-// Sanitizers watch only the ordinary heap, so their builds stay on it.
+// Sanitizers check only the ordinary heap, so their builds define
+// UNIMODAL_PORTABLE and do not use mmap().
 #if defined(MADV_HUGEPAGE) && !defined(UNIMODAL_PORTABLE)
 
 namespace {

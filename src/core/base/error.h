@@ -6,8 +6,9 @@
 
 namespace unimodal {
 
-// A refusal. The core names the kind and the figure involved (a row counted
-// from 1, a limit, a version); the caller words the message.
+// Thrown for input that the core cannot accept. The core names the kind and the
+// figure involved (a row counted from 1, a limit, a version); the caller words
+// the message.
 class Error : public std::runtime_error {
  public:
   explicit Error(const std::string& kind, double figure = 0, double value = 0)

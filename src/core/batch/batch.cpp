@@ -50,7 +50,7 @@ BatchFit fit_batch(const Samples& samples, Shape shape, double class_weight,
           }
           return *objective;
         },
-        execution, fit.audit, fit.effort);
+        execution, fit.audit, fit.work);
     if (objective) fit.solution = solve_runs(buckets, *objective);
     return fit;
   }
@@ -59,7 +59,7 @@ BatchFit fit_batch(const Samples& samples, Shape shape, double class_weight,
   if (method == Method::kIterative) check_distinct(samples, kIterativeLimit);
   const Tallies tallies = tally_samples(samples, execution, fit.audit);
   if (tallies.empty()) return fit;
-  fit.effort.sorted = fit.audit.used;
+  fit.work.sorted = fit.audit.used;
   const Losses losses = losses_of(
       tallies, Objective::weighted(shape, class_weight, mass_of(tallies)));
   fit.solution =

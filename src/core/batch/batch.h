@@ -19,7 +19,7 @@ constexpr std::size_t kIterativeLimit = 50000;
 struct BatchFit {
   Solution solution;
   Audit audit;
-  Effort effort;
+  WorkCounts work;
 };
 
 // A class weight of NaN means balanced. With no samples the interval is empty.

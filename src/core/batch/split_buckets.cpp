@@ -20,22 +20,23 @@ std::size_t width_of(const std::vector<Span>& zones) {
 
 }  // namespace
 
-Buckets split_buckets(const Samples& samples, const Pricing& price,
+Buckets split_buckets(const Samples& samples, const ObjectiveOf& objective_of,
                       const Execution& execution, Audit& audit,
-                      Effort& effort) {
+                      WorkCounts& work) {
   constexpr std::size_t kMostZones = 8;
   const std::size_t count =
       std::clamp<std::size_t>(samples.rows / 64, 1, 1U << 16);
   Buckets coarse = fill_buckets(samples, count, execution, audit);
-  ++effort.histograms;
+  ++work.histograms;
   if (coarse.empty()) return {};
-  std::vector<Span> zones = find_zones(coarse, price(coarse), kMostZones);
+  std::vector<Span> zones =
+      find_zones(coarse, objective_of(coarse), kMostZones);
   // Where the signal is weak, finer buckets cost less than a long sort.
   const std::size_t finer = std::min<std::size_t>(samples.rows / 48, 1U << 19);
   if (width_of(zones) > coarse.size() / 8 && finer > 2 * count) {
     coarse = fill_buckets(samples, finer, execution, audit);
-    ++effort.histograms;
-    zones = find_zones(coarse, price(coarse), kMostZones);
+    ++work.histograms;
+    zones = find_zones(coarse, objective_of(coarse), kMostZones);
   }
   if (zones.empty()) return coarse;
 
@@ -50,7 +51,7 @@ Buckets split_buckets(const Samples& samples, const Pricing& price,
       gather(samples, ranges, samples.rows / coarse.size() * open, execution)
           .view(),
       execution, kept);
-  effort.sorted = kept.used;
+  work.sorted = kept.used;
 
   // The tallies take the place of the buckets that they came from.
   Buckets fine;

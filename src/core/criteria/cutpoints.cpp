@@ -44,7 +44,7 @@ BatchFit fit_goal(const Samples& samples, const Goal& goal,
         [&](const Buckets& coarse) {
           return f_score_loss(coarse, goal, execution.poll);
         },
-        execution, fit.audit, fit.effort);
+        execution, fit.audit, fit.work);
     if (!buckets.empty()) {
       fit.solution = solve_whole(buckets, goal, execution.poll);
     }
@@ -52,7 +52,7 @@ BatchFit fit_goal(const Samples& samples, const Goal& goal,
   }
   const Tallies tallies = tally_samples(samples, execution, fit.audit);
   if (tallies.empty()) return fit;
-  fit.effort.sorted = fit.audit.used;
+  fit.work.sorted = fit.audit.used;
   fit.solution = solution_of(tallies, goal.solve(tallies, execution.poll));
   return fit;
 }

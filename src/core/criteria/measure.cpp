@@ -14,8 +14,8 @@ std::size_t checked_index(double index, std::size_t count) {
 }
 
 // Copies some rows of a column, or `absent` if it was not given.
-void read_strip(const Column& column, std::size_t begin, std::size_t size,
-                double absent, Strip::Values& out) {
+void read_rows(const Column& column, std::size_t begin, std::size_t size,
+               double absent, RowBuffer::Values& out) {
   if (column.reals != nullptr) {
     std::copy_n(column.reals + begin, size, out.begin());
   } else if (column.given()) {
@@ -30,15 +30,15 @@ template <class Visit>
 void for_each_value(const Cases& cases, const Column& values,
                     const Column& group, std::vector<GroupMean>& means,
                     const Visit& visit) {
-  Strip::Values value{};
-  Strip::Values number{};
-  Strip::Values copies{};
-  Strip::Values each{};
-  for (std::size_t begin = 0; begin < cases.rows; begin += Strip::kRows) {
-    const std::size_t size = std::min(Strip::kRows, cases.rows - begin);
-    read_strip(values, begin, size, 1, value);
-    read_strip(cases.copies, begin, size, 1, copies);
-    read_strip(cases.each, begin, size, 1, each);
+  RowBuffer::Values value{};
+  RowBuffer::Values number{};
+  RowBuffer::Values copies{};
+  RowBuffer::Values each{};
+  for (std::size_t begin = 0; begin < cases.rows; begin += RowBuffer::kRows) {
+    const std::size_t size = std::min(RowBuffer::kRows, cases.rows - begin);
+    read_rows(values, begin, size, 1, value);
+    read_rows(cases.copies, begin, size, 1, copies);
+    read_rows(cases.each, begin, size, 1, each);
     if (!group.given()) {
       // Sums in registers are several times faster than sums in the vector.
       GroupMean only = means.front();
@@ -48,7 +48,7 @@ void for_each_value(const Cases& cases, const Column& values,
       means.front() = only;
       continue;
     }
-    read_strip(group, begin, size, 0, number);
+    read_rows(group, begin, size, 0, number);
     for (std::size_t i = 0; i < size; ++i) {
       if (std::isnan(value[i])) continue;
       GroupMean& own = means[checked_index(number[i], means.size())];

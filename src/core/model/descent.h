@@ -13,8 +13,8 @@ namespace unimodal {
 // Finds the cuts of the optimum in any tree of summaries, in O(depth). The
 // upper end is the first tally at which an optimal interval can stop, and the
 // lower end is that of the shortest best run stopping there: the tie rule.
-// Every choice is a minimum, never a test of equality, so rounding cannot lead
-// the descent astray.
+// Every choice is a minimum, never a test of equality, so the descent still
+// reaches an optimum when sums are rounded.
 //
 // A Node is a cheap value with arity() (0 for a tally), child(i), summary()
 // and, for a tally, score().
@@ -38,13 +38,13 @@ class Descent {
     Cuts cuts;
     cuts.first = first.node_.score();
     cuts.last = last.node_.score();
-    cuts.below = first.step_aside(false);
-    cuts.above = last.step_aside(true);
+    cuts.below = first.move_to_neighbour(false);
+    cuts.above = last.move_to_neighbour(true);
     return cuts;
   }
 
  private:
-  struct Turn {
+  struct PathStep {
     Node parent;
     std::size_t index;
   };
@@ -96,12 +96,12 @@ class Descent {
 
   void go_to_best_start(const Descent& stop) {
     Summary run = stop.node_.summary();
-    std::size_t shared = stop.path_.size();  // turns that both paths take
+    std::size_t shared = stop.path_.size();  // steps that both paths take
     std::size_t branch = 0;
     for (std::size_t depth = stop.path_.size(); depth-- > 0;) {
-      const Turn& turn = stop.path_[depth];
-      const std::size_t start = extend_left(turn.parent, turn.index, run);
-      if (start < turn.index) {
+      const PathStep& step = stop.path_[depth];
+      const std::size_t start = extend_left(step.parent, step.index, run);
+      if (start < step.index) {
         shared = depth;
         branch = start;
       }
@@ -115,13 +115,13 @@ class Descent {
   }
 
   // Moves to the next or the previous tally. Returns its score, or NaN.
-  double step_aside(bool forward) {
+  double move_to_neighbour(bool forward) {
     while (!path_.empty()) {
-      const Turn turn = path_.back();
+      const PathStep step = path_.back();
       path_.pop_back();
-      node_ = turn.parent;
-      if (turn.index != (forward ? node_.arity() - 1 : 0)) {
-        down(forward ? turn.index + 1 : turn.index - 1);
+      node_ = step.parent;
+      if (step.index != (forward ? node_.arity() - 1 : 0)) {
+        down(forward ? step.index + 1 : step.index - 1);
         go_to_edge(forward);
         return node_.score();
       }
@@ -130,7 +130,7 @@ class Descent {
   }
 
   Node node_;
-  std::vector<Turn> path_;
+  std::vector<PathStep> path_;
 };
 
 }  // namespace unimodal

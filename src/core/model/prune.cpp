@@ -18,8 +18,8 @@ Summary optimistic(const Bucket& bucket, const Objective& objective) {
   return {total, least, least, least};
 }
 
-std::vector<bool> find_survivors(const Buckets& buckets,
-                                 const Objective& objective) {
+std::vector<bool> buckets_to_split(const Buckets& buckets,
+                                   const Objective& objective) {
   // Buckets that miss the bound by no more than rounding might are kept.
   constexpr double kSlack = 0x1p-30;
   const Shape shape = objective.shape();
@@ -37,7 +37,7 @@ std::vector<bool> find_survivors(const Buckets& buckets,
   }
   const double bound = whole.optimum(shape) * (1 - kSlack);
 
-  std::vector<bool> survivors(buckets.size());
+  std::vector<bool> must_split(buckets.size());
   Summary after;
   for (std::size_t i = buckets.size(); i-- > 0;) {
     const Summary own = optimistic(buckets[i], objective);
@@ -47,22 +47,22 @@ std::vector<bool> find_survivors(const Buckets& buckets,
         shape != Shape::kDecreasing && own.suffix + tail <= bound;
     const bool may_stop =
         shape != Shape::kIncreasing && leads[i] + own.prefix <= bound;
-    survivors[i] =
+    must_split[i] =
         divisible(buckets[i]) && own.best < 0 && (may_start || may_stop);
     after = join(own, after);
   }
-  return survivors;
+  return must_split;
 }
 
 }  // namespace
 
 std::vector<Span> find_zones(const Buckets& buckets, const Objective& objective,
                              std::size_t most) {
-  const std::vector<bool> survivors = find_survivors(buckets, objective);
+  const std::vector<bool> must_split = buckets_to_split(buckets, objective);
   std::vector<Span> gaps;
   Span all;
   for (std::size_t i = 0; i < buckets.size(); ++i) {
-    if (!survivors[i]) continue;
+    if (!must_split[i]) continue;
     if (all.empty()) {
       all.begin = i;
     } else if (i - all.end > buckets.size() / 1024) {

@@ -11,9 +11,10 @@
 
 namespace unimodal {
 
-// The runs of buckets that must be split further, in order. The buckets are in
-// order of score and none is empty. The nearest runs are joined, taking in the
-// buckets between them, until at most `most` remain.
+// The zones, in order. A zone is a run of buckets that may hold an end of the
+// optimum, and so must be split further. The buckets are in order of score and
+// none is empty. The nearest runs are joined, taking in the buckets between
+// them, until at most `most` remain.
 //
 // The best run of whole buckets bounds the optimum from above. A bucket can
 // hold an end of the optimum only if it has some gain, and if an interval that

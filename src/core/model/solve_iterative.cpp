@@ -9,7 +9,7 @@ Span solve_iterative(const Losses& losses, Shape shape, const Poll& poll) {
   const std::size_t size = losses.size();
   BestSpan best;
   for (std::size_t begin = 0; begin < size; begin += 2) {
-    // Starting each round trip from 0 keeps rounding errors from piling up.
+    // Starting each round trip from 0 keeps rounding errors from accumulating.
     Span span{begin, begin};
     double sum = 0;
     while (span.end < size) {

@@ -8,7 +8,7 @@
 namespace unimodal {
 namespace {
 
-constexpr std::size_t kRowsExpected = TallyTree::kMostExpected / 2;
+constexpr std::size_t kRowsPrefetched = TallyTree::kMostPrefetched / 2;
 
 }  // namespace
 
@@ -78,7 +78,7 @@ Verdict Fitter::check(const Chunk& chunk, double gap_limit,
 void Fitter::deposit(const Sample& sample, std::uint32_t count) {
   const double weight = std::abs(sample.mass);
   weights_.prepare(weight);
-  ledger_.deposit(tree_->touch(sample.score), sample, count);
+  ledger_.deposit(tree_->find_or_insert(sample.score), sample, count);
   weights_.add(weight);
 }
 
@@ -118,7 +118,7 @@ Pool& Fitter::start_epoch(const Aging& aging, const Sample& first) {
   state.weights.age(aging.factor);
   state.weights.prepare(std::abs(first.mass));
   Fitter aged(std::move(state));
-  Pool& pool = aged.tree_->touch(first.score);
+  Pool& pool = aged.tree_->find_or_insert(first.score);
   tree_ = std::move(aged.tree_);
   weights_ = std::move(aged.weights_);
   return pool;
@@ -135,7 +135,7 @@ void Fitter::push_decayed(const Arrival& arrival) {
   const double weight = std::abs(sample.mass);
   weights_.prepare(weight * step.scale);
   Pool& pool = step.aging ? start_epoch(*step.aging, sample)
-                          : tree_->touch(sample.score);
+                          : tree_->find_or_insert(sample.score);
   if (step.aging && options_.timed) clock_.epoch_start = arrival.time;
   pool.masses[sample.side()] += weight * step.scale;
   pool.counts[sample.side()] = std::max(pool.counts[sample.side()], step.life);
@@ -158,9 +158,9 @@ void Fitter::push(const Arrival& arrival, std::uint32_t count,
 
 // The scores of these rows, and of those that they are likely to push out of
 // the window.
-void Fitter::expect(const Samples& samples, std::size_t begin,
-                    std::size_t end) {
-  std::array<double, TallyTree::kMostExpected> scores;
+void Fitter::prefetch_scores(const Samples& samples, std::size_t begin,
+                             std::size_t end) {
+  std::array<double, TallyTree::kMostPrefetched> scores;
   std::size_t size = 0;
   const bool evicts =
       options_.timed || static_cast<double>(window_.size()) >= options_.window;
@@ -169,12 +169,12 @@ void Fitter::expect(const Samples& samples, std::size_t begin,
     if (i < leaving) scores[size++] = window_.punctual()[i].sample.score;
     scores[size++] = samples.scores[begin + i];
   }
-  tree_->expect(scores.data(), size);
+  tree_->prefetch_scores(scores.data(), size);
 }
 
 void Fitter::add(const Arrival& arrival, const Evicted& evicted) {
   const Refresher refresher(*this);
-  tree_->expect(&arrival.sample.score, 1);
+  tree_->prefetch_scores(&arrival.sample.score, 1);
   push(arrival, 1, evicted);
 }
 
@@ -187,8 +187,8 @@ void Fitter::add(const Chunk& chunk, const Progress& progress) {
     std::size_t end = std::min(row + kRowsPerReport, samples.rows);
     if (chunk.continues(end)) ++end;
     for (; row < end; ++row) {
-      if (row % kRowsExpected == 0) {
-        expect(samples, row, std::min(row + kRowsExpected, end));
+      if (row % kRowsPrefetched == 0) {
+        prefetch_scores(samples, row, std::min(row + kRowsPrefetched, end));
       }
       if (const std::optional<Arrival> arrival = chunk.at(row)) {
         const double count =

@@ -81,7 +81,8 @@ class Fitter {
 
   static constexpr std::size_t kRowsPerReport = 1U << 14;
 
-  void expect(const Samples& samples, std::size_t begin, std::size_t end);
+  void prefetch_scores(const Samples& samples, std::size_t begin,
+                       std::size_t end);
   void push(const Arrival& arrival, std::uint32_t count,
             const Evicted& evicted);
   void deposit(const Sample& sample, std::uint32_t count);

@@ -14,7 +14,7 @@ Mass divided(const Mass& mass, double divisor) {
 bool has_few_scores(const TallyTree& tree) {
   constexpr std::size_t kFew = 2048;
   std::size_t scores = 0;
-  tree.cover([&](const Bucket& bucket) {
+  tree.visit_buckets([&](const Bucket& bucket) {
     scores += static_cast<std::size_t>(bucket.lowest == bucket.highest);
     return scores > kFew;
   });
@@ -29,7 +29,7 @@ std::vector<Cell> gather(const TallyTree& tree, const Fits& fits) {
   std::vector<Cell> cells;
   double passed = 0;
   double before_last = 0;
-  tree.cover([&](const Bucket& bucket) {
+  tree.visit_buckets([&](const Bucket& bucket) {
     const bool single = bucket.lowest == bucket.highest;
     if (!single && !fits(bucket, passed)) return false;
     const double mass = bucket.mass.total();
@@ -79,7 +79,7 @@ Solution solution_of(const Fitter& fitter) {
     return score <= cuts.last ? &solution.inside : &solution.after;
   };
   const double scale = fitter.scale();
-  fitter.tree().cover([&](const Bucket& bucket) {
+  fitter.tree().visit_buckets([&](const Bucket& bucket) {
     Mass* part = part_of(bucket.lowest);
     if (part != part_of(bucket.highest)) return false;
     *part += divided(bucket.mass, scale);
@@ -110,7 +110,7 @@ std::vector<Cell> cells_of(const Fitter& fitter) {
   const double faint = total / std::max(evidence_of(fitter).rows, 1.0) / 64;
   // The outermost scores set a curve's axes, however faint they are.
   Bucket all;
-  tree.cover([&](const Bucket& bucket) {
+  tree.visit_buckets([&](const Bucket& bucket) {
     all = bucket;
     return true;
   });

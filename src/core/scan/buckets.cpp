@@ -14,32 +14,34 @@ namespace {
 struct Counter {
   using Pair = Lanes<2>::Doubles;
 
-  Pair reach{-kInfinity, -kInfinity};  // the highest score, minus the lowest
+  Pair extremes{-kInfinity, -kInfinity};  // the highest score, minus the lowest
   Pair mass{0, 0};
 
   void add(const Sample& sample) {
     constexpr Pair kSigns{1, -1};
     const Pair scores = sample.score * kSigns;
     const Pair masses = sample.mass * kSigns;
-    reach = reach > scores ? reach : scores;
+    extremes = extremes > scores ? extremes : scores;
     mass += masses > 0 ? masses : 0;
   }
 
-  Bucket bucket() const { return {-reach[1], reach[0], {mass[0], mass[1]}}; }
+  Bucket bucket() const {
+    return {-extremes[1], extremes[0], {mass[0], mass[1]}};
+  }
 };
 
-// The counters outgrow the nearest caches, so all are asked for before any is
-// changed.
-void count_strip(const Strip& strip, const Quantizer& quantizer,
-                 Counter* counters) {
-  std::array<Counter*, Strip::kRows> places{};
-  quantizer.assign(strip, [&](std::size_t i, std::size_t bucket) {
+// The counters do not fit in the fastest caches, so all that the buffer needs
+// are prefetched before any is changed.
+void count_buffer(const RowBuffer& buffer, const Quantizer& quantizer,
+                  Counter* counters) {
+  std::array<Counter*, RowBuffer::kRows> places{};
+  quantizer.assign(buffer, [&](std::size_t i, std::size_t bucket) {
     places[i] = counters + bucket;
     prefetch_line(places[i]);
   });
-  const std::size_t size = strip.size;
+  const std::size_t size = buffer.size;
 #pragma GCC unroll 4
-  for (std::size_t i = 0; i < size; ++i) places[i]->add(strip[i]);
+  for (std::size_t i = 0; i < size; ++i) places[i]->add(buffer[i]);
 }
 
 }  // namespace
@@ -53,8 +55,8 @@ Buckets fill_buckets(const Samples& samples, std::size_t count,
   execution.run(shards, [&](std::size_t shard, const Poll& poll) {
     counters[shard].resize(count);
     Counter* own = counters[shard].data();
-    audits[shard] = samples.scan(shard, poll, [&](const Strip& strip) {
-      with_lanes([&](auto /*lanes*/) { count_strip(strip, quantizer, own); });
+    audits[shard] = samples.scan(shard, poll, [&](const RowBuffer& buffer) {
+      with_lanes([&](auto /*lanes*/) { count_buffer(buffer, quantizer, own); });
     });
   });
   audit = Audit();

@@ -8,18 +8,18 @@ namespace unimodal {
 namespace {
 
 template <class Vector, class Value>
-bool all_known(const Value* strip, std::size_t ahead,
+bool all_known(const Value* labels, std::size_t ahead,
                const std::vector<double>& known) {
   using Words = Lanes<2>::Words;
   const auto first = static_cast<Value>(known.front());
   const auto second = static_cast<Value>(known.back());
   Words matches = ~Words{};
 #pragma GCC unroll 4
-  for (std::size_t i = 0; i < Strip::kRows;
+  for (std::size_t i = 0; i < RowBuffer::kRows;
        i += sizeof(Vector) / sizeof(Value)) {
-    if (i * sizeof(Value) % kCacheLine == 0) prefetch_line(strip + i + ahead);
+    if (i * sizeof(Value) % kCacheLine == 0) prefetch_line(labels + i + ahead);
     Vector values;
-    load(values, strip + i);
+    load(values, labels + i);
     matches &= reinterpret_cast<Words>(values == first) |
                reinterpret_cast<Words>(values == second);
   }
@@ -27,7 +27,7 @@ bool all_known(const Value* strip, std::size_t ahead,
 }
 
 // Returns whether there are now three.
-bool note(std::vector<double>& known, double label) {
+bool add_label(std::vector<double>& known, double label) {
   if (std::find(known.begin(), known.end(), label) == known.end())
     known.push_back(label);
   return known.size() == 3;
@@ -35,21 +35,21 @@ bool note(std::vector<double>& known, double label) {
 
 std::vector<double> scan(const Samples& samples, std::size_t begin,
                          std::size_t end) {
-  constexpr std::size_t kAhead = 8 * Strip::kRows;
+  constexpr std::size_t kAhead = 8 * RowBuffer::kRows;
   const Column& labels = samples.targets;
   std::vector<double> known;
-  for (; begin < end; begin += Strip::kRows) {
-    if (begin + kAhead + Strip::kRows <= end && !known.empty() &&
+  for (; begin < end; begin += RowBuffer::kRows) {
+    if (begin + kAhead + RowBuffer::kRows <= end && !known.empty() &&
         (labels.reals != nullptr
              ? all_known<Lanes<2>::Doubles>(labels.reals + begin, kAhead, known)
              : all_known<Lanes<4>::Ints>(labels.integers + begin, kAhead,
                                          known))) {
       continue;
     }
-    for (std::size_t row = begin; row < std::min(begin + Strip::kRows, end);
+    for (std::size_t row = begin; row < std::min(begin + RowBuffer::kRows, end);
          ++row) {
       if (samples.missing(row) || samples.weights[row] == 0) continue;
-      if (note(known, labels[row])) return known;
+      if (add_label(known, labels[row])) return known;
     }
   }
   return known;
@@ -67,7 +67,7 @@ std::vector<double> first_three_labels(const Samples& samples,
   std::vector<double> known;
   for (const std::vector<double>& part : parts) {
     for (const double label : part) {
-      if (note(known, label)) return known;
+      if (add_label(known, label)) return known;
     }
   }
   return known;

@@ -31,7 +31,7 @@ std::size_t breaks_up_to(const std::vector<double>& breaks, double score) {
 
 // Multiples of the golden ratio spread evenly, and unlike every kth row they
 // do not fall in step with data that repeats.
-std::uint64_t ticket_of(std::size_t row) {
+std::uint64_t hash_of_row(std::size_t row) {
   return std::uint64_t{row} * 0x9E3779B97F4A7C15U;
 }
 
@@ -72,7 +72,7 @@ std::array<Sketch, 2> sketch_classes(const Samples& samples, std::size_t most,
                                      const Poll& poll) {
   std::array<Sketch, 2> sketches;
   std::array<std::vector<std::size_t>, 2> rows;
-  // A class keeps the rows whose ticket is within its limit, which halves
+  // A class keeps the rows whose hash is within its limit, which halves
   // whenever they are too many.
   std::array<std::uint64_t, 2> limits{UINT64_MAX, UINT64_MAX};
   const auto labelled = static_cast<std::size_t>(samples.positive.has_value());
@@ -85,12 +85,12 @@ std::array<Sketch, 2> sketch_classes(const Samples& samples, std::size_t most,
         Sketch& sketch = sketches[side];
         sketch.least = std::min(sketch.least, sample.score);
         sketch.greatest = std::max(sketch.greatest, sample.score);
-        if (ticket_of(row) > limits[side]) return;
+        if (hash_of_row(row) > limits[side]) return;
         std::vector<std::size_t>& kept = rows[side];
         kept.push_back(row);
         if (kept.size() <= most) return;
         const std::uint64_t limit = limits[side] /= 2;
-        const auto over = [&](std::size_t i) { return ticket_of(i) > limit; };
+        const auto over = [&](std::size_t i) { return hash_of_row(i) > limit; };
         kept.erase(std::remove_if(kept.begin(), kept.end(), over), kept.end());
       });
   for (std::size_t side = 0; side < 2; ++side) {

@@ -1,4 +1,5 @@
-// What a plot needs from any number of rows, each in one pass with no copy.
+// Summaries of any number of rows for plots. Each takes one pass and does not
+// copy the columns.
 
 #ifndef UNIMODAL_CORE_SCAN_HISTOGRAM_H_
 #define UNIMODAL_CORE_SCAN_HISTOGRAM_H_

@@ -9,6 +9,7 @@
 namespace unimodal {
 namespace {
 
+// The probes are the finite scores in a systematic sample of the rows.
 std::vector<double> finite_probes(const Samples& samples) {
   constexpr std::size_t kProbes = 4096;
   // An odd stride avoids falling in step with most periodic data.
@@ -24,15 +25,15 @@ std::vector<double> finite_probes(const Samples& samples) {
 
 }  // namespace
 
-void Quantizer::locate(const Strip& strip, Positions& positions) const {
+void Quantizer::locate(const RowBuffer& buffer, Positions& positions) const {
   with_lanes([&](auto lanes) {
     const double top = top_;
     const double scale = scale_;
-    const double* in = strip.scores.data();
+    const double* in = buffer.scores.data();
     std::uint32_t* out = positions.data();
     constexpr std::uint32_t kSign = 1U << 31;
     using L = decltype(lanes);
-    for (std::size_t i = 0; i < Strip::kRows; i += L::kCount) {
+    for (std::size_t i = 0; i < RowBuffer::kRows; i += L::kCount) {
       typename L::Doubles scores;
       load(scores, in + i);
       const auto scaled =
@@ -64,12 +65,12 @@ Quantizer::Quantizer(const Samples& samples, std::size_t buckets)
   // Each cell near a probe gets a share too, for the scores between probes.
   constexpr std::size_t kReach = 96;
   constexpr std::uint64_t kProbeShare = 4;
-  Strip strip;
+  RowBuffer buffer;
   Positions positions;
-  for (std::size_t at = 0; at < probes.size(); at += Strip::kRows) {
-    const std::size_t size = std::min(Strip::kRows, probes.size() - at);
-    std::copy_n(probes.data() + at, size, strip.scores.data());
-    locate(strip, positions);
+  for (std::size_t at = 0; at < probes.size(); at += RowBuffer::kRows) {
+    const std::size_t size = std::min(RowBuffer::kRows, probes.size() - at);
+    std::copy_n(probes.data() + at, size, buffer.scores.data());
+    locate(buffer, positions);
     for (std::size_t i = 0; i < size; ++i) {
       lines_[positions[i] >> kFractionBits].slope += kProbeShare;
     }

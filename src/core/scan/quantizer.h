@@ -11,21 +11,22 @@
 namespace unimodal {
 
 // Maps scores to buckets of roughly equal size, by a piecewise linear
-// distribution function drawn through a few thousand evenly spread rows. The
-// map never decreases, and that is all a result rests on: unlucky rows only
-// cost time.
+// distribution function drawn through a few thousand evenly spread rows.
+// Results depend only on the map never decreasing. If those rows are not
+// representative, the buckets are uneven and the fit is slower, but it is still
+// exact.
 class Quantizer {
  public:
   // At most 2^20 buckets.
   Quantizer(const Samples& samples, std::size_t buckets);
 
-  // Calls visit(i, bucket) for each sample of the strip.
+  // Calls visit(i, bucket) for each sample of the buffer.
   template <class Visit>
-  void assign(const Strip& strip, const Visit& visit) const {
+  void assign(const RowBuffer& buffer, const Visit& visit) const {
     Positions positions;
-    locate(strip, positions);
+    locate(buffer, positions);
     const Line* lines = lines_.data();
-    const std::size_t size = strip.size;
+    const std::size_t size = buffer.size;
 #pragma GCC unroll 4
     for (std::size_t i = 0; i < size; ++i) {
       const std::uint64_t position = positions[i];
@@ -35,7 +36,7 @@ class Quantizer {
   }
 
  private:
-  using Positions = std::array<std::uint32_t, Strip::kRows>;
+  using Positions = std::array<std::uint32_t, RowBuffer::kRows>;
 
   // Within a cell, the bucket is (intercept + slope * position) >> kLineBits.
   // The intercept may wrap around; the sum never does.
@@ -50,8 +51,8 @@ class Quantizer {
 
   // The bits of a float grow as its logarithm. So a position is close to
   // log(score) - log(top_ - score), which spreads out heavy tails, scores with
-  // a large offset, and probabilities piled at 0 and at 1.
-  void locate(const Strip& strip, Positions& positions) const;
+  // a large offset, and probabilities concentrated near 0 and at 1.
+  void locate(const RowBuffer& buffer, Positions& positions) const;
 
   double top_ = 0;           // finite, and above nearly every score
   double scale_ = 1;         // brings the scores within the range of a float

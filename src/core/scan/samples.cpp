@@ -14,31 +14,32 @@ void mix(Word& word, const Word& score, const Word& mass) {
   word ^= word >> 32;
 }
 
-// Closes up a full strip over its NaN scores, and gives its new size.
-std::size_t drop_unscored(Strip& strip) {
+// Removes the rows whose score is NaN from a full buffer, and gives its new
+// size.
+std::size_t drop_unscored(RowBuffer& buffer) {
   std::size_t size = 0;
-  for (std::size_t i = 0; i < Strip::kRows; ++i) {
-    const Sample sample = strip[i];
-    strip.scores[size] = sample.score;
-    strip.masses[size] = sample.mass;
+  for (std::size_t i = 0; i < RowBuffer::kRows; ++i) {
+    const Sample sample = buffer[i];
+    buffer.scores[size] = sample.score;
+    buffer.masses[size] = sample.mass;
     size += static_cast<std::size_t>(!std::isnan(sample.score));
   }
   return size;
 }
 
-// Reads a whole strip with no branch on any value.
+// Reads a whole buffer with no branch on any value.
 template <class L>
 class QuickReader {
  public:
-  // Returns false if some row needs the care of Samples::at(). `weights` is
+  // Returns false if some row must be checked by Samples::at(). `weights` is
   // nullptr if there are none.
   template <class Score, class Target, class Weights>
   bool read(const Samples& samples, std::size_t begin, const Score* scores,
-            const Target* targets, Weights weights, Strip& strip,
+            const Target* targets, Weights weights, RowBuffer& buffer,
             Audit& audit) {
-    constexpr std::size_t kAhead = 4 * Strip::kRows;
+    constexpr std::size_t kAhead = 4 * RowBuffer::kRows;
     constexpr std::uint64_t kSign = std::uint64_t{1} << 63;
-    ahead_ = begin + kAhead + Strip::kRows <= samples.rows ? kAhead : 0;
+    ahead_ = begin + kAhead + RowBuffer::kRows <= samples.rows ? kAhead : 0;
     const bool labelled = samples.positive.has_value();
     const double positive = samples.positive.value_or(0);
     // The fingerprint weights each word by its row. A running sum of running
@@ -46,7 +47,7 @@ class QuickReader {
     Words sum{};
     Words sum_of_sums{};
     Words all_scored = ~Words{};
-    for (std::size_t i = 0; i < Strip::kRows; i += L::kCount) {
+    for (std::size_t i = 0; i < RowBuffer::kRows; i += L::kCount) {
       Doubles score;
       Doubles mass;
       const Words before = ordinary_;
@@ -69,8 +70,8 @@ class QuickReader {
       ordinary_ &= reinterpret_cast<Words>(mass * 0.0 == 0.0);  // finite
       score += 0.0;
       mass += 0.0;
-      store(&strip.scores[i], score);
-      store(&strip.masses[i], mass);
+      store(&buffer.scores[i], score);
+      store(&buffer.masses[i], mass);
       Words word;
       mix(word, reinterpret_cast<Words>(score), reinterpret_cast<Words>(mass));
       sum += word & scored;
@@ -78,12 +79,13 @@ class QuickReader {
     }
     if (!L::all(ordinary_)) return false;
 
-    strip.size = L::all(all_scored) ? Strip::kRows : drop_unscored(strip);
-    audit.used = strip.size;
-    audit.missing = Strip::kRows - strip.size;
+    buffer.size = L::all(all_scored) ? RowBuffer::kRows : drop_unscored(buffer);
+    audit.used = buffer.size;
+    audit.missing = RowBuffer::kRows - buffer.size;
     for (std::uint64_t lane = 0; lane < L::kCount; ++lane) {
-      audit.fingerprint += sum[lane] * (2 * (begin + Strip::kRows + lane) + 1) -
-                           sum_of_sums[lane] * 2 * L::kCount;
+      audit.fingerprint +=
+          sum[lane] * (2 * (begin + RowBuffer::kRows + lane) + 1) -
+          sum_of_sums[lane] * 2 * L::kCount;
     }
     return true;
   }
@@ -110,14 +112,14 @@ class QuickReader {
   std::size_t ahead_ = 0;
 };
 
-bool read_quickly(const Samples& samples, std::size_t begin, Strip& strip,
+bool read_quickly(const Samples& samples, std::size_t begin, RowBuffer& buffer,
                   Audit& audit) {
   return samples.scores.with_array([&](const auto* scores) {
     return samples.targets.with_array([&](const auto* targets) {
       const auto read = [&](auto weights) {
         return with_lanes([&](auto lanes) {
           return QuickReader<decltype(lanes)>().read(
-              samples, begin, scores, targets, weights, strip, audit);
+              samples, begin, scores, targets, weights, buffer, audit);
         });
       };
       return samples.weights.given() ? samples.weights.with_array(read)
@@ -128,16 +130,18 @@ bool read_quickly(const Samples& samples, std::size_t begin, Strip& strip,
 
 }  // namespace
 
-Audit Samples::read(std::size_t begin, std::size_t end, Strip& strip) const {
+Audit Samples::read(std::size_t begin, std::size_t end,
+                    RowBuffer& buffer) const {
   Audit audit;
-  if (end - begin == Strip::kRows && read_quickly(*this, begin, strip, audit)) {
+  if (end - begin == RowBuffer::kRows &&
+      read_quickly(*this, begin, buffer, audit)) {
     return audit;
   }
   for (std::size_t row = begin; row < end; ++row) {
     const std::optional<Sample> sample = at(row);
     if (sample) {
-      strip.scores[audit.used] = sample->score;
-      strip.masses[audit.used++] = sample->mass;
+      buffer.scores[audit.used] = sample->score;
+      buffer.masses[audit.used++] = sample->mass;
     } else if (missing(row)) {
       ++audit.missing;
     }
@@ -147,7 +151,7 @@ Audit Samples::read(std::size_t begin, std::size_t end, Strip& strip) const {
         to_bits(sample.value_or(Sample{0, kInfinity}).mass));
     audit.fingerprint += word * (2 * std::uint64_t{row} + 1);
   }
-  strip.size = audit.used;
+  buffer.size = audit.used;
   return audit;
 }
 

@@ -44,7 +44,8 @@ struct Column {
   }
 };
 
-// What a pass over the rows has seen.
+// The numbers of rows that a pass used and found missing, and a hash of the
+// rows.
 struct Audit {
   std::size_t used = 0;
   std::size_t missing = 0;
@@ -59,9 +60,9 @@ struct Audit {
   }
 };
 
-// A strip: the samples of some consecutive rows, few enough to stay in the
-// fastest cache.
-struct Strip {
+// The samples of some consecutive rows, few enough to stay in the fastest
+// cache.
+struct RowBuffer {
   static constexpr std::size_t kRows = 256;
 
   using Values = std::array<double, kRows>;
@@ -106,23 +107,23 @@ struct Samples {
     return Sample{scores[row] + 0.0, unit * weight + 0.0};
   }
 
-  // Fills `strip` from rows [begin, end).
-  Audit read(std::size_t begin, std::size_t end, Strip& strip) const;
+  // Fills `buffer` from rows [begin, end).
+  Audit read(std::size_t begin, std::size_t end, RowBuffer& buffer) const;
 
-  // Calls visit(strip) over one of the Shards of the rows.
+  // Calls visit(buffer) over one of the Shards of the rows.
   template <class Visit>
   Audit scan(std::size_t shard, const Poll& poll, const Visit& visit) const {
-    constexpr std::size_t kStripsBetweenPolls = 2048;
+    constexpr std::size_t kBuffersBetweenPolls = 2048;
     const Shards shards(rows);
     const std::size_t end = shards.end(shard);
-    Strip strip;
+    RowBuffer buffer;
     Audit audit;
-    std::size_t strips = 0;
+    std::size_t buffers_read = 0;
     for (std::size_t row = shards.begin(shard); row < end;
-         row += Strip::kRows) {
-      audit += read(row, std::min(row + Strip::kRows, end), strip);
-      visit(strip);
-      if (++strips % kStripsBetweenPolls == 0) poll();
+         row += RowBuffer::kRows) {
+      audit += read(row, std::min(row + RowBuffer::kRows, end), buffer);
+      visit(buffer);
+      if (++buffers_read % kBuffersBetweenPolls == 0) poll();
     }
     return audit;
   }
@@ -132,8 +133,8 @@ struct Samples {
   Audit for_each(const Poll& poll, const Visit& visit) const {
     Audit audit;
     for (std::size_t shard = 0; shard < Shards(rows).count(); ++shard) {
-      audit += scan(shard, poll, [&](const Strip& strip) {
-        for (std::size_t i = 0; i < strip.size; ++i) visit(strip[i]);
+      audit += scan(shard, poll, [&](const RowBuffer& buffer) {
+        for (std::size_t i = 0; i < buffer.size; ++i) visit(buffer[i]);
       });
     }
     return audit;

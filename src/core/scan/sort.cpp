@@ -77,7 +77,7 @@ bool in_order(const Samples& samples) {
   return true;
 }
 
-// Deals the samples into `sorted` by bucket, keeping row order within each.
+// Copies the samples into `sorted` by bucket, keeping row order within each.
 // Returns the edges of the buckets.
 std::vector<std::size_t> distribute(const Samples& samples,
                                     const Execution& execution, Audit& audit,
@@ -90,9 +90,9 @@ std::vector<std::size_t> distribute(const Samples& samples,
   std::vector<Audit> audits(shards);
 
   execution.run(shards, [&](std::size_t shard, const Poll& poll) {
-    audits[shard] = samples.scan(shard, poll, [&](const Strip& strip) {
+    audits[shard] = samples.scan(shard, poll, [&](const RowBuffer& buffer) {
       std::size_t* counts = places[shard].data();
-      quantizer.assign(strip, [=](std::size_t /*i*/, std::size_t bucket) {
+      quantizer.assign(buffer, [=](std::size_t /*i*/, std::size_t bucket) {
         ++counts[bucket];
       });
     });
@@ -110,9 +110,9 @@ std::vector<std::size_t> distribute(const Samples& samples,
 
   execution.run(shards, [&](std::size_t shard, const Poll& poll) {
     std::size_t* place = places[shard].data();
-    samples.scan(shard, poll, [&](const Strip& strip) {
-      quantizer.assign(strip, [&](std::size_t i, std::size_t bucket) {
-        sorted[place[bucket]++] = strip[i];
+    samples.scan(shard, poll, [&](const RowBuffer& buffer) {
+      quantizer.assign(buffer, [&](std::size_t i, std::size_t bucket) {
+        sorted[place[bucket]++] = buffer[i];
       });
     });
   });

@@ -17,7 +17,7 @@ inline bool nearly_whole(double weight) {
 // The weights of one class. The samples of a row share its weight equally.
 struct ClassWeights {
   double mass = 0;
-  double size = 0;   // how many equal samples would tell as much (Kish)
+  double size = 0;   // Kish's effective sample size
   bool even = true;  // they are equal, but for the rounding of sums
 };
 

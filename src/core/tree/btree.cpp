@@ -9,9 +9,9 @@
 #include "core/model/descent.h"
 #include "core/tree/btree_node.h"
 #include "core/tree/btree_routes.h"
-#include "core/tree/cover.h"
 #include "core/tree/node_store.h"
 #include "core/tree/tally_tree.h"
+#include "core/tree/visit_buckets.h"
 
 namespace unimodal {
 namespace {
@@ -39,7 +39,7 @@ class BTree final : public TallyTree {
   }
 
   // Makes room in full nodes on the way down, so each step leaves a valid tree.
-  Pool& touch(double score) override {
+  Pool& find_or_insert(double score) override {
     Child* child = routes_.follow(score);
     std::size_t height = 1;
     if (child == nullptr) {
@@ -88,10 +88,11 @@ class BTree final : public TallyTree {
     }
   }
 
-  void expect(const double* scores, std::size_t size) override {
-    // Refresh the twigs of the previous plan now, while they are in cache.
-    routes_.for_each_twig([this](Child& twig) {
-      if (twig.stale()) refresh(twig, 1);
+  void prefetch_scores(const double* scores, std::size_t size) override {
+    // Refresh the leaf parents of the previous plan now, while they are in
+    // cache.
+    routes_.for_each_leaf_parent([this](Child& leaf_parent) {
+      if (leaf_parent.stale()) refresh(leaf_parent, 1);
     });
     routes_.plan(root_, height_, scores, size);
   }
@@ -105,8 +106,8 @@ class BTree final : public TallyTree {
   Mass mass() const override { return root_.mass; }
   Cuts cuts() const override { return Descent<View>::find(view(), shape()); }
 
-  void cover(const Take& take) const override {
-    if (root_.node->size > 0) cover_node(view(), take);
+  void visit_buckets(const Accept& accept) const override {
+    if (root_.node->size > 0) visit_node_buckets(view(), accept);
   }
 
   Layout layout() const override {
@@ -197,13 +198,13 @@ class BTree final : public TallyTree {
   // Child i is full. A leaf first shares with a neighbour that has room, which
   // keeps leaves about two thirds full or more whatever the order of arrival.
   void make_room(Inner& parent, std::size_t i, std::size_t height) {
-    const auto roomy = [&](std::size_t at) {
+    const auto has_room = [&](std::size_t at) {
       return height == 0 && at < parent.size &&
              parent.items[at].node->size + 6 <= Leaf::kCapacity;
     };
-    if (i > 0 && roomy(i - 1)) {
+    if (i > 0 && has_room(i - 1)) {
       balance(parent, i - 1, height);
-    } else if (roomy(i + 1)) {
+    } else if (has_room(i + 1)) {
       balance(parent, i, height);
     } else {
       split(parent, i, height, make_at(height));

@@ -92,7 +92,7 @@ struct Child {
   Mass mass;
   BTreeNode* node = nullptr;
 
-  // Sums are finite, which leaves NaN free to be the mark.
+  // A valid sum is always finite, so NaN can mark a stale one.
   void mark_stale() { summary.total = kNaN; }
   bool stale() const { return std::isnan(summary.total); }
 };

@@ -1,4 +1,4 @@
-// The ways to a few scores that are about to be touched, found ahead of time.
+// The paths to a few scores that are about to be changed, found ahead of time.
 // Waiting for memory is most of the cost of a large tree. Here the waits
 // overlap with each other, and with the work on the scores before.
 
@@ -14,11 +14,13 @@
 
 namespace unimodal {
 
-// A twig is a parent of leaves. The routes must be cleared when any node above
-// the twigs changes its children or their scores, or is refreshed.
+// A leaf parent is a node whose children are leaves. The routes must be cleared
+// when any node above the leaf parents changes its children or their scores, or
+// is refreshed.
 class Routes {
  public:
-  // Walks the paths abreast, marking every node above their twigs as stale.
+  // Follows all the paths together, one level at a time, marking every node
+  // above their leaf parents as stale.
   void plan(Child& root, std::size_t height, const double* scores,
             std::size_t size) {
     next_ = 0;
@@ -29,37 +31,39 @@ class Routes {
     for (; height > 1; --height) {
       for (std::size_t i = 0; i < size; ++i) {
         Route& route = routes_[i];
-        route.twig->mark_stale();
-        auto& inner = as<Inner>(*route.twig);
-        route.roomy &= !inner.full();
-        route.twig = &inner.items[inner.rank<true>(route.score)];
+        route.leaf_parent->mark_stale();
+        auto& inner = as<Inner>(*route.leaf_parent);
+        route.has_room &= !inner.full();
+        route.leaf_parent = &inner.items[inner.rank<true>(route.score)];
         // Over a chunk, the nodes near the root stay in cache.
-        if (height == 2 || size == 1) prefetch(as<Inner>(*route.twig));
+        if (height == 2 || size == 1) prefetch(as<Inner>(*route.leaf_parent));
       }
     }
     for (std::size_t i = 0; i < size; ++i) {
-      const auto& twig = as<Inner>(*routes_[i].twig);
-      routes_[i].leaf = &as<Leaf>(twig.items[twig.rank<true>(scores[i])]);
+      const auto& leaf_parent = as<Inner>(*routes_[i].leaf_parent);
+      routes_[i].leaf =
+          &as<Leaf>(leaf_parent.items[leaf_parent.rank<true>(scores[i])]);
       if (i < kLead) prefetch(*routes_[i].leaf);
     }
   }
 
-  // The twig that a descent to `score` would reach without splitting a node,
-  // if that is known. Routes to earlier scores are passed over.
+  // The leaf parent that a descent to `score` would reach without splitting a
+  // node, if that is known. Routes to earlier scores are passed over.
   Child* follow(double score) {
     while (next_ < size_) {
       if (next_ + kLead < size_) prefetch(*routes_[next_ + kLead].leaf);
       const Route& route = routes_[next_++];
       if (route.score != score) continue;
-      if (route.roomy && !as<Inner>(*route.twig).full()) return route.twig;
+      if (route.has_room && !as<Inner>(*route.leaf_parent).full())
+        return route.leaf_parent;
       break;
     }
     return nullptr;
   }
 
   template <class Visit>
-  void for_each_twig(const Visit& visit) const {
-    for (std::size_t i = 0; i < size_; ++i) visit(*routes_[i].twig);
+  void for_each_leaf_parent(const Visit& visit) const {
+    for (std::size_t i = 0; i < size_; ++i) visit(*routes_[i].leaf_parent);
   }
 
   void clear() { size_ = 0; }
@@ -67,12 +71,12 @@ class Routes {
  private:
   struct Route {
     double score;
-    Child* twig;
+    Child* leaf_parent;
     const Leaf* leaf;  // may be out of date: only ever prefetched
-    bool roomy;        // no node above the twig is full
+    bool has_room;     // no node above the leaf parent is full
   };
 
-  // How many scores ahead a leaf is asked for.
+  // How many scores ahead a leaf is prefetched.
   static constexpr std::size_t kLead = 2;
 
   template <class Node>
@@ -84,7 +88,7 @@ class Routes {
     }
   }
 
-  std::array<Route, TallyTree::kMostExpected> routes_{};
+  std::array<Route, TallyTree::kMostPrefetched> routes_{};
   std::size_t size_ = 0;
   std::size_t next_ = 0;
 };

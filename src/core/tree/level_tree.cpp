@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "core/model/descent.h"
-#include "core/tree/cover.h"
 #include "core/tree/node_store.h"
 #include "core/tree/tally_tree.h"
+#include "core/tree/visit_buckets.h"
 
 namespace unimodal {
 namespace {
@@ -94,7 +94,7 @@ class LevelTree final : public TallyTree {
     refresh();
   }
 
-  Pool& touch(double score) override {
+  Pool& find_or_insert(double score) override {
     Set* tally = nearest(score);
     if (tally == nullptr || tally->lowest != score) {
       // Enough for one new set at each level, so that nothing below can fail.
@@ -130,8 +130,8 @@ class LevelTree final : public TallyTree {
     return root_ == nullptr ? Mass() : root_->pool.mass();
   }
 
-  void cover(const Take& take) const override {
-    if (root_ != nullptr) cover_node(View{root_}, take);
+  void visit_buckets(const Accept& accept) const override {
+    if (root_ != nullptr) visit_node_buckets(View{root_}, accept);
   }
 
   Cuts cuts() const override {

@@ -38,7 +38,7 @@ class NodeStore {
     return node;
   }
 
-  // The node is as new. Allocates nothing.
+  // The node must have been emptied. Allocates nothing.
   void give_back(Node* node) { spare_.push_back(node); }
 
   std::size_t bytes() const { return made_ * sizeof(Node); }

@@ -32,8 +32,9 @@ struct Entry {
 // leaves to the root.
 using Grouping = std::vector<std::vector<std::uint8_t>>;
 
-// All there is to a tree. With its grouping, a rebuilt tree adds its sums in
-// the same order as the original, and so agrees with it to the last bit.
+// The contents and structure of a tree, as plain data. With its grouping, a
+// rebuilt tree adds its sums in the same order as the original, and so agrees
+// with it to the last bit.
 struct Layout {
   std::vector<Entry> entries;  // in increasing order of score
   Grouping grouping;
@@ -48,7 +49,8 @@ struct Arity {
 };
 
 // The layout's grouping if it describes a tree of these arities, and otherwise
-// an even one. So saved fitters outlive a change of node sizes.
+// an even one. So a saved fitter can still be read after the sizes of nodes
+// have changed.
 Grouping usable_grouping(const Layout& layout, const Arity& leaf,
                          const Arity& inner);
 
@@ -57,9 +59,9 @@ Grouping usable_grouping(const Layout& layout, const Arity& leaf,
 // work near the root. Each change costs O(log n), its share of that included.
 class TallyTree {
  public:
-  static constexpr std::size_t kMostExpected = 16;
+  static constexpr std::size_t kMostPrefetched = 16;
 
-  using Take = std::function<bool(const Bucket&)>;
+  using Accept = std::function<bool(const Bucket&)>;
 
   explicit TallyTree(const Objective& objective) : objective_(objective) {}
   TallyTree(const TallyTree&) = delete;
@@ -68,15 +70,16 @@ class TallyTree {
 
   // The pool at `score`, made if need be, for the caller to change at once. If
   // memory runs out, the tree holds what it held.
-  virtual Pool& touch(double score) = 0;
+  virtual Pool& find_or_insert(double score) = 0;
   // Null if there is none.
   virtual const Pool* find(double score) const = 0;
   // Overwrites the pool at a score that is in the tree, or drops the score if
   // the new pool is empty. Allocates nothing.
   virtual void replace(double score, const Pool& pool) = 0;
-  // A hint that these scores are about to be touched or replaced, in this
-  // order. It changes no result, but leaves the tree in need of a refresh.
-  virtual void expect(const double* /*scores*/, std::size_t /*size*/) {}
+  // A hint that these scores are about to be inserted, changed or replaced, in
+  // this order. It changes no result, but leaves the tree in need of a refresh.
+  virtual void prefetch_scores(const double* /*scores*/, std::size_t /*size*/) {
+  }
   // Allocates nothing. Returns the number of summaries recomputed.
   virtual std::size_t refresh() = 0;
 
@@ -84,10 +87,10 @@ class TallyTree {
   virtual Summary summary() const = 0;
   virtual Mass mass() const = 0;
   virtual Cuts cuts() const = 0;
-  // Offers all the scores to `take` as one bucket. Whenever it declines a
+  // Offers all the scores to `accept` as one bucket. Whenever it declines a
   // bucket, it is offered the parts, in order of score, down to single scores.
   // Each offer costs O(log n).
-  virtual void cover(const Take& take) const = 0;
+  virtual void visit_buckets(const Accept& accept) const = 0;
 
   virtual Layout layout() const = 0;
   virtual std::size_t bytes() const = 0;
