@@ -24,7 +24,7 @@ Buckets as_buckets(SEXP columns) {
   return buckets;
 }
 
-// The source's survey has the total mass of each class.
+// `source$survey` has the total mass of each class.
 Objective as_objective(SEXP source, SEXP options) {
   SEXP survey = field(source, "survey");
   return Objective::weighted(

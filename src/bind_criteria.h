@@ -12,7 +12,7 @@ inline double floor_in(SEXP options, const char* name) {
   return floor;
 }
 
-// From goal_of() in R/goal.R.
+// From goal_of() in R.
 inline Goal as_goal(SEXP goal) {
   constexpr std::array kNames{"loss",
                               "f1",

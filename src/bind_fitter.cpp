@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "core/online/readings.h"
+#include "core/online/queries.h"
 #include "core/online/trace.h"
 #include "handle.h"
 
@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::array kEngineNames{"btree", "levels"};
 
-// `options` are as core_options() in R/fitter-clock.R gives them.
+// `options` are as core_options() in R gives them.
 FitterOptions fitter_options_in(SEXP options) {
   return {shape_in(options),
           as_enum<Engine>(field(options, "engine"), kEngineNames),
@@ -21,7 +21,7 @@ FitterOptions fitter_options_in(SEXP options) {
           number_in(options, "max_gap")};
 }
 
-// From as_chunk() in R/fitter.R.
+// From as_chunk() in R.
 Chunk as_chunk(SEXP input) {
   const Samples samples = as_samples(input);
   Chunk chunk{samples, as_column(field(input, "seconds"), samples.rows)};
@@ -69,7 +69,7 @@ SEXP core_fitter_new(SEXP options) {
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_fitter_revive(SEXP handle) {
-  return guarded([&] { return revive_handle(handle); });
+  return guarded([&] { return restore_handle(handle); });
 }
 
 // The copy has the `options` given; see with_options().
@@ -92,11 +92,11 @@ SEXP core_fitter_merge(SEXP handle, SEXP other) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_fitter_check(SEXP handle, SEXP input, double gap_limit) {
   return guarded([&] {
-    const Verdict verdict =
+    const ChunkCheck checked =
         fitter_of(handle).check(as_chunk(input), gap_limit, poll_interrupt);
-    return record({{"audit", to_r(verdict.audit)},
-                   {"gap", gap_to_r(verdict.gap)},
-                   {"far_behind", flag(verdict.far_behind)}});
+    return record({{"audit", to_r(checked.audit)},
+                   {"gap", gap_to_r(checked.gap)},
+                   {"far_behind", flag(checked.far_behind)}});
   });
 }
 
@@ -105,8 +105,8 @@ SEXP core_fitter_add(SEXP handle, SEXP input, SEXP report) {
   return guarded([&] {
     const Chunk chunk = as_chunk(input);
     collect_if_due();
-    const Change change(handle);
-    change.fitter().add(chunk, change.progress(report));
+    const WriteAccess access(handle);
+    access.fitter().add(chunk, access.progress(report));
     return R_NilValue;
   });
 }
@@ -115,7 +115,7 @@ SEXP core_fitter_add(SEXP handle, SEXP input, SEXP report) {
 SEXP core_fitter_remove(SEXP handle, SEXP input) {
   return guarded([&] {
     const Chunk chunk = as_chunk(input);
-    Change(handle).fitter().remove(chunk, poll_interrupt);
+    WriteAccess(handle).fitter().remove(chunk, poll_interrupt);
     return R_NilValue;
   });
 }
@@ -136,12 +136,12 @@ SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP options, SEXP report) {
       return REAL(field(result, name));
     };
     collect_if_due();
-    const Change change(handle);
-    trace(change.fitter(), chunk, boundary_options_in(options),
+    const WriteAccess access(handle);
+    trace(access.fitter(), chunk, boundary_options_in(options),
           range_in(options),
           {out("prediction"), out("lower"), out("upper"), out("loss"),
            out("regret"), out("error")},
-          change.progress(report));
+          access.progress(report));
     for (const char* name : {"prediction", "lower", "upper", "error"}) {
       std::replace_if(
           out(name), out(name) + rows,
@@ -156,10 +156,10 @@ SEXP core_fitter_status(SEXP handle) {
   return guarded([&] {
     const Fitter& fitter = fitter_of(handle);
     const Sums sums = fitter.sums();
-    const Evidence evidence = evidence_of(fitter);
+    const EffectiveSize effective = effective_size_of(fitter);
     const auto sizes = Rcpp::NumericVector::create(
-        Rcpp::Named("rows") = evidence.rows,
-        Rcpp::Named("copies") = evidence.whole ? evidence.copies : NA_REAL);
+        Rcpp::Named("rows") = effective.rows,
+        Rcpp::Named("copies") = effective.whole ? effective.copies : NA_REAL);
     return record({{"cuts", to_r(std::vector{fitter.cuts()})},
                    {"inside", number(sums.inside)},
                    {"outside", number(sums.total - sums.inside)},
@@ -178,7 +178,7 @@ SEXP core_fitter_solution(SEXP handle) {
       [&] { return to_r(std::vector{solution_of(fitter_of(handle))}); });
 }
 
-// As cells_input() in R/smooth-cells.R takes them.
+// As cells_input() in R takes them.
 // [[Rcpp::export(rng = false)]]
 SEXP core_fitter_cells(SEXP handle) {
   return guarded([&] {

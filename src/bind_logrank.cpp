@@ -7,8 +7,8 @@ using namespace unimodal;
 
 namespace {
 
-// What solve(subjects) gives for each row. `follow` is a follow-up (see
-// R/risk-sets.R), and `order` sorts its times.
+// What solve(subjects) gives for each row. `follow` has the `time`, `event` and
+// `weight` of each row, and `order` sorts its times.
 template <class Solve>
 SEXP by_subject(SEXP follow, SEXP order, const Solve& solve) {
   const std::size_t size = length_of(order);
@@ -48,7 +48,8 @@ SEXP core_censoring_weights(SEXP follow, SEXP order, double horizon) {
 
 // The `solution` with the largest log-rank statistic, for an input of expected
 // less observed events. Its `value` is per unit of weight and not yet divided
-// by their spread; it is -Inf if no interval leaves `min_share` on each side.
+// by their standard deviation; it is -Inf if no interval leaves `min_share` on
+// each side.
 // [[Rcpp::export(rng = false)]]
 SEXP core_logrank(SEXP input, SEXP goal, int threads) {
   return guarded(input, [&] {

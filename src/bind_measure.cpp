@@ -1,4 +1,5 @@
-// `cases` are described in R/assess-judges.R.
+// `cases` is a list with the columns `y`, `copies` and `each`; see Cases in
+// core/criteria/measure.h.
 
 #include "bridge.h"
 #include "core/criteria/calibration_line.h"

@@ -1,6 +1,6 @@
-// The quick update(), for bare vectors whose labels the fitter has met before.
-// Given anything else it declines, having changed nothing, and the R code then
-// reads the arguments in full.
+// The fast path of update(), for bare vectors whose labels the fitter has met
+// before. Given anything else it declines, having changed nothing, and the R
+// code then reads the arguments in full.
 
 #include <vector>
 
@@ -135,13 +135,13 @@ SEXP core_quick_update(SEXP fitter, SEXP arguments, SEXP x, SEXP y, SEXP z,
     }
     samples.scores = as_column(x, samples.rows);
     samples.weights = as_column(weights, samples.rows);
-    const Verdict verdict =
+    const ChunkCheck checked =
         core.check(chunk, core.options().gap_limit(), [] {});
-    if (verdict.audit.missing > 0 || verdict.gap || verdict.far_behind) {
+    if (checked.audit.missing > 0 || checked.gap || checked.far_behind) {
       return Rf_ScalarLogical(0);
     }
     collect_if_due();
-    Change(handle).fitter().add(chunk, [](std::size_t /*done*/) {});
+    WriteAccess(handle).fitter().add(chunk, [](std::size_t /*done*/) {});
     return Rf_ScalarLogical(1);
   });
 }

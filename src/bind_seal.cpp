@@ -1,6 +1,6 @@
-// A digest of an R value, by which an edited object is known. It is part of the
-// saved format, so it reads only what saving keeps the same on every platform,
-// locale and version of R.
+// The seal is a checksum of an R value, which detects that an object has been
+// edited. It is part of the saved format, so it reads only what saving keeps
+// the same on every platform, locale and version of R.
 
 #include <cmath>
 #include <cstdint>
@@ -12,8 +12,8 @@ using namespace unimodal;
 
 namespace {
 
-// Saving as text keeps 16 digits, which moves a double by fewer steps than
-// this.
+// Saving as text keeps 16 digits, which moves a double by fewer units in the
+// last place than this.
 constexpr std::uint64_t kTextSteps = 8;
 
 // Digests all of a value but its doubles, which it leaves to `Numbers`.
@@ -110,7 +110,8 @@ struct SummedNumbers {
 };
 
 // Format 1 rounded each double and digested it. Saving as text could take one
-// across an edge of that rounding, so one that is near an edge can be put back.
+// across an edge of that rounding, so the check also tries rounding each one
+// that is near an edge the other way.
 struct RoundedNumbers {
   std::size_t put_back = 0;  // which of those near an edge, from 1; 0 for none
   std::size_t near_edge = 0;

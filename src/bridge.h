@@ -23,12 +23,13 @@
 
 namespace unimodal {
 
-// Has R word the error, in R/refusals.R, and signal it. R's jump travels as a
-// C++ exception, so destructors run.
+// Calls the R function relay_refusal(), which writes the message and signals
+// the error. R's jump travels as a C++ exception, so destructors run.
 [[noreturn]] void refuse(const Error& error, SEXP input);
 
 // Every binding runs inside this, so no caller in R has a result to check.
-// `input` is what the refusal may be about, and lends it the user's names.
+// `input` is the data that an error may concern, from which the message takes
+// the user's names for the columns.
 template <class Body>
 SEXP guarded(SEXP input, const Body& body) {
   try {
@@ -47,7 +48,7 @@ SEXP guarded(const Body& body) {
   return guarded(R_NilValue, body);
 }
 
-// For what the package's own R code guarantees.
+// Checks a condition that the package's own R code should guarantee.
 inline void require(bool condition) {
   if (!condition) throw Error("invalid");
 }
@@ -86,7 +87,7 @@ double number_in(SEXP list, const char* name);
 Column as_column(SEXP values, std::size_t rows);
 // A double vector of this length.
 const double* as_reals(SEXP values, std::size_t size);
-// The `columns` of an input; see R/input.R.
+// The `columns` of an input, as new_input() makes it in R.
 Samples as_samples(SEXP input);
 
 // The enumerator that a string names, given the names in their order.
@@ -130,7 +131,7 @@ SEXP column_of(const std::vector<Item>& items, const Get& get) {
 
 // The columns below, first, last and above.
 SEXP to_r(const std::vector<Cuts>& cuts);
-// Packed as in a saved fit; R/solution.R gives the parts their names.
+// Packed as in a saved fit; cuts_of() and loss_sums() in R unpack it.
 SEXP to_r(const std::vector<Solution>& solutions);
 // The masses of such solutions, without their cuts.
 std::vector<Solution> as_solutions(SEXP packed);

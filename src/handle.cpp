@@ -11,11 +11,11 @@
 namespace unimodal {
 namespace {
 
-constexpr std::size_t kBytesLeftAlone = std::size_t{128} << 20;
+constexpr std::size_t kLeastBytesToCollect = std::size_t{128} << 20;
 
 R_altrep_class_t handle_class;
 std::size_t live_bytes = 0;
-std::size_t collect_above = kBytesLeftAlone;
+std::size_t collect_above = kLeastBytesToCollect;
 std::unordered_set<Holder*> live_holders;
 
 }  // namespace
@@ -31,7 +31,7 @@ struct Holder {
     live_holders.erase(this);
     live_bytes -= bytes;
     collect_above =
-        std::min(collect_above, std::max(2 * live_bytes, kBytesLeftAlone));
+        std::min(collect_above, std::max(2 * live_bytes, kLeastBytesToCollect));
   }
 
   void account() {
@@ -96,14 +96,14 @@ SEXP contents(SEXP handle) {
 }
 
 SEXP unserialize(SEXP /*class*/, SEXP state) {
-  return called_from_r([&] { return revive_handle(state); });
+  return called_from_r([&] { return restore_handle(state); });
 }
 
 // R calls this just before it unloads the library, as devtools does on every
 // reload. A finalizer left behind would point at code that is gone, so each
-// runs now. Its handle keeps the encoded state, which revive_handle() reads,
+// runs now. Its handle keeps the encoded state, which restore_handle() reads,
 // and which R can still save, through a method that is R's own code.
-void park_handles(DllInfo* /*dll*/) {
+void detach_handles(DllInfo* /*dll*/) {
   while (!live_holders.empty()) {
     const Holder& holder = **live_holders.begin();
     const Rcpp::Shield<SEXP> handle(holder.handle);
@@ -119,8 +119,8 @@ void park_handles(DllInfo* /*dll*/) {
   R_set_altrep_Serialized_state_method(handle_class, R_altrep_data2);
 }
 
-// Whether park_handles() has left this, in an earlier load of the library.
-bool is_parked(SEXP handle) {
+// Whether detach_handles() has left this, in an earlier load of the library.
+bool is_detached(SEXP handle) {
   if (ALTREP(handle) == 0) return false;
   SEXP pointer = R_altrep_data1(handle);
   return TYPEOF(pointer) == EXTPTRSXP &&
@@ -145,9 +145,9 @@ SEXP make_handle(FitterState state) {
   return handle;
 }
 
-SEXP revive_handle(SEXP handle) {
+SEXP restore_handle(SEXP handle) {
   if (is_handle(handle)) return handle;
-  SEXP bytes = is_parked(handle) ? R_altrep_data2(handle) : handle;
+  SEXP bytes = is_detached(handle) ? R_altrep_data2(handle) : handle;
   if (TYPEOF(bytes) != RAWSXP) throw Error("corrupt");
   return make_handle(decode(RAW(bytes), length_of(bytes)));
 }
@@ -162,20 +162,21 @@ SEXP pointer_of(SEXP handle) { return R_altrep_data1(handle); }
 
 const Fitter& fitter_of(SEXP handle) { return holder_of(handle).fitter; }
 
-Change::Change(SEXP handle) : handle_(handle), holder_(holder_of(handle)) {
+WriteAccess::WriteAccess(SEXP handle)
+    : handle_(handle), holder_(holder_of(handle)) {
   if (holder_.changing) throw Error("busy");
   holder_.changing = true;
 }
 
-Change::~Change() {
+WriteAccess::~WriteAccess() {
   holder_.changing = false;
   holder_.account();
   R_set_altrep_data2(handle_, R_NilValue);
 }
 
-Fitter& Change::fitter() const { return holder_.fitter; }
+Fitter& WriteAccess::fitter() const { return holder_.fitter; }
 
-Progress Change::progress(SEXP report) const {
+Progress WriteAccess::progress(SEXP report) const {
   return [handle = handle_, inner = as_progress(report)](std::size_t done) {
     R_set_altrep_data2(handle, R_NilValue);
     inner(done);
@@ -185,7 +186,7 @@ Progress Change::progress(SEXP report) const {
 void collect_if_due() {
   if (live_bytes <= collect_above) return;
   R_gc();
-  collect_above = std::max(2 * live_bytes, kBytesLeftAlone);
+  collect_above = std::max(2 * live_bytes, kLeastBytesToCollect);
 }
 
 }  // namespace unimodal
@@ -207,7 +208,7 @@ void register_handle_class(DllInfo* dll) {
   // R finds the hook by this name, but only among the registered routines.
   // Registering turns the search for other symbols back on.
   // Compilers allow a cast between any function types only by way of this one.
-  const auto untyped = reinterpret_cast<void (*)()>(&park_handles);
+  const auto untyped = reinterpret_cast<void (*)()>(&detach_handles);
   const std::array<R_CMethodDef, 2> hooks{
       {{"R_unload_unimodal", reinterpret_cast<DL_FUNC>(untyped), 1, nullptr},
        {}}};

@@ -15,7 +15,7 @@ SEXP make_handle(FitterState state);
 // A live handle for one that has become plain bytes: saved by version 2 of R's
 // serialisation, or left when the library was unloaded. Throws for anything
 // else.
-SEXP revive_handle(SEXP handle);
+SEXP restore_handle(SEXP handle);
 bool is_handle(SEXP handle);
 // The external pointer inside a live handle.
 SEXP pointer_of(SEXP handle);
@@ -24,14 +24,14 @@ const Fitter& fitter_of(SEXP handle);
 
 struct Holder;
 
-// The sole right to change a fitter, for the length of a scope. R code can run
-// in the middle of a change, and may read the fitter but not change it.
-class Change {
+// Exclusive permission to change a fitter, for the length of a scope. R code
+// can run in the middle of a change, and may read the fitter but not change it.
+class WriteAccess {
  public:
-  explicit Change(SEXP handle);
-  Change(const Change&) = delete;
-  Change& operator=(const Change&) = delete;
-  ~Change();
+  explicit WriteAccess(SEXP handle);
+  WriteAccess(const WriteAccess&) = delete;
+  WriteAccess& operator=(const WriteAccess&) = delete;
+  ~WriteAccess();
 
   Fitter& fitter() const;
   Progress progress(SEXP report) const;

@@ -22,7 +22,7 @@
 #include "core/curve/interpolate.h"
 #include "core/curve/smooth.h"
 #include "core/online/codec.h"
-#include "core/online/readings.h"
+#include "core/online/queries.h"
 #include "core/online/trace.h"
 #include "core/scan/distinct.h"
 #include "core/scan/sort.h"
@@ -190,8 +190,8 @@ void test_fitter(const Data& data, const FitterOptions& options) {
          "a saved fitter resumes exactly");
   expect(same(solution_of(fitter).cuts, fitter.cuts()) &&
              cells_of(fitter).size() <= rows &&
-             evidence_of(fitter).rows <= static_cast<double>(rows) + 1e-6,
-         "a fitter's readings are of its own samples");
+             effective_size_of(fitter).rows <= static_cast<double>(rows) + 1e-6,
+         "a fitter's queries describe its own samples");
   if (options.forgets()) return;
 
   const auto batch = [&](const Samples& samples) {
@@ -272,7 +272,7 @@ void test_shuffles(std::size_t rows, Shape shape) {
 // Runs `work` with its first allocation failing, then its second, and so on
 // until it succeeds. Calls `check` after each failure.
 template <class Work, class Check>
-void starve(const Work& work, const Check& check) {
+void fail_each_allocation(const Work& work, const Check& check) {
   for (std::int64_t allowed = 1;; ++allowed) {
     allocations_left = allowed;
     try {
@@ -291,22 +291,23 @@ void test_lack_of_memory(const FitterOptions& options) {
   Fitter fitter = empty_fitter(options);
   Fitter fed = empty_fitter(options);
   for (std::size_t row = 0; row < data.scores.size(); ++row) {
-    starve([&] { fitter.add(data.chunk(fitter, row, row + 1), ignore); },
-           [&] {
-             expect(reopened(fitter).seen() == fed.seen(),
-                    "a starved fitter holds a prefix");
-           });
+    fail_each_allocation(
+        [&] { fitter.add(data.chunk(fitter, row, row + 1), ignore); },
+        [&] {
+          expect(reopened(fitter).seen() == fed.seen(),
+                 "a fitter out of memory holds a prefix");
+        });
     fed.add(data.chunk(fed, row, row + 1), ignore);
     expect(std::abs(fitter.sums().inside - fed.sums().inside) < 1e-9,
-           "a starved fitter recovers");
+           "a fitter recovers from a lack of memory");
   }
   if (options.forgets() || options.engine == Engine::kLevels) return;
   const Bytes before = encode(fitter.state());
-  starve([&] { fitter.remove({data.view(0, 300)}, [] {}); },
-         [&] {
-           expect(encode(fitter.state()) == before,
-                  "a starved removal changes nothing");
-         });
+  fail_each_allocation([&] { fitter.remove({data.view(0, 300)}, [] {}); },
+                       [&] {
+                         expect(encode(fitter.state()) == before,
+                                "a removal out of memory changes nothing");
+                       });
 }
 
 void write_seeds(const std::string& folder) {
@@ -357,8 +358,9 @@ int main(int count, char** arguments) {
   for (const FitterOptions& options : fitter_options(Shape::kPeak))
     test_lack_of_memory(options);
   const Data data(70000, false);
-  starve([&] { fit_batch(data.view(), Shape::kPeak, 1, Method::kAuto, {2}); },
-         [] {});
+  fail_each_allocation(
+      [&] { fit_batch(data.view(), Shape::kPeak, 1, Method::kAuto, {2}); },
+      [] {});
   if (count > 1) write_seeds(arguments[1]);
   std::puts("The core's tests passed.");
 }

@@ -5,7 +5,7 @@
 #include <cstdlib>
 
 #include "core/online/codec.h"
-#include "core/online/readings.h"
+#include "core/online/queries.h"
 #include "core/online/trace.h"
 
 using namespace unimodal;
@@ -26,7 +26,7 @@ void exercise(Fitter& fitter) {
                                   std::max(state.clock.now, 0.0) + 9);
   const Chunk chunk{samples, {state.options.timed ? times.data() : nullptr}};
   solution_of(fitter);
-  evidence_of(fitter);
+  effective_size_of(fitter);
   cells_of(fitter);
   fitter.check(chunk, kInfinity, [] {});
   std::vector<double> column(scores.size());

@@ -25,8 +25,8 @@ struct Arrival {
 
 // What is known of rows that were pooled elsewhere.
 struct Pooled {
-  double nobs;  // the rows that they were
-  double size;  // how many equal samples they are worth
+  double nobs;  // the number of rows before pooling
+  double size;  // their effective sample size
   bool whole;   // were their weights whole numbers?
 };
 

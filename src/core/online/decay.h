@@ -1,9 +1,9 @@
-// Weights of 0.5^(age / half_life), without touching the old samples. Each new
-// sample is scaled up instead, which leaves the optimum the same. After an
-// epoch of 64 half-lives the whole tree is scaled back down, so nothing
-// overflows. A score not seen for 1,024 half-lives is then dropped: its weight
-// is at the bottom of the range of a double. So a score lives through about 17
-// rescalings, which makes them O(1) a sample.
+// Exponential forgetting: weights of 0.5^(age / half_life), without touching
+// the old samples. Each new sample is scaled up instead, which leaves the
+// optimum the same. After an epoch of 64 half-lives the whole tree is scaled
+// back down, so nothing overflows. A score not seen for 1,024 half-lives is
+// then dropped: its weight is at the bottom of the range of a double. So a
+// score lives through about 17 rescalings, which makes them O(1) a sample.
 
 #ifndef UNIMODAL_CORE_ONLINE_DECAY_H_
 #define UNIMODAL_CORE_ONLINE_DECAY_H_
@@ -21,8 +21,8 @@ namespace unimodal {
 // The most that a sample is scaled up.
 constexpr double kDecayHeadroom = 0x1p64;
 
-// What the start of an epoch does to the tree. A pool's counts are the life
-// that each class has left.
+// What the start of an epoch does to the tree. Under decay, a pool's counts
+// hold the remaining lifetime of each class, after which its mass is dropped.
 struct Aging {
   double factor;
   std::uint32_t life_spent;
@@ -35,8 +35,8 @@ struct Aging {
         entry.pool.masses[side] *= life > 0 ? factor : 0;
       }
     }
-    const auto dead = [](const Entry& entry) { return entry.pool.empty(); };
-    entries.erase(std::remove_if(entries.begin(), entries.end(), dead),
+    const auto expired = [](const Entry& entry) { return entry.pool.empty(); };
+    entries.erase(std::remove_if(entries.begin(), entries.end(), expired),
                   entries.end());
   }
 };

@@ -46,11 +46,13 @@ std::size_t index_of(const std::vector<Entry>& entries, double score) {
   return static_cast<std::size_t>(found - entries.begin());
 }
 
-Ledger read_ledger(Reader& reader, const std::vector<Entry>& entries) {
+ExactMasses read_exact_masses(Reader& reader,
+                              const std::vector<Entry>& entries) {
   constexpr std::size_t kSumBytes = 17;
-  Ledger ledger;
-  ledger.slack = reader.finite();
-  require(ledger.slack >= 0 && ledger.slack <= kMostSlack);
+  ExactMasses exact_masses;
+  exact_masses.error_bound = reader.finite();
+  require(exact_masses.error_bound >= 0 &&
+          exact_masses.error_bound <= kMostSaved);
   for (std::size_t left = reader.length(kSumBytes); left > 0; --left) {
     const double score = reader.score();
     const std::size_t side = reader.integer(1);
@@ -60,10 +62,10 @@ Ledger read_ledger(Reader& reader, const std::vector<Entry>& entries) {
     require(std::max(sum.value(), 0.0) == pool.masses[side]);
     // Parts far larger than their sum add no precision and could overflow, so
     // such a sum is dropped in favour of the mass in its pool.
-    if (magnitude / 4 > pool.masses[side] + ledger.slack) continue;
-    ledger.sums[{score, side}] = std::move(sum);
+    if (magnitude / 4 > pool.masses[side] + exact_masses.error_bound) continue;
+    exact_masses.sums[{score, side}] = std::move(sum);
   }
-  return ledger;
+  return exact_masses;
 }
 
 Clock read_clock(Reader& reader, const FitterState& state) {
@@ -116,11 +118,11 @@ WeightSums read_weights(Reader& reader) {
   WeightSums weights;
   for (ExactSum& squares : weights.squares) {
     auto [sum, magnitude] = reader.sum();
-    require(magnitude <= kMostSlack);
+    require(magnitude <= kMostSaved);
     squares = std::move(sum);
   }
   weights.copy_squares = reader.finite();
-  require(weights.copy_squares >= 0 && weights.copy_squares <= kMostSlack);
+  require(weights.copy_squares >= 0 && weights.copy_squares <= kMostSaved);
   weights.fractional = reader.integer();
   return weights;
 }
@@ -131,7 +133,7 @@ WeightSums infer_weights(const FitterState& state) {
   const FitterOptions& options = state.options;
   if (!options.forgets()) return WeightSums::of_pools(state.layout.entries);
   WeightSums weights;
-  for (const Arrival& arrival : state.window.punctual()) {
+  for (const Arrival& arrival : state.window.in_order()) {
     weights.add(std::abs(arrival.sample.mass));
   }
   if (options.windowed() || state.seen == 0) return weights;
@@ -169,11 +171,11 @@ FitterState decode(const std::uint8_t* bytes, std::size_t size) {
   require(state.seen <= kMostSeen);
   if (version >= 2) state.clock = read_clock(in, state);
   state.layout = read_layout(in);
-  state.ledger = read_ledger(in, state.layout.entries);
+  state.exact_masses = read_exact_masses(in, state.layout.entries);
   state.window = read_window(in, state, version);
   state.weights = version >= 2 ? read_weights(in) : infer_weights(state);
   require(in.left == 0);
-  require(!state.options.decays() || state.ledger.sums.empty());
+  require(!state.options.decays() || state.exact_masses.sums.empty());
   return state;
 }
 

@@ -60,9 +60,9 @@ Bytes encode(const FitterState& state) {
     out.bytes.insert(out.bytes.end(), level.begin(), level.end());
   }
 
-  out.real(std::min(state.ledger.slack, kMostSlack));
-  out.integer(state.ledger.sums.size());
-  for (const auto& [key, sum] : state.ledger.sums) {
+  out.real(std::min(state.exact_masses.error_bound, kMostSaved));
+  out.integer(state.exact_masses.sums.size());
+  for (const auto& [key, sum] : state.exact_masses.sums) {
     out.real(key.first);
     out.integer(key.second, 1);
     out.sum(sum);
@@ -77,7 +77,7 @@ Bytes encode(const FitterState& state) {
   }
 
   for (const ExactSum& squares : state.weights.squares) out.sum(squares);
-  out.real(std::min(state.weights.copy_squares, kMostSlack));
+  out.real(std::min(state.weights.copy_squares, kMostSaved));
   out.integer(state.weights.fractional);
   out.integer(checksum(out.bytes.data(), out.bytes.size()), kChecksumBytes);
   return std::move(out.bytes);

@@ -16,12 +16,12 @@ Fitter::Fitter(FitterState state)
     : options_(state.options),
       seen_(state.seen),
       clock_(state.clock),
-      ledger_(std::move(state.ledger)),
+      exact_masses_(std::move(state.exact_masses)),
       window_(std::move(state.window)),
       weights_(std::move(state.weights)),
       row_decay_(options_.decays() ? options_.half_life : 1) {
   if (!options_.valid()) throw Error("invalid");
-  ledger_.keep_all = options_.windowed();
+  exact_masses_.keep_all = options_.windowed();
 
   const Layout& layout = state.layout;
   Mass mass;
@@ -40,15 +40,15 @@ void Fitter::check_room(const Mass& added) const {
       Mass{added.negative * headroom, added.positive * headroom});
 }
 
-Verdict Fitter::check(const Chunk& chunk, double gap_limit,
-                      const Poll& poll) const {
+ChunkCheck Fitter::check(const Chunk& chunk, double gap_limit,
+                         const Poll& poll) const {
   const Samples& samples = chunk.samples;
   if (samples.rows == 0) return {};
   if (chunk.times.given() != options_.timed ||
       ((samples.counts.given() || chunk.pooled) && options_.forgets())) {
     throw Error("invalid");
   }
-  Verdict verdict;
+  ChunkCheck checked;
   Mass added;
   double earliest = kInfinity;
   double latest = -kInfinity;
@@ -58,27 +58,27 @@ Verdict Fitter::check(const Chunk& chunk, double gap_limit,
       added += Mass::of(arrival->sample);
       earliest = std::min(earliest, arrival->time);
       latest = std::max(latest, arrival->time);
-      ++verdict.audit.used;
+      ++checked.audit.used;
     } else if (chunk.missing(row)) {
-      ++verdict.audit.missing;
+      ++checked.audit.missing;
     }
     if ((row + 1) % kRowsPerReport == 0) poll();
   }
   check_room(added);
-  if (!options_.timed || verdict.audit.used == 0) return verdict;
+  if (!options_.timed || checked.audit.used == 0) return checked;
 
   // Nearly every chunk spans less than the limit, and so needs no sort.
   if (latest - (seen_ > 0 ? clock_.now : earliest) > gap_limit) {
-    verdict.gap = find_gap(chunk, clock_.now, gap_limit);
+    checked.gap = find_gap(chunk, clock_.now, gap_limit);
   }
-  verdict.far_behind = clock_.now - latest > gap_limit;
-  return verdict;
+  checked.far_behind = clock_.now - latest > gap_limit;
+  return checked;
 }
 
-void Fitter::deposit(const Sample& sample, std::uint32_t count) {
+void Fitter::add_to_tree(const Sample& sample, std::uint32_t count) {
   const double weight = std::abs(sample.mass);
   weights_.prepare(weight);
-  ledger_.deposit(tree_->find_or_insert(sample.score), sample, count);
+  exact_masses_.add(tree_->find_or_insert(sample.score), sample, count);
   weights_.add(weight);
 }
 
@@ -86,7 +86,7 @@ void Fitter::evict_oldest(const Evicted& evicted) {
   const Sample oldest = window_.oldest().sample;
   Pool pool = *tree_->find(oldest.score);
   weights_.prepare(std::abs(oldest.mass));
-  ledger_.withdraw(pool, oldest);
+  exact_masses_.remove(pool, oldest);
   weights_.remove(std::abs(oldest.mass));
   tree_->replace(oldest.score, pool);
   window_.pop();
@@ -107,7 +107,7 @@ void Fitter::push_windowed(const Arrival& arrival, const Evicted& evicted) {
       evict_oldest(evicted);
     }
   }
-  window_.push(arrival, [&] { deposit(arrival.sample, 1); });
+  window_.push(arrival, [&] { add_to_tree(arrival.sample, 1); });
 }
 
 // The aged tree replaces the old one only once it has room for the first
@@ -150,23 +150,23 @@ void Fitter::push(const Arrival& arrival, std::uint32_t count,
   } else if (options_.windowed()) {
     push_windowed(arrival, evicted);
   } else {
-    deposit(arrival.sample, count);
+    add_to_tree(arrival.sample, count);
   }
   if (options_.timed) clock_.now = std::max(clock_.now, arrival.time);
   if (!arrival.continues) seen_ += count;
 }
 
-// The scores of these rows, and of those that they are likely to push out of
-// the window.
+// Prefetches the scores of these rows, and of those that they are likely to
+// push out of the window.
 void Fitter::prefetch_scores(const Samples& samples, std::size_t begin,
                              std::size_t end) {
   std::array<double, TallyTree::kMostPrefetched> scores;
   std::size_t size = 0;
   const bool evicts =
       options_.timed || static_cast<double>(window_.size()) >= options_.window;
-  const std::size_t leaving = evicts ? window_.punctual().size() : 0;
+  const std::size_t leaving = evicts ? window_.in_order().size() : 0;
   for (std::size_t i = 0; i < end - begin; ++i) {
-    if (i < leaving) scores[size++] = window_.punctual()[i].sample.score;
+    if (i < leaving) scores[size++] = window_.in_order()[i].sample.score;
     scores[size++] = samples.scores[begin + i];
   }
   tree_->prefetch_scores(scores.data(), size);
@@ -192,7 +192,7 @@ void Fitter::add(const Chunk& chunk, const Progress& progress) {
       }
       if (const std::optional<Arrival> arrival = chunk.at(row)) {
         const double count =
-            std::min<double>(samples.counts[row], Ledger::kMany);
+            std::min<double>(samples.counts[row], ExactMasses::kMany);
         push(*arrival, static_cast<std::uint32_t>(count), unobserved);
       }
     }
@@ -219,13 +219,14 @@ Sums Fitter::sums() const {
 }
 
 FitterState Fitter::state() const {
-  return {options_, seen_, clock_, tree_->layout(), ledger_, window_, weights_};
+  return {options_,      seen_,   clock_,  tree_->layout(),
+          exact_masses_, window_, weights_};
 }
 
 std::size_t Fitter::bytes() const {
   constexpr std::size_t kBytesPerSum = 112;  // a map node and its parts
   return sizeof(Fitter) + tree_->bytes() + window_.size() * sizeof(Arrival) +
-         ledger_.sums.size() * kBytesPerSum;
+         exact_masses_.sums.size() * kBytesPerSum;
 }
 
 }  // namespace unimodal

@@ -18,9 +18,9 @@ struct Sums {
   double inside;
 };
 
-// What a fitter makes of a chunk that it has yet to take. The last two are
-// signs of a wrong date, and it is for the caller to act on them.
-struct Verdict {
+// The result of checking a chunk before it is added. The last two are signs of
+// a wrong date, and it is for the caller to act on them.
+struct ChunkCheck {
   Audit audit;
   std::optional<Gap> gap;   // one longer than the limit
   bool far_behind = false;  // every sample is over the limit before the clock
@@ -35,8 +35,9 @@ class Fitter {
 
   explicit Fitter(FitterState state);
 
-  // Throws if any row is unfit to add, and changes nothing.
-  Verdict check(const Chunk& chunk, double gap_limit, const Poll& poll) const;
+  // Throws if any row cannot be added, and changes nothing.
+  ChunkCheck check(const Chunk& chunk, double gap_limit,
+                   const Poll& poll) const;
   // Throws if adding this much could make a sum overflow.
   void check_room(const Mass& added) const;
   // Adds checked rows in order, in O(log n) each, amortised. If `progress`
@@ -85,7 +86,7 @@ class Fitter {
                        std::size_t end);
   void push(const Arrival& arrival, std::uint32_t count,
             const Evicted& evicted);
-  void deposit(const Sample& sample, std::uint32_t count);
+  void add_to_tree(const Sample& sample, std::uint32_t count);
   void push_windowed(const Arrival& arrival, const Evicted& evicted);
   void evict_oldest(const Evicted& evicted);
   void push_decayed(const Arrival& arrival);
@@ -94,7 +95,7 @@ class Fitter {
   FitterOptions options_;
   std::uint64_t seen_;
   Clock clock_;
-  Ledger ledger_;
+  ExactMasses exact_masses_;
   Window window_;
   WeightSums weights_;
   RowDecay row_decay_;

@@ -5,24 +5,27 @@
 namespace unimodal {
 namespace {
 
-// Pours an entry of `source` into the pool at the same score.
-void pour(const Entry& entry, const Ledger& source, Pool& pool,
-          Ledger& ledger) {
+// Adds an entry of another fitter, whose exact sums are in `source`, to the
+// pool at the same score.
+void merge_entry(const Entry& entry, const ExactMasses& source, Pool& pool,
+                 ExactMasses& exact_masses) {
   for (std::size_t side = 0; side < 2; ++side) {
     const std::uint32_t count = entry.pool.counts[side];
     if (count == 0) continue;
-    const Ledger::Key key{entry.score, side};
+    const ExactMasses::Key key{entry.score, side};
     const double mass = entry.pool.masses[side];
     const auto exact = source.sums.find(key);
     if (exact == source.sums.end()) {
-      ledger.deposit(pool, {entry.score, side == 0 ? mass : -mass}, count);
+      exact_masses.add(pool, {entry.score, side == 0 ? mass : -mass}, count);
       continue;
     }
-    ExactSum& sum = ledger.sums.try_emplace(key, ExactSum{{pool.masses[side]}})
-                        .first->second;
+    ExactSum& sum =
+        exact_masses.sums.try_emplace(key, ExactSum{{pool.masses[side]}})
+            .first->second;
     for (const double part : exact->second.parts) sum.add(part);
     pool.masses[side] = std::max(sum.value(), 0.0);
-    pool.counts[side] += std::min(count, Ledger::kMany - pool.counts[side]);
+    pool.counts[side] +=
+        std::min(count, ExactMasses::kMany - pool.counts[side]);
   }
 }
 
@@ -30,10 +33,10 @@ void pour(const Entry& entry, const Ledger& source, Pool& pool,
 
 FitterState merge_states(const FitterState& a, const FitterState& b) {
   if (a.options.forgets() || b.options.forgets()) throw Error("invalid");
-  FitterState merged{a.options, a.seen + b.seen, {}, {}, a.ledger,
+  FitterState merged{a.options, a.seen + b.seen, {}, {}, a.exact_masses,
                      {},        a.weights};
   merged.weights.merge(b.weights);
-  merged.ledger.slack += b.ledger.slack;
+  merged.exact_masses.error_bound += b.exact_masses.error_bound;
   std::vector<Entry>& entries = merged.layout.entries;
   entries.reserve(a.layout.entries.size() + b.layout.entries.size());
 
@@ -45,7 +48,8 @@ FitterState merge_states(const FitterState& a, const FitterState& b) {
     if (entries.empty() || entries.back().score != entry.score) {
       entries.push_back({entry.score, {}});
     }
-    pour(entry, b.ledger, entries.back().pool, merged.ledger);
+    merge_entry(entry, b.exact_masses, entries.back().pool,
+                merged.exact_masses);
   }
   entries.insert(entries.end(), next, end);
   return merged;

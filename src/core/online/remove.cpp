@@ -1,6 +1,7 @@
-// Fitter::remove() rehearses on copies of the pools concerned, and changes the
-// tree only if every sample is there. It works in order of score, so that each
-// pool is visited once and neighbouring visits share their path in the tree.
+// Fitter::remove() first removes the samples from copies of the pools
+// concerned, and changes the tree only if every sample is there. It works in
+// order of score, so that each pool is visited once and neighbouring visits
+// share their path in the tree.
 
 #include <algorithm>
 #include <cmath>
@@ -43,8 +44,8 @@ void Fitter::remove(const Chunk& chunk, const Poll& poll) {
   const BigVector<Request> requests = sorted_requests(samples);
   std::vector<Entry> entries;
   entries.reserve(requests.size());
-  Ledger ledger;
-  ledger.slack = ledger_.slack;
+  ExactMasses exact_masses;
+  exact_masses.error_bound = exact_masses_.error_bound;
   WeightSums weights = weights_;
   std::uint64_t seen = seen_;
   const Request* absent = nullptr;  // the first by row
@@ -54,14 +55,15 @@ void Fitter::remove(const Chunk& chunk, const Poll& poll) {
     if (entries.empty() || entries.back().score != sample.score) {
       const Pool* pool = tree_->find(sample.score);
       entries.push_back({sample.score, pool == nullptr ? Pool() : *pool});
-      ledger.sums.insert(ledger_.sums.lower_bound({sample.score, 0}),
-                         ledger_.sums.upper_bound({sample.score, 1}));
+      exact_masses.sums.insert(
+          exact_masses_.sums.lower_bound({sample.score, 0}),
+          exact_masses_.sums.upper_bound({sample.score, 1}));
     }
     const bool zeros = !samples.positive && sample.side() == 0;
     const bool continues = chunk.continues(requests[i].row);
     if ((seen > 0 || continues) &&
-        ledger.covers(entries.back().pool, sample, zeros)) {
-      ledger.withdraw(entries.back().pool, sample);
+        exact_masses.can_remove(entries.back().pool, sample, zeros)) {
+      exact_masses.remove(entries.back().pool, sample);
       weights.remove(std::abs(sample.mass));
       if (!continues) --seen;
     } else if (absent == nullptr || requests[i].row < absent->row) {
@@ -76,12 +78,12 @@ void Fitter::remove(const Chunk& chunk, const Poll& poll) {
   // Nothing from here on allocates.
   const Refresher refresher(*this);
   for (const auto& [score, pool] : entries) {
-    ledger_.sums.erase(ledger_.sums.lower_bound({score, 0}),
-                       ledger_.sums.upper_bound({score, 1}));
+    exact_masses_.sums.erase(exact_masses_.sums.lower_bound({score, 0}),
+                             exact_masses_.sums.upper_bound({score, 1}));
     tree_->replace(score, pool);
   }
-  ledger_.sums.merge(ledger.sums);
-  ledger_.slack = ledger.slack;
+  exact_masses_.sums.merge(exact_masses.sums);
+  exact_masses_.error_bound = exact_masses.error_bound;
   weights_ = seen > 0 ? std::move(weights) : WeightSums();
   seen_ = seen;
 }

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "core/online/ledger.h"
+#include "core/online/exact_masses.h"
 #include "core/online/weight_sums.h"
 #include "core/online/window.h"
 #include "core/tree/tally_tree.h"
@@ -42,9 +42,9 @@ struct FitterOptions {
            (forgets() ? engine == Engine::kBTree : !timed);
   }
 
-  // The longest stretch without a sample that is believed. A longer one would
-  // make a fitter forget most or all that it holds, and is more often a wrong
-  // date than a pause. The default is short enough to catch a wrong year.
+  // The longest time between samples that is accepted as real. A longer one
+  // would make a fitter forget most or all that it holds, and is more often a
+  // wrong date than a pause. The default is short enough to catch a wrong year.
   double gap_limit() const {
     if (max_gap > 0) return max_gap;
     return std::max(300 * kSecondsPerDay, 3 * std::min(window, half_life));
@@ -57,13 +57,13 @@ struct Clock {
   double epoch_start = -kInfinity;  // under decay; see decay.h
 };
 
-// All there is to a fitter, as plain data: for copying, merging and saving.
+// The whole state of a fitter, as plain data: for copying, merging and saving.
 struct FitterState {
   FitterOptions options;
   std::uint64_t seen = 0;  // samples added, less those taken back
   Clock clock;
   Layout layout;
-  Ledger ledger;
+  ExactMasses exact_masses;
   Window window;
   WeightSums weights;
 };

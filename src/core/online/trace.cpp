@@ -10,7 +10,7 @@
 namespace unimodal {
 namespace {
 
-// A fitter's optimum at one moment.
+// The leader in follow-the-leader: a fitter's optimum at one moment.
 struct Leader {
   Leader(const Fitter& fitter, const BoundaryOptions& boundary_options,
          const Range& range)
@@ -25,20 +25,23 @@ struct Leader {
   double loss;
 };
 
-// Running totals over the samples that a fitter holds.
-class Charges {
+// Running totals of the loss and the errors of the predictions made for the
+// samples that a fitter holds.
+class PredictionLosses {
  public:
-  Charges(const Fitter& fitter, const Leader& opening, const Range& range)
-      : fitter_(fitter), opening_(opening), high_(range.high), now_(now()) {
-    cost_.add(opening.loss);
+  PredictionLosses(const Fitter& fitter, const Leader& initial,
+                   const Range& range)
+      : fitter_(fitter), initial_(initial), high_(range.high), now_(now()) {
+    cost_.add(initial.loss);
   }
 
-  // Any sample that leaves is refunded as if it were from before the call. For
-  // one that is not, forget() makes up the difference.
-  void refund(const Sample& sample) { cost_.add(-cost(sample, opening_)); }
+  // Subtracts the loss of a sample that leaves the window, as if it had been
+  // held from before the call. If it was added during the call, forget()
+  // corrects the difference.
+  void evict(const Sample& sample) { cost_.add(-cost(sample, initial_)); }
 
   // To be called just after the fitter has taken the sample.
-  void charge(const Arrival& arrival, const Leader& leader) {
+  void record(const Arrival& arrival, const Leader& leader) {
     forget();
     const FitterOptions& options = fitter_.options();
     const Sample& sample = arrival.sample;
@@ -46,11 +49,11 @@ class Charges {
     if (now_ - time >= options.window) return;
     const double left = share_left(now_ - time);
     const bool high = leader.rule.predict(sample.score) == high_;
-    const Charge charge{time, cost(sample, leader) * left,
-                        cost(sample, opening_), std::abs(sample.mass) * left,
-                        high != (sample.side() == 1)};
-    enter(charge, 1);
-    if (options.windowed()) held_.push(charge);
+    const Prediction prediction{
+        time, cost(sample, leader) * left, cost(sample, initial_),
+        std::abs(sample.mass) * left, high != (sample.side() == 1)};
+    accumulate(prediction, 1);
+    if (options.windowed()) held_.push(prediction);
   }
 
   double total() const { return cost_.value(); }
@@ -60,15 +63,15 @@ class Charges {
   }
 
  private:
-  struct Charge {
+  struct Prediction {
     double time;
     double cost;
-    double refund;
+    double initial_cost;
     double weight;
     bool wrong;
 
     // The oldest is on top of the queue.
-    bool operator<(const Charge& other) const { return time > other.time; }
+    bool operator<(const Prediction& other) const { return time > other.time; }
   };
 
   // Without a clock, time is counted in samples.
@@ -88,9 +91,9 @@ class Charges {
     return objective.loss(Mass::of(sample)) * leader.rule.predict(sample.score);
   }
 
-  void enter(const Charge& charge, double sign) {
-    cost_.add(sign * charge.cost);
-    (charge.wrong ? wrong_ : right_).add(sign * charge.weight);
+  void accumulate(const Prediction& prediction, double sign) {
+    cost_.add(sign * prediction.cost);
+    (prediction.wrong ? wrong_ : right_).add(sign * prediction.weight);
   }
 
   // Catches up with the fitter's time.
@@ -104,17 +107,17 @@ class Charges {
     now_ = now();
     while (!held_.empty() &&
            now_ - held_.top().time >= fitter_.options().window) {
-      enter(held_.top(), -1);
-      cost_.add(held_.top().refund);
+      accumulate(held_.top(), -1);
+      cost_.add(held_.top().initial_cost);
       held_.pop();
     }
   }
 
   const Fitter& fitter_;
-  Leader opening_;
+  Leader initial_;
   double high_;
   double now_;
-  std::priority_queue<Charge> held_;
+  std::priority_queue<Prediction> held_;
   ExactSum cost_;
   ExactSum wrong_;
   ExactSum right_;
@@ -127,11 +130,11 @@ void trace(Fitter& fitter, const Chunk& chunk,
            const TraceColumns& out, const Progress& progress) {
   constexpr std::size_t kRowsPerReport = 1U << 12;
   Leader leader(fitter, boundary_options, range);
-  Charges charges(fitter, leader, range);
+  PredictionLosses losses(fitter, leader, range);
   // Both samples of a row of counts are predicted before either is seen.
   Leader predictor = leader;
-  const Fitter::Evicted refund = [&](const Sample& sample) {
-    charges.refund(sample);
+  const Fitter::Evicted on_evicted = [&](const Sample& sample) {
+    losses.evict(sample);
   };
   std::size_t next_report = kRowsPerReport;
   for (std::size_t row = 0; row < chunk.samples.rows; ++row) {
@@ -142,15 +145,15 @@ void trace(Fitter& fitter, const Chunk& chunk,
     }
     out.prediction[row] = predictor.rule.predict(chunk.samples.scores[row]);
     if (const std::optional<Arrival> arrival = chunk.at(row)) {
-      fitter.add(*arrival, refund);
-      charges.charge(*arrival, predictor);
+      fitter.add(*arrival, on_evicted);
+      losses.record(*arrival, predictor);
       leader = Leader(fitter, boundary_options, range);
     }
     out.lower[row] = leader.rule.interval.lower;
     out.upper[row] = leader.rule.interval.upper;
     out.loss[row] = leader.loss;
-    out.regret[row] = charges.total() - leader.loss;
-    out.error[row] = charges.error();
+    out.regret[row] = losses.total() - leader.loss;
+    out.error[row] = losses.error();
   }
 }
 

@@ -13,15 +13,17 @@ struct TraceColumns {
   double* upper;
   double* loss;
   double* regret;
-  double* error;  // NaN until a prediction has been judged
+  double* error;  // NaN until a sample has been predicted
 };
 
-// Follows the leader over checked rows, adding each to the fitter in turn.
+// Runs the follow-the-leader algorithm over checked rows: predicts each by the
+// optimum of the samples before it, and then adds it to the fitter.
 //
-// The regret is what the samples now held were charged, less their loss under
-// the optimum now. A row is charged for its own prediction. Samples held from
-// before the call are charged by the optimum at its start, so regret starts at
-// 0. Charges are forgotten as their samples are.
+// The regret is the loss incurred on the samples now held, less their loss
+// under the current optimum. A row incurs the loss of the prediction made for
+// it. Samples held from before the call incur their loss under the optimum at
+// its start, so regret starts at 0. An incurred loss is forgotten along with
+// its sample.
 //
 // The error is the share of weight whose class was predicted wrongly, among the
 // rows of this call. It forgets in the same way.

@@ -13,9 +13,9 @@
 
 namespace unimodal {
 
-// What pooling loses about the weights of a fitter's samples, and their
-// effective size needs. A weight is the size of a sample's mass, and a
-// scale is what decay multiplies it by.
+// The sums over a fitter's weights that its effective sample size needs. They
+// cannot be recovered from the pools, so they are kept here. A weight is the
+// size of a sample's mass, and a scale is what decay multiplies it by.
 struct WeightSums {
   // The sum of (weight * scale)^2. It is exact, so a sample that has left
   // leaves no trace. Squares have twice the range of a double, so small,
@@ -27,7 +27,7 @@ struct WeightSums {
   // How many weights are not whole numbers.
   std::uint64_t fractional = 0;
 
-  // For samples of this total mass that are worth `size` equal ones.
+  // For samples of this total mass whose effective sample size is `size`.
   static WeightSums of_size(double mass, double size, std::uint64_t fractional);
   // For samples known only by their pools. If the pools of a class have one
   // mean weight, its every sample is taken to have it. Otherwise a pool counts

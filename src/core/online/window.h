@@ -16,7 +16,7 @@ namespace unimodal {
 // Without a clock all times are 0, so the queue holds them all.
 class Window {
  public:
-  std::size_t size() const { return punctual_.size() + late_.size(); }
+  std::size_t size() const { return in_order_.size() + late_.size(); }
   bool empty() const { return size() == 0; }
   std::size_t rows() const { return size() - continuing_; }
 
@@ -25,12 +25,12 @@ class Window {
   template <class Enter>
   void push(const Arrival& arrival, const Enter& enter) {
     const bool late =
-        !punctual_.empty() && arrival.time < punctual_.back().time;
-    late ? late_.push_back(arrival) : punctual_.push_back(arrival);
+        !in_order_.empty() && arrival.time < in_order_.back().time;
+    late ? late_.push_back(arrival) : in_order_.push_back(arrival);
     try {
       enter();
     } catch (...) {
-      late ? late_.pop_back() : punctual_.pop_back();
+      late ? late_.pop_back() : in_order_.pop_back();
       throw;
     }
     if (late) std::push_heap(late_.begin(), late_.end(), LeavesAfter());
@@ -38,7 +38,7 @@ class Window {
   }
 
   const Arrival& oldest() const {
-    return late_is_oldest() ? late_.front() : punctual_.front();
+    return late_is_oldest() ? late_.front() : in_order_.front();
   }
 
   void pop() {
@@ -47,17 +47,17 @@ class Window {
       std::pop_heap(late_.begin(), late_.end(), LeavesAfter());
       late_.pop_back();
     } else {
-      punctual_.pop_front();
+      in_order_.pop_front();
     }
   }
 
-  const std::deque<Arrival>& punctual() const { return punctual_; }
+  const std::deque<Arrival>& in_order() const { return in_order_; }
 
   // The queue, and then the late samples in order of leaving. Pushing these
   // into an empty window makes one that behaves the same, because every late
   // sample is older than the end of the queue.
   std::vector<Arrival> arrivals() const {
-    std::vector<Arrival> all(punctual_.begin(), punctual_.end());
+    std::vector<Arrival> all(in_order_.begin(), in_order_.end());
     const auto late = all.insert(all.end(), late_.begin(), late_.end());
     std::sort(all.rbegin(), std::make_reverse_iterator(late), LeavesAfter());
     return all;
@@ -74,10 +74,10 @@ class Window {
   };
 
   bool late_is_oldest() const {
-    return !late_.empty() && late_.front().time < punctual_.front().time;
+    return !late_.empty() && late_.front().time < in_order_.front().time;
   }
 
-  std::deque<Arrival> punctual_;
+  std::deque<Arrival> in_order_;
   std::vector<Arrival> late_;
   std::size_t continuing_ = 0;
 };

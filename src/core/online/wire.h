@@ -17,15 +17,16 @@ constexpr std::uint32_t kMagic = 0x4D494E55;  // "UNIM"
 constexpr std::size_t kChecksumBytes = 4;
 constexpr std::size_t kEntryBytes = 32;
 constexpr std::size_t kSampleBytes = 16;
-// Far enough from overflow that a state can always be added to and merged.
-constexpr double kMostSlack = 0x1p1000;
+// Caps on saved sums and counts. They are far enough from overflow that a state
+// can always be added to and merged.
+constexpr double kMostSaved = 0x1p1000;
 constexpr std::uint64_t kMostSeen = std::uint64_t{1} << 62;
 
 inline void require(bool condition) {
   if (!condition) throw Error("corrupt");
 }
 
-// Both ends go byte by byte, the lowest first, whatever the machine's order.
+// Writer and Reader are little-endian, whatever the machine's order.
 struct Writer {
   Bytes bytes;
 

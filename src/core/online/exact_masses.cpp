@@ -1,4 +1,4 @@
-#include "core/online/ledger.h"
+#include "core/online/exact_masses.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,7 +14,7 @@ bool disparate(const Pool& pool, std::size_t side, double mass) {
 
 }  // namespace
 
-void Ledger::shift(Pool& pool, const Key& key, double change, bool keep) {
+void ExactMasses::shift(Pool& pool, const Key& key, double change, bool keep) {
   double& mass = pool.masses[key.second];
   auto found = sums.find(key);
   if (found == sums.end()) {
@@ -22,7 +22,7 @@ void Ledger::shift(Pool& pool, const Key& key, double change, bool keep) {
     if (error != 0 && keep) {
       sums.emplace(key, ExactSum{{error, mass + change}});
     } else {
-      slack += std::abs(error);
+      error_bound += std::abs(error);
     }
     mass += change;
   } else {
@@ -33,7 +33,7 @@ void Ledger::shift(Pool& pool, const Key& key, double change, bool keep) {
   mass = std::max(mass, 0.0);
 }
 
-void Ledger::deposit(Pool& pool, const Sample& sample, std::uint32_t count) {
+void ExactMasses::add(Pool& pool, const Sample& sample, std::uint32_t count) {
   const std::size_t side = sample.side();
   const double mass = std::abs(sample.mass);
   if (pool.counts[side] == 0) {
@@ -45,7 +45,7 @@ void Ledger::deposit(Pool& pool, const Sample& sample, std::uint32_t count) {
   pool.counts[side] += std::min(count, kMany - pool.counts[side]);
 }
 
-void Ledger::withdraw(Pool& pool, const Sample& sample) {
+void ExactMasses::remove(Pool& pool, const Sample& sample) {
   const std::size_t side = sample.side();
   if (pool.counts[side] == 1) {
     sums.erase({sample.score, side});
@@ -56,7 +56,8 @@ void Ledger::withdraw(Pool& pool, const Sample& sample) {
   if (pool.counts[side] != kMany) --pool.counts[side];
 }
 
-bool Ledger::covers(const Pool& pool, const Sample& sample, bool zeros) const {
+bool ExactMasses::can_remove(const Pool& pool, const Sample& sample,
+                             bool zeros) const {
   const std::size_t side = sample.side();
   if (pool.counts[side] == 0) return false;
   const auto found = sums.find({sample.score, side});
@@ -66,10 +67,10 @@ bool Ledger::covers(const Pool& pool, const Sample& sample, bool zeros) const {
     exact.add(-std::abs(sample.mass));
     rest = exact.value();
   }
-  // Twice the slack, as the slack is itself a rounded sum.
-  const double doubt = 2 * slack;
-  if (pool.counts[side] == 1) return std::abs(rest) <= doubt;
-  return zeros ? rest >= -doubt : rest > -doubt;
+  // The bound is doubled because it is itself a rounded sum.
+  const double tolerance = 2 * error_bound;
+  if (pool.counts[side] == 1) return std::abs(rest) <= tolerance;
+  return zeros ? rest >= -tolerance : rest > -tolerance;
 }
 
 }  // namespace unimodal

@@ -1,5 +1,5 @@
-#ifndef UNIMODAL_CORE_ONLINE_LEDGER_H_
-#define UNIMODAL_CORE_ONLINE_LEDGER_H_
+#ifndef UNIMODAL_CORE_ONLINE_EXACT_MASSES_H_
+#define UNIMODAL_CORE_ONLINE_EXACT_MASSES_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -12,10 +12,11 @@
 
 namespace unimodal {
 
-// Moves samples in and out of pools, so that a sample that has left leaves no
-// trace. In doubles, 1e18 + 1 - 1e18 is 0; so where adding to a pool rounds,
-// the ledger can keep that pool's sum exactly. Whole weights never need it.
-struct Ledger {
+// Adds samples to pools and removes them, so that a removed sample leaves no
+// rounding error behind. In doubles, 1e18 + 1 - 1e18 is 0; so where adding to a
+// pool rounds, this can keep that pool's sum exactly. Whole weights never need
+// it.
+struct ExactMasses {
   // A count that reaches this stays there, and its pool is never emptied.
   static constexpr std::uint32_t kMany =
       std::numeric_limits<std::uint32_t>::max();
@@ -27,17 +28,18 @@ struct Ledger {
   // so that its memory does not grow with repeats.
   bool keep_all = false;
   std::map<Key, ExactSum> sums;
-  // All the rounding not kept: no pool is off by more.
-  double slack = 0;
+  // The total of the rounding errors that were not kept, which bounds the error
+  // of any pool's mass.
+  double error_bound = 0;
 
   // Adds `count` samples whose masses sum to that of `sample`. If memory runs
   // out, nothing has changed.
-  void deposit(Pool& pool, const Sample& sample, std::uint32_t count);
-  void withdraw(Pool& pool, const Sample& sample);
+  void add(Pool& pool, const Sample& sample, std::uint32_t count);
+  void remove(Pool& pool, const Sample& sample);
 
   // Whether the pool can hold this sample, as far as its totals tell. With
   // `zeros`, the other samples on its side may have no mass.
-  bool covers(const Pool& pool, const Sample& sample, bool zeros) const;
+  bool can_remove(const Pool& pool, const Sample& sample, bool zeros) const;
 
  private:
   void shift(Pool& pool, const Key& key, double change, bool keep);
@@ -45,4 +47,4 @@ struct Ledger {
 
 }  // namespace unimodal
 
-#endif  // UNIMODAL_CORE_ONLINE_LEDGER_H_
+#endif  // UNIMODAL_CORE_ONLINE_EXACT_MASSES_H_

@@ -1,4 +1,4 @@
-#include "core/online/readings.h"
+#include "core/online/queries.h"
 
 #include <algorithm>
 #include <cmath>
@@ -88,14 +88,15 @@ Solution solution_of(const Fitter& fitter) {
   return solution;
 }
 
-Evidence evidence_of(const Fitter& fitter) {
+EffectiveSize effective_size_of(const Fitter& fitter) {
   const WeightSums& sums = fitter.weights();
   const double mass = fitter.tree().mass().total();
   const bool whole = sums.fractional == 0;
   if (mass == 0) return {0, 0, whole};
   const auto size = static_cast<double>(fitter.size());
   const double ratio = mass / sums.norm();
-  // Equal weights are worth exactly their number, whatever the rounding.
+  // With equal weights the effective size is exactly the number of samples,
+  // whatever the rounding.
   const double rows =
       ratio * ratio > size * (1 - 1e-9) ? size : std::max(ratio * ratio, 1.0);
   if (!fitter.options().decays()) return {rows, mass, whole};
@@ -107,33 +108,35 @@ std::vector<Cell> cells_of(const Fitter& fitter) {
   if (has_few_scores(tree)) return {};
   const double total = tree.mass().total();
   // Under decay, ever older samples would otherwise get ever finer cells.
-  const double faint = total / std::max(evidence_of(fitter).rows, 1.0) / 64;
-  // The outermost scores set a curve's axes, however faint they are.
+  const double negligible =
+      total / std::max(effective_size_of(fitter).rows, 1.0) / 64;
+  // The outermost scores set a curve's axes, however little mass they have.
   Bucket all;
   tree.visit_buckets([&](const Bucket& bucket) {
     all = bucket;
     return true;
   });
-  const auto light = [&](const Bucket& bucket, double before) {
+  const auto small_enough = [&](const Bucket& bucket, double before) {
     const double mass = bucket.mass.total();
     const double beyond = std::min(before, total - before - mass);
     return bucket.lowest > all.lowest && bucket.highest < all.highest &&
            std::isfinite(bucket.highest - bucket.lowest) &&
-           mass <= std::max(std::min(total / 1024, beyond / 16), faint);
+           mass <= std::max(std::min(total / 1024, beyond / 16), negligible);
   };
-  const std::vector<Cell> rough = gather(tree, light);
+  const std::vector<Cell> rough = gather(tree, small_enough);
   const double widest = central_range(rough) / 64;
   const bool probabilities = all.lowest >= 0 && all.highest <= 1;
 
   // A cell that straddles a gap is split too, unless it has next to no mass.
-  std::vector<Cell> cells = gather(tree, [&](const Bucket& bucket,
-                                             double before) {
-    const auto& [low, high, mass] = bucket;
-    const bool narrow =
-        high - low <= widest &&
-        (!probabilities || high * (1 - low) <= 1.5 * low * (1 - high));
-    return light(bucket, before) && (narrow || mass.total() <= total / 8192);
-  });
+  std::vector<Cell> cells =
+      gather(tree, [&](const Bucket& bucket, double before) {
+        const auto& [low, high, mass] = bucket;
+        const bool narrow =
+            high - low <= widest &&
+            (!probabilities || high * (1 - low) <= 1.5 * low * (1 - high));
+        return small_enough(bucket, before) &&
+               (narrow || mass.total() <= total / 8192);
+      });
   const double scale = fitter.scale();
   for (Cell& cell : cells) cell.bucket.mass = divided(cell.bucket.mass, scale);
   return cells;
