@@ -153,7 +153,8 @@ std::vector<Solution> solutions_of(const Tallies& tallies, const Hull& hull,
   std::vector<Solution> solutions;
   solutions.reserve(hull.size());
   for (const auto& [point, span] : hull) {
-    // Catch::of() swaps the classes or leaves them, so it is its own inverse.
+    // CostAndGain::of() swaps the classes or leaves them, so it is its own
+    // inverse.
     const CostAndGain inside = CostAndGain::of({point.cost, point.gain}, shape);
     solutions.push_back({cuts_of(tallies, span),
                          before[span.empty() ? size : span.begin],

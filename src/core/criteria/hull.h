@@ -29,8 +29,8 @@ using Hull = std::vector<Vertex>;
 
 // The intervals that are optimal over some range of class weights, in order of
 // cost: the rising part of the upper convex hull of every interval's
-// CostAndGain. Where intervals share a point, the tie rule picks one. O(n log
-// n).
+// CostAndGain. It takes O(n log n). Where intervals share a point, the tie rule
+// picks one.
 //
 // The algorithm is join() of summary.h with convex hulls in place of sums: a
 // minimum becomes the hull of a union, and an addition becomes a Minkowski sum.

@@ -98,8 +98,9 @@ class PermutationWorker {
       outcomes_[i].loss = sign * (own.loss - (own.weight * total));
       rest -= outcomes_[i].loss;
     }
-    for (LossAndWeight& outcome : outcomes_)
+    for (LossAndWeight& outcome : outcomes_) {
       outcome.loss += outcome.weight * rest;
+    }
   }
 
   void search(double* values, const Poll& poll) {

@@ -50,8 +50,9 @@ class FoldAssigner {
   // in order.
   Copies assign(std::size_t fold) {
     Copies assigned(population_.copies().size(), 0);
-    for (std::size_t i = fold; i < shuffled_.size(); i += folds_)
+    for (std::size_t i = fold; i < shuffled_.size(); i += folds_) {
       ++assigned[shuffled_[i]];
+    }
     // Where the copies are too many to list, each gets a fold independently at
     // random. With so many, the folds still have nearly equal sizes.
     const double chance = 1 / static_cast<double>(folds_ - fold);
@@ -69,8 +70,7 @@ class FoldAssigner {
   std::size_t folds_;
   Random random_;
   Copies unassigned_;
-  BigVector<std::size_t>
-      shuffled_;  // each stratum shuffled, one after the other
+  BigVector<std::size_t> shuffled_;  // one stratum after the other
 };
 
 }  // namespace

@@ -52,7 +52,7 @@ double slope_penalty(const Tallies& cells) {
 // The negative log posterior at some log odds, to second order.
 struct Expansion {
   double value = 0;
-  Values negative_gradient{};  // minus the gradient
+  Values negative_gradient{};
   Matrix hessian{};
 };
 

@@ -52,7 +52,7 @@ ExactMasses read_exact_masses(Reader& reader,
   ExactMasses exact_masses;
   exact_masses.error_bound = reader.finite();
   require(exact_masses.error_bound >= 0 &&
-          exact_masses.error_bound <= kMostSaved);
+          exact_masses.error_bound <= kLargestSavedSum);
   for (std::size_t left = reader.length(kSumBytes); left > 0; --left) {
     const double score = reader.score();
     const std::size_t side = reader.integer(1);
@@ -118,11 +118,12 @@ WeightSums read_weights(Reader& reader) {
   WeightSums weights;
   for (ExactSum& squares : weights.squares) {
     auto [sum, magnitude] = reader.sum();
-    require(magnitude <= kMostSaved);
+    require(magnitude <= kLargestSavedSum);
     squares = std::move(sum);
   }
   weights.copy_squares = reader.finite();
-  require(weights.copy_squares >= 0 && weights.copy_squares <= kMostSaved);
+  require(weights.copy_squares >= 0 &&
+          weights.copy_squares <= kLargestSavedSum);
   weights.fractional = reader.integer();
   return weights;
 }

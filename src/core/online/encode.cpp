@@ -60,7 +60,7 @@ Bytes encode(const FitterState& state) {
     out.bytes.insert(out.bytes.end(), level.begin(), level.end());
   }
 
-  out.real(std::min(state.exact_masses.error_bound, kMostSaved));
+  out.real(std::min(state.exact_masses.error_bound, kLargestSavedSum));
   out.integer(state.exact_masses.sums.size());
   for (const auto& [key, sum] : state.exact_masses.sums) {
     out.real(key.first);
@@ -77,7 +77,7 @@ Bytes encode(const FitterState& state) {
   }
 
   for (const ExactSum& squares : state.weights.squares) out.sum(squares);
-  out.real(std::min(state.weights.copy_squares, kMostSaved));
+  out.real(std::min(state.weights.copy_squares, kLargestSavedSum));
   out.integer(state.weights.fractional);
   out.integer(checksum(out.bytes.data(), out.bytes.size()), kChecksumBytes);
   return std::move(out.bytes);

@@ -19,7 +19,7 @@ constexpr std::size_t kEntryBytes = 32;
 constexpr std::size_t kSampleBytes = 16;
 // Caps on saved sums and counts. They are far enough from overflow that a state
 // can always be added to and merged.
-constexpr double kMostSaved = 0x1p1000;
+constexpr double kLargestSavedSum = 0x1p1000;
 constexpr std::uint64_t kMostSeen = std::uint64_t{1} << 62;
 
 inline void require(bool condition) {
