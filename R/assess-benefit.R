@@ -1,3 +1,5 @@
+# Decision curves: an assessment whose metric is the net benefit at each of many thresholds.
+
 #' Draw a decision curve: is acting on the predictions worth it?
 #'
 #' @description
@@ -55,38 +57,42 @@ unimodal_benefit <- function(object, x = NULL, y = NULL, ..., data = NULL, weigh
     }
   ))
   study <- read_study(call, object, substitute(object))
-  prevalence <- study$options$prevalence
-  judges_of <- function(subjects, options) lapply(subjects, benefit_judge, thresholds, prevalence)
-  frame_of <- function(table, rows) {
-    share <- prevalence %||% mean_of(rows$y, rows)$mean
+  make_evaluator <- function(candidate, options, first) {
+    benefit_evaluator(candidate, thresholds, options$prevalence)
+  }
+  make_table <- function(columns, cases) {
+    share <- study$options$prevalence %||% mean_of(cases$y, cases)$mean
     list2DF(c(
-      list(threshold = thresholds, net_benefit = table$estimate),
-      list(conf.low = table$conf.low, conf.high = pmin(table$conf.high, 1 / (1 - thresholds))),
+      list(threshold = thresholds, net_benefit = columns$estimate, conf.low = columns$conf.low),
+      list(conf.high = pmin(columns$conf.high, 1 / (1 - thresholds))),
       list(treat_all = share - (1 - share) * thresholds / (1 - thresholds)),
-      table[names(table) == "p.value"]
+      columns[names(columns) == "p.value"]
     ))
   }
-  measure_study(study, judges_of, frame_of, "unimodal_benefit")
+  measure_study(study, make_evaluator, make_table, "unimodal_benefit")
 }
 
-# A judge whose prediction is how many of the thresholds a sample reaches.
-benefit_judge <- function(subject, thresholds, prevalence) {
-  object <- subject$object
-  if (is_censored(subject$input$schema)) check_outcome(subject$input$schema, "labels")
-  if (!outcome_of(subject$input$schema)$labelled || inherits(object, "unimodal_triage")) {
+# An evaluator whose prediction is the number of thresholds at which a sample is treated, and whose
+# estimates are the net benefit at each threshold.
+benefit_evaluator <- function(candidate, thresholds, prevalence) {
+  object <- candidate$object
+  outcome <- outcome_of(candidate$input$schema)
+  # An outcome that can be made into labels gets the error that says how.
+  if (!is.null(outcome$hints$labels)) check_outcome(candidate$input$schema, "labels")
+  if (!outcome$labelled || inherits(object, "unimodal_triage")) {
     stop_unimodal(
       "type", "A decision curve needs two classes, and a yes or a no for every sample.",
       i = "Give a rule, a curve or probabilities for one class against the rest."
     )
   }
-  curve <- inherits(object, "unimodal_curve")
+  curve <- is_curve(object)
   if (curve) check_no_prevalence(prevalence)
-  if (is.null(object) && !subject$probable) as_probabilities(subject$input)
+  if (is.null(object) && !candidate$has_probabilities) as_probabilities(candidate$input)
   sorted <- sort(thresholds)
   predict <- function(object, scores) {
     if (is.null(object) || curve) {
-      # A probability of 0.3 reaches the threshold seq(0.1, 0.5, 0.1)[3], which is a little more.
       risks <- if (curve) curve_predictions(object, scores) else clamp_probabilities(scores)
+      # Allow for rounding: seq(0.1, 0.5, 0.1)[3] is a little above 0.3, but 0.3 must reach it.
       findInterval(risks, sorted * (1 - 2^-48))
     } else {
       length(sorted) * rule_predictions(object, scores)
@@ -98,23 +104,24 @@ benefit_judge <- function(subject, thresholds, prevalence) {
     }, thresholds, match(thresholds, sorted))
     rlang::set_names(benefits, seq_along(thresholds))
   }
-  c(subject, list(predict = predict, measure = measure, pools = TRUE, steady = TRUE))
+  new_evaluator(predict, measure, fixed_ranking = TRUE, discrete = TRUE)
 }
 
-# The net benefit of treating the cases that a logical vector `flags`.
-net_benefit <- function(flags, cases, threshold, prevalence, level) {
+# The net benefit of treating the cases for which `treated` is true.
+net_benefit <- function(treated, cases, threshold, prevalence, level) {
   positive <- cases$y == 1
   odds <- threshold / (1 - threshold)
   if (!is.null(prevalence)) {
-    rates <- lapply(list(positive, !positive), function(own) proportion(flags, cases, own, level))
-    found <- sum_of_estimates(rates, c(prevalence, -(1 - prevalence) * odds))
-    found$note <- sprintf("The net benefit is for a prevalence of %s.", format(prevalence))
-    return(found)
+    rates <- lapply(list(positive, !positive), function(own) proportion(treated, cases, own, level))
+    benefit <- sum_of_estimates(rates, c(prevalence, -(1 - prevalence) * odds))
+    benefit$note <- sprintf("The net benefit is for a prevalence of %s.", format(prevalence))
+    return(benefit)
   }
-  shares <- lapply(list(flags & positive, flags & !positive), proportion, cases, NULL, level)
-  # No sample is both a true and a false positive, so the more of one, the fewer of the other.
-  found <- vapply(shares, function(share) share$limits[[1L]], 0)
-  correlation <- if (max(found) < 1) sqrt(prod(found / (1 - found))) else 1
+  shares <- lapply(list(treated & positive, treated & !positive), proportion, cases, NULL, level)
+  # The true and the false positives are cells of one multinomial, so their shares are negatively
+  # correlated. The second is subtracted, which makes the correlation of the two terms positive.
+  values <- vapply(shares, function(share) share$limits[[1L]], 0)
+  correlation <- if (max(values) < 1) sqrt(prod(values / (1 - values))) else 1
   sum_of_estimates(shares, c(1, -odds), correlation)
 }
 

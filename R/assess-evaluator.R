@@ -1,36 +1,86 @@
-# A judge says how one subject of an assessment is predicted and measured. It is the subject, as
-# R/assess-read.R describes it, with:
-#   scores   one for each of the rows
-#   predict  function(object, scores)
-#   rank     function(object, cases), giving each case's placement; or NULL, for no AUC
-#   measure  function(cases, level), giving a named list of the other estimates
-#   pools    TRUE if that needs nothing of a case but its label and its prediction, and the
-#            predictions are a few multiples of 0.5
-#   steady   TRUE if the placements are the same whatever the object is fitted to
-#   auc_note what the reader must know of the AUC
-#
-# Its cases are the list that sample_rows() gives, with its own `score`, its `prediction`, perhaps
-# its `placement`, and the `cluster` of each if there are any. Held-out cases also have the `round`
-# of the repeats, and the `fold`, which is counted through all the rounds. The cases of two judges
-# are `paired`: they are of the same samples, in the same order.
+# How an assessment gets from cases to estimates. An evaluator says how one rule, curve or set of
+# scores is predicted and measured. Each file R/metrics-*.R makes one family of evaluators, and
+# defines the metrics that they estimate. The outcome's record says which evaluators apply.
 
-# The judges of some subjects, for unimodal_assess().
-metric_judges <- function(subjects, options) {
-  lapply(subjects, function(subject) {
-    object <- subject$object
-    rule <- !is.null(object) && !inherits(object, "unimodal_curve")
-    if (!rule) check_no_prevalence(options$prevalence)
-    measures <- outcome_of(subject$input$schema)$measures[if (rule) "rule" else "curve"]
-    if (is.null(object) && !measures %in% "probabilities") stop_nothing_shared()
-    c(subject, switch(measures,
-      decisions = rule_judge(subject, subjects[[1L]]$object, options$prevalence),
-      probabilities = if (is.null(object)) scores_judge(subject) else calibration_judge(subject),
-      hazards = outcome_judge(subject, hazard_metrics, options$prevalence),
-      losses = outcome_judge(subject, loss_metrics, options$prevalence),
-      errors = list(predict = curve_predictions, measure = regression_metrics)
-    ))
-  })
+# The definitions fill this as the package is built. Files load in alphabetical order.
+metric_registry <- new.env()
+
+#' Define a metric
+#' @param name String: its name in an assessment's table, and among an evaluator's estimates.
+#' @param label String: its name in plots and in `summary()`.
+#' @param least,most Numbers: its range, within which its limits are kept.
+#' @param neutral Number: the value that means no skill, no effect or no miscalibration, if any.
+#' @param log_scale Flag: is it a ratio whose changes are measured on the log scale?
+#' @noRd
+define_metric <- function(name, label, least = 0, most = 1, neutral = NA_real_, log_scale = FALSE) {
+  metric_registry[[name]] <- list(
+    label = label, least = least, most = most, neutral = neutral, log_scale = log_scale
+  )
 }
+
+# Users' code may rely on the order of a table's rows. A metric that is not listed here comes after
+# those that are, so a new one need not be added.
+metric_order <- c(
+  "sensitivity", "specificity", "ppv", "npv", "lr_positive", "lr_negative", "accuracy", "youden",
+  "cost", "brier", "log_loss", "ece", "auc", "undecided", "flagged", "brier_change",
+  "log_loss_change", "slope", "intercept", "observed_expected", "mse", "hazard_ratio", "mean_loss",
+  "gain"
+)
+
+# A data frame of the `label`, `least`, `most` and `neutral` of each named metric; or, with
+# `difference`, of one object's metric less another's. A name that the user has edited is its own
+# label, and has no bounds.
+describe_metrics <- function(names, difference = FALSE) {
+  names <- as.character(names)
+  definitions <- unname(as.list(metric_registry)[names])
+  field <- function(name, default) {
+    vapply(definitions, function(metric) metric[[name]] %||% default, default)
+  }
+  label <- field("label", NA_character_)
+  metrics <- list2DF(list(
+    label = replace(label, is.na(label), names[is.na(label)]), least = field("least", -Inf),
+    most = field("most", Inf), neutral = field("neutral", NA_real_)
+  ))
+  if (difference) {
+    width <- metrics$most - metrics$least
+    metrics[c("least", "most", "neutral")] <- list(-width, width, 0 * seq_along(names))
+  }
+  metrics
+}
+
+#' An evaluator
+#'
+#' The functions that make one take a candidate, from `new_candidate()`; the assessment's options;
+#' and the `first` of the one or two objects that are being assessed.
+#' @param predict Function of an object and scores, giving the predictions. In a cross-validation
+#'   the object is the fit of one fold.
+#' @param measure Function of predicted cases and the confidence level. It gives a list of
+#'   estimates, from `new_estimate()`, named after their metrics.
+#' @param place Function of an object and its predicted cases, giving their placement values, from
+#'   which the AUC is found; or `NULL` if there is no AUC.
+#' @param fixed_ranking Flag: are the placement values the same whatever the object was fitted to?
+#' @param discrete Flag: are the predictions a few multiples of 0.5, and does `measure` need nothing
+#'   of a case but its label and its prediction? Cases that agree in both are then merged.
+#' @param auc_note String: a sentence to print about the AUC.
+#' @noRd
+new_evaluator <- function(predict, measure, place = NULL, fixed_ranking = FALSE, discrete = FALSE,
+                          auc_note = NULL) {
+  new_record(list(
+    predict = predict, measure = measure, place = place, fixed_ranking = fixed_ranking,
+    discrete = discrete, auc_note = auc_note
+  ))
+}
+
+# The evaluator that a candidate's outcome has for its type of object.
+evaluator_for <- function(candidate, options, first) {
+  object <- candidate$object
+  type <- if (is.null(object)) "scores" else if (is_curve(object)) "curve" else "rule"
+  if (type != "rule") check_no_prevalence(options$prevalence)
+  make <- outcome_of(candidate$input$schema)$evaluators[[type]] %||% stop_nothing_shared()
+  make(candidate, options, first)
+}
+
+is_curve <- function(object) inherits(object, "unimodal_curve")
 
 stop_nothing_shared <- function() {
   stop_unimodal("against", "{.arg object} and {.arg against} have no metric in common.")
@@ -48,74 +98,7 @@ check_no_prevalence <- function(prevalence) {
   }
 }
 
-# Two rules are priced alike, by the class weight of the `first`.
-rule_judge <- function(subject, first, prevalence) {
-  object <- subject$object
-  triage <- inherits(object, "unimodal_triage")
-  prices <- prices_of(object)
-  if (!is.null(prices) && inherits(first, c("unimodal_rectangle", "unimodal_triage"))) {
-    prices$miss <- prices_of(first)$miss %||% prices$miss
-  }
-  options <- options_of(object)
-  list(
-    predict = rule_predictions,
-    rank = function(object, cases) placements(cases$score, cases, score_direction(object)),
-    measure = function(cases, level) rule_metrics(cases, level, prices, prevalence, triage),
-    pools = TRUE, steady = !isTRUE(options$auto),
-    auc_note = if (options$shape %in% c("peak", "valley")) {
-      end <- positive_end(object)
-      sprintf("auc is that of %s itself, with %s scores as positive.", subject$name, end)
-    }
-  )
-}
-
-# `metrics` is a function of the cases, the subject and the level.
-outcome_judge <- function(subject, metrics, prevalence) {
-  if (!is.null(prevalence)) check_outcome(subject$input$schema, "labels")
-  measure <- function(cases, level) {
-    flagged <- proportion(cases$prediction == 1, cases, NULL, level)
-    c(list(flagged = flagged), metrics(cases, subject, level))
-  }
-  list(predict = rule_predictions, measure = measure, steady = TRUE)
-}
-
-calibration_judge <- function(subject) {
-  object <- subject$object
-  knots <- lapply(object[["curves"]] %||% list(object), function(one) curve_of(one, "linear")$x)
-  scale <- object[["scale"]] %||% "probabilities"
-  claimed <- if (scale != "probabilities") {
-    function(scores) as_class_probabilities(scores, scale)
-  } else if (subject$probable && are_probabilities(unlist(knots))) {
-    clamp_probabilities
-  }
-  list(
-    predict = curve_predictions, rank = place_predictions,
-    measure = function(cases, level) probability_metrics(cases, level, claimed)
-  )
-}
-
-# Scores that were given are their own predictions.
-scores_judge <- function(subject) {
-  input <- subject$input
-  scale <- if (subject$probable) {
-    "probabilities"
-  } else if (!is.null(input$samples$scores)) {
-    class_scale(take_rows(input$samples$scores, which(rows_used(input$columns))))
-  }
-  list(
-    predict = function(object, scores) {
-      if (is.null(scale)) scores else clamp_probabilities(as_class_probabilities(scores, scale))
-    },
-    rank = place_predictions, steady = TRUE,
-    measure = function(cases, level) if (!is.null(scale)) probability_metrics(cases, level),
-    auc_note = if (!is.null(scale)) {
-      scale_note(scale)
-    } else {
-      paste(subject$name, "is no probability: it has only an auc, with high scores as positive.")
-    }
-  )
-}
-
+# 0 for negative and 1 for positive; a triage also gives 0.5, for undecided.
 rule_predictions <- function(object, scores) {
   if (inherits(object, "unimodal_triage")) {
     triage_scores(object, scores)
@@ -132,42 +115,35 @@ curve_predictions <- function(object, scores) {
   }
 }
 
-place_predictions <- function(object, cases) {
-  predictions <- cases$prediction
-  if (!is.matrix(predictions)) {
-    return(placements(predictions, cases))
-  }
-  for (k in seq_len(ncol(predictions))) {
-    predictions[, k] <- placements(predictions[, k], replace(cases, "y", list(cases$y == k)))
-  }
-  predictions
-}
+# From here on, `evaluators`, `objects` and `case_sets` are lists with an element for each of the
+# one or two candidates. Two sets of cases are of the same samples, in the same order.
 
-# The cases of each judge. Unless they are to be `placed`, they are pooled if they can be.
-judge_rows <- function(judges, rows, placed = TRUE) {
-  judged <- lapply(judges, function(judge) {
-    rows$score <- judge$scores
-    rows$prediction <- judge$predict(judge$object, judge$scores)
-    if (placed && !is.null(judge$rank)) {
-      rows$placement <- judge$placement %||% judge$rank(judge$object, rows)
+all_have <- function(evaluators, flag) all(vapply(evaluators, .subset2, NA, flag))
+
+# Fill in the predictions of each set of cases and, `with_auc`, any placement values that it lacks.
+predict_cases <- function(evaluators, objects, case_sets, with_auc = TRUE) {
+  case_sets <- Map(function(evaluator, object, cases) {
+    cases$prediction <- evaluator$predict(object, cases$score)
+    if (with_auc && !is.null(evaluator$place)) {
+      cases$placement <- cases$placement %||% evaluator$place(object, cases)
     }
-    rows
-  })
-  if (placed) judged else pool_cases(judges, judged)
+    cases
+  }, evaluators, objects, case_sets)
+  if (with_auc) case_sets else merge_equal_cases(evaluators, case_sets)
 }
 
-judges_are <- function(judges, flag) vapply(judges, function(judge) isTRUE(judge[[flag]]), NA)
-
-# Make one case of all those that have the same label, predictions and cluster. It keeps their
-# sum of weights and that of their squares, which is all that a mean of such values depends on.
-pool_cases <- function(judges, judged) {
-  if (!all(judges_are(judges, "pools"))) {
-    return(judged)
+# To save time and memory with discrete predictions, make one case of all those that have the same
+# label, predictions and cluster. It keeps the sum of their weights and of their squared weights,
+# which is all that a mean and its variance depend on.
+merge_equal_cases <- function(evaluators, case_sets) {
+  if (!all_have(evaluators, "discrete")) {
+    return(case_sets)
   }
-  first <- judged[[1L]]
+  first <- case_sets[[1L]]
+  # Number each combination, from 0 to below `count`.
   key <- first$y
   count <- 2
-  for (cases in judged) {
+  for (cases in case_sets) {
     key <- key + 2 * count * cases$prediction
     count <- count * (2 * max(cases$prediction, 0) + 1)
   }
@@ -176,66 +152,77 @@ pool_cases <- function(judges, judged) {
     key <- match(key, unique(key)) - 1L
     count <- max(key, 0L) + 1L
   }
-  pools <- core_group_means(first, NULL, key, count)
-  pools <- lapply(pools, `[`, pools$weight > 0)
-  lapply(judged, function(cases) {
-    kept <- lapply(cases[intersect(c("y", "prediction", "cluster"), names(cases))], `[`, pools$last)
-    c(kept, list(copies = pools$size, each = pools$weight / pools$size))
+  merged <- core_group_means(first, NULL, key, count)
+  merged <- lapply(merged, `[`, merged$weight > 0)
+  lapply(case_sets, function(cases) {
+    new_cases(
+      y = cases$y[merged$last], copies = merged$size, each = merged$weight / merged$size,
+      cluster = cases$cluster[merged$last], prediction = cases$prediction[merged$last],
+      labelled = cases$labelled, paired = cases$paired
+    )
   })
 }
 
-#' Measure one judge's cases, or the difference between two judges'
-#' @param inflation How many times too small the standard errors of a rule's metrics and of the AUC
-#'   would be if the cases were taken as independent.
-#' @return A list of `metric`, `estimate`, `conf.low`, `conf.high`, each estimate's `note` and
-#'   `freedom`, and each difference's standard `error`.
+#' Estimate the metrics of one set of predicted cases, or the differences between two sets
+#' @param inflation Number, from `cross_validation_inflation()`. It widens the limits of the AUC and
+#'   of the metrics of discrete predictions.
+#' @return A list of estimates, named after their metrics.
 #' @noRd
-measure_cases <- function(judges, judged, level, inflation = 1) {
-  raised <- min(2 * stats::pnorm(inflation * critical_value(level)) - 1, 1 - 1e-15)
-  measure <- function(judged, metrics_of, inflated) {
-    paired <- length(judged) == 2L
-    found <- Map(function(judge, cases) {
-      metrics_of(judge, c(cases, paired = paired), if (inflated && inflation > 1) raised else level)
-    }, judges, judged)
-    if (!paired) {
+estimate_metrics <- function(evaluators, case_sets, level, inflation = 1) {
+  estimate <- function(measure, case_sets, inflation) {
+    # Not all limits come from a standard error, so they are widened by raising their level.
+    raised <- min(2 * stats::pnorm(inflation * critical_value(level)) - 1, 1 - 1e-15)
+    found <- Map(measure, evaluators, case_sets, if (inflation > 1) raised else level)
+    if (length(found) == 1L) {
       return(found[[1L]])
     }
     shared <- intersect(names(found[[1L]]), names(found[[2L]]))
     Map(
       difference_of_estimates, found[[1L]][shared], found[[2L]][shared],
-      MoreArgs = list(judged[[1L]], level, if (inflated) inflation else 1)
+      MoreArgs = list(case_sets[[1L]], level, inflation)
     )
   }
-  estimates <- c(
-    measure(
-      pool_cases(judges, judged), function(judge, cases, level) judge$measure(cases, level),
-      all(judges_are(judges, "pools"))
+  c(
+    estimate(
+      function(evaluator, cases, level) evaluator$measure(cases, level),
+      merge_equal_cases(evaluators, case_sets),
+      if (all_have(evaluators, "discrete")) inflation else 1
     ),
-    measure(judged, measure_auc, TRUE)
-  )
-  field <- function(get) vapply(estimates, get, 0, USE.NAMES = FALSE)
-  list(
-    metric = as.character(names(estimates)), estimate = field(function(one) one$limits[[1L]]),
-    conf.low = field(function(one) one$limits[[2L]]),
-    conf.high = field(function(one) one$limits[[3L]]),
-    note = unname(lapply(estimates, `[[`, "note")), freedom = field(function(one) one$freedom),
-    error = field(function(one) one$error %||% NA_real_)
+    estimate(measure_auc, case_sets, inflation)
   )
 }
 
-measure_auc <- function(judge, cases, level) {
+# Rules, curves and given scores all have an AUC, so it is defined here.
+define_metric("auc", "AUC", neutral = 0.5)
+
+measure_auc <- function(evaluator, cases, level) {
   if (!is.null(cases$placement)) {
-    # A class that is absent is still predicted, rightly or not, but has no ROC curve.
+    # A class that does not occur has no ROC curve, so it is left out of the mean.
     auc <- over_classes(cases, auc_with_limits, level, sort(unique(cases$y)))
-    list(auc = replace(auc, "note", list(judge$auc_note)))
+    list(auc = replace(auc, "note", list(evaluator$auc_note)))
   }
 }
 
-# The area under an object's `roc_curve()` and its limits, or `NULL` if its samples cannot say.
+# A metric of two classes; or for several, its mean over each of some `classes` against the rest.
+# The mean of their limits is wide enough, however the classes' estimates depend on each other.
+over_classes <- function(cases, metric, level, classes = seq_len(ncol(cases$prediction))) {
+  if (!is.matrix(cases$prediction)) {
+    return(metric(cases, level))
+  }
+  parts <- lapply(classes, function(k) {
+    own <- list(cases$y == k, cases$prediction[, k], cases$placement[, k])
+    metric(replace(cases, c("y", "prediction", "placement"), own), level)
+  })
+  limits <- rowMeans(vapply(parts, `[[`, double(3L), "limits"))
+  derive_estimate(limits, parts, 1 / length(parts))
+}
+
+# The area under an object's roc_curve() and its limits; or `NULL` if the object has no samples that
+# could give them.
 roc_auc <- function(object, level = 0.95) {
   tryCatch(unimodal_error = function(error) NULL, {
-    rows <- suppressMessages(sample_rows(stored_input(object), object$options$resample %||% "auto"))
-    rows$placement <- placements(rows$score, rows, score_direction(object))
-    auc_with_limits(rows, level)$limits
+    cases <- suppressMessages(cases_of(stored_input(object), object$options$resample))
+    cases$placement <- placements(cases$score, cases, score_direction(object))
+    auc_with_limits(cases, level)$limits
   })
 }

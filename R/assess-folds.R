@@ -1,85 +1,198 @@
-# Cross-validation of the judges of R/assess-judges.R.
+# Cross-validates the candidates of an assessment. In each repeat, the cases are split into folds.
+# For each fold, every candidate that was fitted to these cases is fitted again without the fold, by
+# the function that first made it, and then predicts the fold. The held-out predictions of all the
+# folds and repeats are stacked, and measured once.
 
-# Split the samples into folds at random, with the classes in proportion. The result is a function
-# to call with each fold's number in turn. It gives the places `at` which the rows have copies in
-# that fold, and how many `copies`.
-assign_folds <- function(rows, folds) {
-  classed <- rows$labelled || is.matrix(rows$score)
-  stratum <- rows$stratum %||% if (classed) as.integer(rows$y) else integer(length(rows$y))
-  # Shuffle within each stratum. Dealing this pile round gives the folds.
-  shuffle <- function(strata) {
-    pile <- replace(integer(length(strata)), sample.int(length(strata)), seq_along(strata))
-    pile[order(strata[pile], method = "radix")]
+# The number of folds, which by default is at most the number of samples or clusters.
+count_folds <- function(cases, options) {
+  units <- if (is.null(cases$cluster)) sum(cases$copies) else length(unique(cases$cluster))
+  if (cases$labelled && min(class_counts(cases)) < 2) stop_core_error("too_few_in_class")
+  if (units < 2 || options$folds_stated && options$folds > units) {
+    stop_unimodal(
+      "option", "{.arg folds} must be at least 2, and at most the number of
+       {if (is.null(cases$cluster)) 'samples' else 'groups'}, {format_count(units)}."
+    )
   }
-  deal <- function(strata) {
-    pile <- shuffle(strata)
-    replace(pile, pile, rep_len(seq_len(folds), length(pile)))
+  min(options$folds, units)
+}
+
+# The estimates of estimate_metrics(), with every sample predicted by fits that have not seen it.
+cross_validate <- function(candidates, evaluators, case_sets, folds, options) {
+  objects <- lapply(candidates, .subset2, "object")
+  collect_garbage(case_sets)
+  apparent <- measure_in_sample(candidates, evaluators, case_sets, options$level)
+  collect_garbage(case_sets)
+  # A ranking that is not refitted has the same AUC in every fold, so the AUC in sample serves. It
+  # goes through the folds only if it must be paired, case by case, with one that is refitted.
+  with_auc <- !all_have(evaluators, "fixed_ranking")
+  for (i in which(with_auc & vapply(evaluators, .subset2, NA, "fixed_ranking"))) {
+    predicted <- predict_cases(evaluators[i], objects[i], case_sets[i])[[1L]]
+    case_sets[[i]]$placement <- predicted$placement
+  }
+  predicted <- predict_folds(candidates, evaluators, case_sets, folds, options$repeats, with_auc)
+  held_out <- estimate_metrics(evaluators, predicted$held_out, options$level, apparent$inflation)
+  on_all <- estimate_metrics(evaluators, predicted$all, options$level)
+  metrics <- names(held_out)
+  c(
+    Map(widen_for_refit, held_out, on_all[metrics], apparent$estimates[metrics], metrics),
+    apparent$estimates[setdiff(names(apparent$estimates), metrics)]
+  )
+}
+
+# The `estimates` of the objects on the samples that they were fitted to, and the `inflation` that
+# cross-validated standard errors need. An outcome without labels finds its own inflation, from the
+# held-out cases.
+measure_in_sample <- function(candidates, evaluators, case_sets, level) {
+  case_sets <- predict_cases(evaluators, lapply(candidates, .subset2, "object"), case_sets)
+  refitted <- merge_equal_cases(evaluators, case_sets)[vapply(candidates, .subset2, NA, "refit")]
+  inflations <- vapply(refitted, function(cases) {
+    if (!cases$labelled) {
+      return(1)
+    }
+    covariance <- covariance_of(cases$prediction, cases$y, cases)
+    cross_validation_inflation(covariance$mean, covariance$variance)
+  }, 0)
+  list(estimates = estimate_metrics(evaluators, case_sets, level), inflation = max(inflations))
+}
+
+# Widen the limits of a `held_out` estimate, so that they hold for the object itself. The folds
+# measure their own fits, which can differ from it: a cut-off moves, or another shape is chosen. How
+# much that matters shows when the folds' fits (`refitted`) and the object (`original`) are both
+# measured on all the samples. The limit on that side is moved out by the difference.
+widen_for_refit <- function(held_out, refitted, original, metric) {
+  # A difference between two ratios, which has a standard error, is not a ratio.
+  logged <- isTRUE(metric_registry[[metric]]$log_scale) && is.na(held_out$std_error)
+  scaled <- if (logged) log else identity
+  shift <- scaled(original$limits[[1L]] %||% NA) - scaled(refitted$limits[[1L]] %||% NA)
+  if (!is.finite(shift)) shift <- 0
+  limits <- scaled(held_out$limits[2:3]) + c(min(shift, 0), max(shift, 0))
+  held_out$limits[2:3] <- if (logged) exp(limits) else limits
+  held_out
+}
+
+#' Run all the folds of all the repeats
+#'
+#' A case's copies are divided among the repeats, so that each sample counts once. Placement values
+#' are found within each fold, because the predictions of different fits cannot be ranked together.
+#' @return A list of two lists of case sets. In `held_out`, each fit has predicted the fold that it
+#'   did not see. In `all`, each fit has predicted a random part of all the samples.
+#' @noRd
+predict_folds <- function(candidates, evaluators, case_sets, folds, repeats, with_auc) {
+  cases <- case_sets[[1L]]
+  refitters <- lapply(candidates, refitter, cases)
+  report <- progress_reporter("Cross-validating", folds * repeats)
+  discrete <- all_have(evaluators, "discrete")
+  # To save memory, leave out what is about to be replaced, or is never read.
+  case_sets <- lapply(case_sets, replace, c("copies", if (discrete) "row"), list(NULL))
+  held_out <- all <- list()
+  for (repetition in seq_len(repeats)) {
+    held_out_part <- assign_folds(cases, folds)
+    collect_garbage(case_sets)
+    # Applying every fit to every sample would take `folds` times as long. A second, unrelated split
+    # gives each fit a random part of the samples, which has the same metrics on average.
+    random_part <- assign_folds(cases, folds)
+    for (fold in seq_len(folds)) {
+      collect_garbage(case_sets)
+      left_out <- held_out_part(fold)
+      objects <- lapply(refitters, function(refit) refit(left_out))
+      done <- length(held_out) + 1L
+      predict_part <- function(part) {
+        predict_cases(evaluators, objects, with_auc = with_auc, lapply(case_sets, function(own) {
+          own <- take_cases(own, part$at)
+          own$copies <- part$copies / repeats
+          if (!discrete) {
+            own[c("repetition", "fold")] <- lapply(c(repetition, done), rep, length(part$at))
+          }
+          own
+        }))
+      }
+      held_out[[done]] <- predict_part(left_out)
+      all[[done]] <- predict_part(random_part(fold))
+      if (!is.null(report)) report(done)
+    }
+    held_out_part <- random_part <- NULL
+  }
+  lapply(list(held_out = held_out, all = all), function(parts) {
+    lapply(seq_along(candidates), function(i) stack_cases(lapply(parts, `[[`, i)))
+  })
+}
+
+# Each step leaves copies of the columns behind, and R would let a dozen of them build up.
+# Collecting only the young objects takes about a millisecond, which is worth it for many rows.
+collect_garbage <- function(case_sets) {
+  if (length(case_sets[[1L]]$y) >= 2e5) gc(verbose = FALSE, full = FALSE)
+}
+
+#' Assign the samples to folds at random
+#'
+#' The folds are stratified: shuffle within each class, and then assign folds 1, 2, ..., k in turn.
+#' A cluster stays in one fold. The copies of one case may go to different folds.
+#' @return A function, to be called with each fold's number in turn. It gives the positions `at`
+#'   which the cases have copies in that fold, and how many `copies`.
+#' @noRd
+assign_folds <- function(cases, folds) {
+  stratum <- if (cases$stratified) as.integer(cases$y) else integer(length(cases$y))
+  shuffle <- function(strata) {
+    shuffled <- replace(integer(length(strata)), sample.int(length(strata)), seq_along(strata))
+    shuffled[order(strata[shuffled], method = "radix")]
+  }
+  fold_numbers <- function(strata) {
+    shuffled <- shuffle(strata)
+    replace(shuffled, shuffled, rep_len(seq_len(folds), length(shuffled)))
   }
   sparse <- function(copies) list(at = which(copies > 0), copies = copies[copies > 0])
-  if (!is.null(rows$cluster)) {
-    cluster <- match(rows$cluster, unique(rows$cluster))
-    homes <- deal(rowsum(stratum * rows$copies, cluster) / rowsum(rows$copies, cluster))[cluster]
-    return(function(fold) sparse(rows$copies * (homes == fold)))
+  copies <- cases$copies
+  if (!is.null(cases$cluster)) {
+    # A cluster's stratum is the mean of those of its cases.
+    cluster <- match(cases$cluster, unique(cases$cluster))
+    assigned <- fold_numbers(rowsum(stratum * copies, cluster) / rowsum(copies, cluster))[cluster]
+    return(function(fold) sparse(copies * (assigned == fold)))
   }
-  if (max(rows$copies) == 1) {
-    return(deal_round(shuffle(stratum), folds))
+  if (max(copies) == 1) {
+    return(folds_in_turn(shuffle(stratum), folds))
   }
-  if (sum(rows$copies) <= max(1e6, 4 * length(rows$copies))) {
-    owners <- rep(seq_along(stratum), rows$copies)
-    homes <- deal(stratum[owners])
-    return(function(fold) sparse(tabulate(owners[homes == fold], length(stratum))))
+  if (sum(copies) <= max(1e6, 4 * length(copies))) {
+    case <- rep(seq_along(stratum), copies)
+    assigned <- fold_numbers(stratum[case])
+    return(function(fold) sparse(tabulate(case[assigned == fold], length(stratum))))
   }
-  # Listing millions of copies would take too much memory. So each fold takes a binomial
-  # share of those left, and at that size the classes are in proportion by chance.
-  left <- rows$copies
+  # Listing millions of copies would take too much memory. So each fold takes a binomial share of
+  # those that are left, and with so many the classes are in proportion by chance.
   function(fold) {
-    dealt <- stats::rbinom(length(left), left, 1 / (folds - fold + 1))
-    left <<- left - dealt
-    sparse(dealt)
+    drawn <- stats::rbinom(length(copies), copies, 1 / (folds - fold + 1))
+    copies <<- copies - drawn
+    sparse(drawn)
   }
 }
 
-# Apart from assign_folds(), so that the function holds on to nothing but the `pile`.
-deal_round <- function(pile, folds) {
-  force(pile)
+# This stands apart from assign_folds() so that its result keeps no other vector in memory.
+folds_in_turn <- function(shuffled, folds) {
+  force(shuffled)
   force(folds)
   function(fold) {
-    at <- pile[seq.int(fold, length(pile), folds)]
+    at <- shuffled[seq.int(fold, length(shuffled), folds)]
     list(at = at, copies = rep(1, length(at)))
   }
 }
 
-# A function that gives an input with only its `rows`, less a fold of them.
-fold_remover <- function(input, rows) {
-  if (!rows$labelled || !is.null(input$pooling) || max(rows$copies) > 1) {
-    return(function(fold) {
-      take_copies(input, rows, replace(rows$copies, fold$at, rows$copies[fold$at] - fold$copies))
-    })
-  }
-  # A row with no score is left out of every fit. Blanking one column takes a fraction of the
-  # time and memory that slicing them all would.
-  if (length(rows$row) < length(input$columns$x)) input <- take_copies(input, rows, rows$copies)
-  input <- with_resample(input, attr(rows, "resample"))
-  input$na.rm <- TRUE
-  function(fold) {
-    input$samples$x <- input$columns$x <- replace(input$columns$x, fold$at, NA)
-    outcome_of(input$schema)$slice(input)
-  }
-}
-
-# A function that fits a judge's object again, without a `fold` of the rows.
-refitter <- function(judge, rows) {
-  object <- judge$object
-  if (!judge$refit) {
+# A function of one fold of the cases. It gives the candidate's object, fitted again without that
+# fold, or as it is if it was not fitted to these cases.
+refitter <- function(candidate, cases) {
+  object <- candidate$object
+  if (!candidate$refit) {
     return(function(fold) object)
   }
   check_leak(object$schema)
+  # A fitter is refitted in batch, as the fit that it equals.
   kind <- if (is.environment(object)) fit_kind() else kind_of(object)
   call <- list(defaults = if (is.environment(object)) formals(unimodal_fit))
   options <- replace(kind_options(kind, call, object), "keep_data", FALSE)
+  without <- if (is.null(candidate$training_input)) {
+    fold_remover(candidate$input, cases)
+  } else {
+    fold_remover_by_row(candidate$training_input, cases)
+  }
   muffle <- function(condition) rlang::cnd_muffle(condition)
-  remover <- if (is.null(judge$source)) fold_remover else source_remover
-  without <- remover(judge$source %||% judge$input, rows)
   function(fold) {
     withCallingHandlers(
       kind$fit(without(fold), options),
@@ -95,8 +208,40 @@ refitter <- function(judge, rows) {
   }
 }
 
-# A score such as `ave(y, k)` carries other rows' outcomes into each row, and an object keeps too
-# little to compute it again in each fold.
+# A function of one fold of an input's `cases`, which gives the input without that fold.
+fold_remover <- function(input, cases) {
+  if (!cases$labelled || !is.null(input$pooling) || max(cases$copies) > 1) {
+    return(function(fold) {
+      copies <- replace(cases$copies, fold$at, cases$copies[fold$at] - fold$copies)
+      take_copies(input, cases, copies)
+    })
+  }
+  # Every fit drops the rows that have no score. Setting the fold's scores to NA takes a fraction of
+  # the time and memory that slicing every column would.
+  if (length(cases$row) < length(input$columns$x)) input <- take_copies(input, cases, cases$copies)
+  input <- with_resample(input, cases$resample)
+  input$na.rm <- TRUE
+  function(fold) {
+    input$samples$x <- input$columns$x <- replace(input$columns$x, fold$at, NA)
+    outcome_of(input$schema)$slice(input)
+  }
+}
+
+# The same, where the `cases` are the input's rows as they are at another horizon. A row that is no
+# case there is in no fold, so every fit keeps it.
+fold_remover_by_row <- function(input, cases) {
+  own <- suppressMessages(cases_of(input))
+  input <- outcome_of(input$schema)$fix_weights(with_resample(input, own$resample))
+  positions <- match(cases$row, own$row)
+  function(fold) {
+    shared <- !is.na(positions[fold$at])
+    at <- positions[fold$at][shared]
+    take_copies(input, own, replace(own$copies, at, own$copies[at] - fold$copies[shared]))
+  }
+}
+
+# A score such as `ave(y, k)` carries the outcomes of other rows into each row. An object keeps too
+# little to compute it again in each fold, so the user is warned.
 check_leak <- function(schema) {
   term <- schema$terms$x
   if (is_reusable(term)) {
@@ -110,149 +255,5 @@ check_leak <- function(schema) {
       x = "It was computed once from all the rows, so the held-out figures are too good.",
       i = "Compute it from some rows, and assess it on others."
     )
-  }
-}
-
-# The number of folds, which by default is at most the number of things to deal.
-count_folds <- function(rows, options) {
-  things <- if (is.null(rows$cluster)) sum(rows$copies) else length(unique(rows$cluster))
-  if (rows$labelled && min(class_counts(rows)) < 2) stop_core_error("too_few_in_class")
-  if (things < 2 || options$folds_stated && options$folds > things) {
-    stop_unimodal(
-      "option", "{.arg folds} must be at least 2, and at most the number of
-       {if (is.null(rows$cluster)) 'samples' else 'groups'}, {format_count(things)}."
-    )
-  }
-  min(options$folds, things)
-}
-
-# The number of samples in the negative class, and in the positive one.
-class_counts <- function(rows) {
-  positives <- drop(crossprod(rows$copies, rows$y))
-  c(sum(rows$copies) - positives, positives)
-}
-
-# The table of measure_cases(), with every sample predicted by fits that have not seen it.
-cross_validate <- function(judges, rows, folds, options) {
-  free_copies(rows)
-  own <- measure_own(judges, rows, options$level)
-  free_copies(rows)
-  # The AUC of a steady judge has nothing to hold out, unless it is paired with one that has.
-  placed <- !all(judges_are(judges, "steady"))
-  for (i in which(placed & judges_are(judges, "steady"))) {
-    judges[[i]]$placement <- judge_rows(judges[i], rows)[[1L]]$placement
-  }
-  judged <- judge_folds(judges, rows, folds, options$repeats, placed)
-  table <- widen_for_refit(
-    measure_cases(judges, judged$held_out, options$level, own$inflation),
-    measure_cases(judges, judged$all, options$level), own$table
-  )
-  Map(c, table, lapply(own$table, `[`, !own$table$metric %in% table$metric))
-}
-
-# The `table` of the objects on the samples that chose them, and the `inflation` of standard errors
-# when those are held out. A sample helps to fit the rule that judges another, and the other its
-# own, so their errors are alike. On noise that doubles the variance. The excess fades as the fit
-# becomes stable, which is taken to begin where its predictions go with the labels by three
-# standard errors.
-measure_own <- function(judges, rows, level) {
-  judged <- judge_rows(judges, rows)
-  excess <- vapply(pool_cases(judges, judged)[judges_are(judges, "refit")], function(cases) {
-    if (!rows$labelled) {
-      return(0)
-    }
-    centred <- function(values) values - mean_of(values, cases)$mean
-    link <- mean_of(centred(cases$prediction) * centred(cases$y), cases)
-    min(1, 9 * link$variance / link$mean^2, na.rm = TRUE)
-  }, 0)
-  list(table = measure_cases(judges, judged, level), inflation = sqrt(1 + max(excess)))
-}
-
-# Each judge's cases `held_out`, and those that come of applying the folds' fits to `all` samples.
-# In both, a sample's copies are shared among the repeats, so that it counts once. A fold's cases
-# are placed among themselves, as the predictions of different fits cannot be compared.
-judge_folds <- function(judges, rows, folds, repeats, placed) {
-  refitters <- lapply(judges, refitter, rows)
-  report <- progress_reporter("Cross-validating", folds * repeats)
-  pooled <- all(judges_are(judges, "pools"))
-  columns <- setdiff(names(rows), c("score", "copies", if (pooled) "row"))
-  held_out <- all <- list()
-  for (round in seq_len(repeats)) {
-    dealt <- assign_folds(rows, folds)
-    free_copies(rows)
-    # Applying every fit to every sample would take `folds` times as long. A second, unrelated
-    # split gives each fit a random part of them, which has the same metrics on average.
-    met <- assign_folds(rows, folds)
-    for (fold in seq_len(folds)) {
-      free_copies(rows)
-      left_out <- dealt(fold)
-      objects <- lapply(refitters, function(refit) refit(left_out))
-      done <- length(held_out) + 1L
-      judge_part <- function(part) {
-        some <- take_samples(rows[columns], part$at)
-        some$copies <- part$copies / repeats
-        if (!pooled) some[c("round", "fold")] <- lapply(c(round, done), rep, length(part$at))
-        judge_rows(Map(judge_of_part, judges, objects, list(part$at)), some, placed)
-      }
-      held_out[[done]] <- judge_part(left_out)
-      all[[done]] <- judge_part(met(fold))
-      if (!is.null(report)) report(done)
-    }
-    dealt <- met <- NULL
-  }
-  lapply(list(held_out = held_out, all = all), function(parts) {
-    lapply(seq_along(judges), function(i) stack_cases(lapply(parts, `[[`, i)))
-  })
-}
-
-# Each step leaves copies of the columns behind, and R would let a dozen pile up. Collecting only
-# the young objects takes about a millisecond, which is worth it for many rows.
-free_copies <- function(rows) {
-  if (length(rows$y) >= 2e5) gc(verbose = FALSE, full = FALSE)
-}
-
-# A judge with a fold's `object`, for the rows `at` some places.
-judge_of_part <- function(judge, object, at) {
-  judge["object"] <- list(object)
-  judge$scores <- take_rows(judge$scores, at)
-  judge$placement <- take_rows(judge$placement, at)
-  judge
-}
-
-stack_cases <- function(parts) {
-  cases <- parts[[1L]]
-  for (name in setdiff(names(cases), "labelled")) {
-    values <- lapply(parts, `[[`, name)
-    cases[[name]] <- if (is.matrix(values[[1L]])) do.call(rbind, values) else unlist(values)
-  }
-  cases
-}
-
-# Stretch the limits of the `held_out` table towards the object itself. The folds measure their
-# own fits, which can differ from it: a cut-off moves, or another shape is chosen. How much shows
-# when the `folds`' fits and its `own` are both measured on all the samples.
-widen_for_refit <- function(held_out, folds, own) {
-  metric <- held_out$metric
-  # A hazard ratio moves on the log scale, unless it is a difference, which has an `error`.
-  logged <- metric == "hazard_ratio" & is.na(held_out$error)
-  scaled <- function(values, by = log) replace(values, logged, suppressWarnings(by(values[logged])))
-  estimates <- function(table) scaled(table$estimate[match(metric, table$metric)])
-  shift <- estimates(own) - estimates(folds)
-  shift[!is.finite(shift)] <- 0
-  held_out$conf.low <- scaled(scaled(held_out$conf.low) + pmin(shift, 0), exp)
-  held_out$conf.high <- scaled(scaled(held_out$conf.high) + pmax(shift, 0), exp)
-  held_out
-}
-
-# A function that gives an object's own input, its `source`, less a fold of some `rows` that are
-# measured at another horizon. Samples whose state is not known there are in no fold.
-source_remover <- function(source, rows) {
-  own <- suppressMessages(sample_rows(source, NULL))
-  source <- fix_horizon(with_resample(source, attr(own, "resample")))
-  places <- match(rows$row, own$row)
-  function(fold) {
-    held <- !is.na(places[fold$at])
-    at <- places[fold$at][held]
-    take_copies(source, own, replace(own$copies, at, own$copies[at] - fold$copies[held]))
   }
 }

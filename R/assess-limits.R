@@ -1,54 +1,64 @@
-# Estimates with confidence limits, from cases as R/assess-judges.R describes them.
+# Estimates with confidence limits, from cases: means, proportions, their sums and ratios, the AUC,
+# and the difference between two estimates on the same cases.
 
 #' An estimate
-#' @param limits The estimate, and its lower and upper limit.
-#' @param influence What a unit of each case's weight adds to the estimate's error, or `NULL` if
-#'   that is unknown. It is evaluated only if the `cases` are `paired` with another object's.
-#' @param freedom The degrees of freedom of the variance that the influence gives.
-#' @param unseen The variance of one more case that the sample happened not to hold. Without it,
-#'   two rules that agree on a few cases would be known to agree on all.
-#' @param note What the reader must know of it.
+#' @param limits Three numbers: the estimate, and its lower and upper limit.
+#' @param influence For each case, what a unit of its weight adds to the error of the estimate. It
+#'   is needed only if the cases are `paired`, and is `NULL` otherwise, or if it is unknown.
+#' @param df Number: the degrees of freedom of the variance that the influence gives.
+#' @param added_variance Number: the variance that one more case would bring, of a kind that the
+#'   sample happens to lack. It is added to the variance of a difference. Without it, two rules
+#'   that agree on a few cases would be known to agree on all.
+#' @param note Character: sentences to print under the table.
+#' @param std_error Number: the standard error, if the estimate is a difference.
 #' @noRd
-new_estimate <- function(limits, cases = NULL, influence = NULL, freedom = Inf, unseen = 0,
-                         note = NULL) {
+new_estimate <- function(limits, influence = NULL, df = Inf, added_variance = 0, note = NULL,
+                         std_error = NA_real_) {
   list(
-    limits = replace(limits, is.nan(limits), NA), influence = if (isTRUE(cases$paired)) influence,
-    freedom = freedom, unseen = unseen, note = note
+    limits = replace(limits, is.nan(limits), NA), influence = influence, df = df,
+    added_variance = added_variance, note = note, std_error = std_error
   )
 }
 
 no_estimate <- function(note = NULL) new_estimate(rep(NA_real_, 3L), note = note)
 
-# The estimate of a function of some `parts`, which has these `slopes` along them.
-derive_estimate <- function(limits, parts, slopes) {
+# An estimate that is a function of other estimates, its `parts`. By the delta method, its influence
+# is the sum of theirs, each times the derivative by that part.
+derive_estimate <- function(limits, parts, derivatives) {
   field <- function(name) lapply(parts, `[[`, name)
-  known <- all(lengths(field("influence")) > 0L)
+  influences <- field("influence")
   new_estimate(
-    limits, list(paired = known), Reduce(`+`, Map(`*`, field("influence"), slopes)),
-    min(unlist(field("freedom"))), sum(unlist(field("unseen")) * slopes^2)
+    limits, if (all(lengths(influences) > 0L)) Reduce(`+`, Map(`*`, influences, derivatives)),
+    min(unlist(field("df"))), sum(unlist(field("added_variance")) * derivatives^2)
   )
 }
 
-# How many standard errors a limit lies from its estimate.
-critical_value <- function(level, freedom = Inf) stats::qt((1 + level) / 2, freedom)
+# How many standard errors a two-sided limit lies from its estimate.
+critical_value <- function(level, df = Inf) stats::qt((1 + level) / 2, df)
 
-# The weighted `mean` of the values that are not missing in each of `count` groups, which `group`
-# numbers from 0. With it come its `weight`; its `variance`, with no correction for the degree of
-# freedom that the mean takes; and its effective number of `samples`, and `size` in clusters.
+# Rates and areas get normal limits, unless the cases are in clusters, which can be few.
+degrees_of_freedom <- function(size, cases) if (is.null(cases$cluster)) Inf else max(size - 1, 1)
+
+#' The weighted mean of the values that are not missing, in each of `count` groups
+#' @param group For each case, the number of its group, counting from 0.
+#' @return A list of each group's `mean` and total `weight`; the `variance` of that mean, without
+#'   the correction n / (n - 1); its effective number of `samples`; and its effective `size`, which
+#'   counts clusters if there are any, and otherwise samples.
+#' @noRd
 group_means <- function(values, cases, group = NULL, count = 1L) {
-  found <- core_group_means(cases, values, group, count)
-  found$samples <- found$size
+  means <- core_group_means(cases, values, group, count)
+  means$samples <- means$size
   if (is.null(cases$cluster)) {
-    return(found)
+    return(means)
   }
-  for (g in which(found$weight > 0)) {
+  for (g in which(means$weight > 0)) {
     own <- which(!is.na(values) & (group %||% 0L) == g - 1L)
-    shares <- cases$copies[own] * cases$each[own] / found$weight[[g]]
-    sums <- rowsum(cbind(shares, shares * (values[own] - found$mean[[g]])), cases$cluster[own])
-    found$size[[g]] <- 1 / sum(sums[, 1L]^2)
-    found$variance[[g]] <- max(found$variance[[g]], sum(sums[, 2L]^2))
+    shares <- cases$copies[own] * cases$each[own] / means$weight[[g]]
+    sums <- rowsum(cbind(shares, shares * (values[own] - means$mean[[g]])), cases$cluster[own])
+    means$size[[g]] <- 1 / sum(sums[, 1L]^2)
+    means$variance[[g]] <- max(means$variance[[g]], sum(sums[, 2L]^2))
   }
-  found
+  means
 }
 
 # The same for all the cases, or for those `among` which a logical vector is true.
@@ -59,22 +69,36 @@ mean_of <- function(values, cases, among = NULL) {
   lapply(group_means(values, cases, among, 2L), `[[`, 2L)
 }
 
-# Each case's influence on the mean that was `found`, enlarged for the freedom that it took.
-influence_on_mean <- function(values, found, among = TRUE) {
-  influence <- (values - found$mean) / found$weight / sqrt(1 - 1 / max(found$size, 2))
+# The covariance of two values of the cases, as mean_of() gives it.
+covariance_of <- function(first, second, cases) {
+  centred <- function(values) values - mean_of(values, cases)$mean
+  mean_of(centred(first) * centred(second), cases)
+}
+
+# Each case's influence on a mean from mean_of(), with the correction n / (n - 1) in its square.
+influence_on_mean <- function(values, mean, among = TRUE) {
+  influence <- (values - mean$mean) / mean$weight / sqrt(1 - 1 / max(mean$size, 2))
   replace(influence, !among | is.na(values), 0)
 }
 
-# The variance of an estimate on which the cases have this influence.
+# The sandwich variance of an estimate on which the cases have this influence. Clusters may raise it
+# but never lower it.
 variance_from <- function(influence, cases) {
   errors <- cases$each * influence
   by_cluster <- if (!is.null(cases$cluster)) sum(rowsum(cases$copies * errors, cases$cluster)^2)
   max(sum(cases$copies * errors^2), by_cluster)
 }
 
-# Only clusters are ever so few that a rate or an area needs t limits.
-degrees_of_freedom <- function(size, cases) if (is.null(cases$cluster)) Inf else max(size - 1, 1)
+# The factor by which a cross-validated standard error is too small. Each sample helps to fit the
+# rule that predicts the others, so the errors of the folds are correlated, and on pure noise that
+# doubles the variance. The excess fades as the fit becomes stable, which is taken to begin when the
+# association of its predictions with the outcome, an `effect` with this `variance`, reaches three
+# standard errors.
+cross_validation_inflation <- function(effect, variance) {
+  sqrt(1 + min(1, 9 * variance / effect^2, na.rm = TRUE))
+}
 
+# A proportion of `size` samples, with Wilson's limits.
 wilson <- function(share, size, level) {
   z <- critical_value(level)
   spread <- z * sqrt(share * (1 - share) / size + (z / (2 * size))^2)
@@ -82,31 +106,30 @@ wilson <- function(share, size, level) {
   c(share, if (share == 0) 0 else limits[[1L]], if (share == 1) 1 else limits[[2L]])
 }
 
-# The share of cases in which something happens, with Wilson's limits.
+# The share of the cases, or of those `among` which a logical vector is true, in which something
+# `happens`.
 proportion <- function(happens, cases, among, level) {
-  found <- mean_of(happens, cases, among)
-  if (found$weight == 0) {
+  mean <- mean_of(happens, cases, among)
+  if (mean$weight == 0) {
     return(no_estimate())
   }
-  size <- found$size
-  freedom <- degrees_of_freedom(size, cases)
-  if (found$mean > 0 && found$mean < 1) {
-    # As many independent samples as would give this variance, but no more than there are.
-    size <- min(found$mean * (1 - found$mean) / found$variance, found$samples)
-    if (is.finite(freedom)) {
-      # Few clusters say little of their variance.
-      shrink <- (critical_value(level) / critical_value(level, freedom))^2
-      size <- max(size * shrink * freedom / (freedom + 1), found$size)
+  size <- mean$size
+  df <- degrees_of_freedom(size, cases)
+  if (mean$mean > 0 && mean$mean < 1) {
+    # Take as many independent samples as would give this variance, but no more than there are.
+    size <- min(mean$mean * (1 - mean$mean) / mean$variance, mean$samples)
+    if (is.finite(df)) {
+      # A variance from few clusters is uncertain, so widen the limits as t limits would be.
+      shrink <- (critical_value(level) / critical_value(level, df))^2
+      size <- max(size * shrink * df / (df + 1), mean$size)
     }
   }
-  new_estimate(
-    wilson(found$mean, size, level), cases, influence_on_mean(happens, found, among %||% TRUE),
-    freedom, 1 / (found$samples + 2)^2
-  )
+  influence <- if (cases$paired) influence_on_mean(happens, mean, among %||% TRUE)
+  new_estimate(wilson(mean$mean, size, level), influence, df, 1 / (mean$samples + 2)^2)
 }
 
-# A weighted sum of estimates, with limits from the squares of their margins (Newcombe's method).
-# Two terms may have a `correlation`; more must be independent.
+# A weighted sum of estimates. Its margins are the root of the summed squares of theirs, which is
+# Newcombe's method. Two terms may have a `correlation`, but more must be independent.
 sum_of_estimates <- function(parts, weights = rep(1, length(parts)), correlation = 0) {
   terms <- do.call(rbind, Map(function(part, weight) {
     weight * part$limits[if (weight < 0) c(1L, 3L, 2L) else 1:3]
@@ -116,16 +139,17 @@ sum_of_estimates <- function(parts, weights = rep(1, length(parts)), correlation
   derive_estimate(sum(terms[, 1L]) + c(0, -1, 1) * margins, parts, weights)
 }
 
-# The ratio r of two independent proportions. Its limits are where those of
-# top - r * bottom reach 0.
+# The ratio of two independent proportions. Its limits are the values of r at which a limit of
+# top - r * bottom, by Newcombe's method, reaches 0.
 ratio_of_estimates <- function(top, bottom) {
-  lowest <- function(top, bottom) {
+  lower_limit <- function(top, bottom) {
     if (top[[1L]] == 0) {
       return(0)
     }
     product <- top[[1L]] * bottom[[1L]]
-    reach <- function(limits, side) limits[[side]] * (2 * limits[[1L]] - limits[[side]])
-    reach(top, 2L) / (product + sqrt(max(product^2 - reach(top, 2L) * reach(bottom, 3L), 0)))
+    # The square of an estimate, less the square of its margin on one side.
+    reduced <- function(limits, side) limits[[side]] * (2 * limits[[1L]] - limits[[side]])
+    reduced(top, 2L) / (product + sqrt(max(product^2 - reduced(top, 2L) * reduced(bottom, 3L), 0)))
   }
   parts <- list(top, bottom)
   top <- top$limits
@@ -134,29 +158,28 @@ ratio_of_estimates <- function(top, bottom) {
     return(no_estimate())
   }
   ratio <- top[[1L]] / bottom[[1L]]
-  limits <- c(ratio, lowest(top, bottom), 1 / lowest(bottom, top))
+  limits <- c(ratio, lower_limit(top, bottom), 1 / lower_limit(bottom, top))
   derive_estimate(limits, parts, c(1, -ratio) / bottom[[1L]])
 }
 
-# A mean with t limits, found on the log scale if the values are `positive`.
+# A mean with t limits, which are found on the log scale if the values are known to be `positive`.
 mean_with_limits <- function(values, cases, level, positive = TRUE) {
-  found <- mean_of(values, cases)
-  if (!is.finite(found$variance) || found$size < 2 - 1e-9) {
-    return(new_estimate(c(found$mean, NA, NA)))
+  mean <- mean_of(values, cases)
+  if (!is.finite(mean$variance) || mean$size < 2 - 1e-9) {
+    return(new_estimate(c(mean$mean, NA, NA)))
   }
-  freedom <- found$size - 1
-  error <- sqrt(found$variance / (1 - 1 / found$size))
-  margins <- c(0, -1, 1) * critical_value(level, freedom) * error
-  logged <- positive && found$mean > 0
-  limits <- if (logged) found$mean * exp(margins / found$mean) else found$mean + margins
-  new_estimate(limits, cases, influence_on_mean(values, found), freedom)
+  df <- mean$size - 1
+  margins <- c(0, -1, 1) * critical_value(level, df) * sqrt(mean$variance / (1 - 1 / mean$size))
+  logged <- positive && mean$mean > 0
+  limits <- if (logged) mean$mean * exp(margins / mean$mean) else mean$mean + margins
+  new_estimate(limits, if (cases$paired) influence_on_mean(values, mean), df)
 }
 
-# For each case, the share of the other class that the `ranks` put on the right side of it.
-# `direction` is 1 if high ranks mean positive, and -1 if low ones do. The order of the ranks
-# comes along as the attribute `sorted`, which any subset loses, so that they are sorted only once.
-placements <- function(ranks, cases, direction = 1) {
-  core_placements(cases, ranks, core_order(ranks, thread_count()), direction > 0)
+# DeLong's placement values: for each case, the share of the other class that the `values` rank
+# correctly against it. `direction` is 1 if high values mean positive, and -1 if low ones do. The
+# order of the values is kept in the attribute `sorted`, so that they need not be sorted again.
+placements <- function(values, cases, direction = 1) {
+  core_placements(cases, values, core_order(values, thread_count()), direction > 0)
 }
 
 # The area under the ROC curve, with DeLong's limits, from the cases' `placement`.
@@ -168,36 +191,42 @@ auc_with_limits <- function(cases, level) {
     return(new_estimate(c(area, NA, NA)))
   }
   variance <- sum(classes$variance / (1 - 1 / classes$size))
-  freedom <- degrees_of_freedom(fewest, cases)
-  limits <- clamp_probabilities(
-    area + c(0, -1, 1) * critical_value(level, freedom) * sqrt(variance)
-  )
-  # Classes that do not overlap give DeLong's variance of 0. Pair each sample of the smaller
-  # class with its own of the other: those pairs are independent, and all were ranked one way.
-  apart <- variance < 1e-20 && abs(area - 0.5) > 0.499
+  df <- degrees_of_freedom(fewest, cases)
   on_class <- function(y) {
     influence_on_mean(cases$placement, lapply(classes, `[[`, y + 1L), cases$y == y)
   }
+  influence <- if (cases$paired) on_class(0L) + on_class(1L)
+  if (variance < 1e-20 && abs(area - 0.5) > 0.499) {
+    # DeLong's variance is 0 if the classes do not overlap. Instead, pair each sample of the smaller
+    # class with a different sample of the other. Those pairs are independent, and all of them were
+    # ranked the same way, so Wilson's limits apply.
+    return(new_estimate(wilson(round(area), fewest, level), influence, df, 1 / (fewest + 2)^2))
+  }
+  limits <- area + c(0, -1, 1) * critical_value(level, df) * sqrt(variance)
+  new_estimate(clamp_probabilities(limits), influence, df)
+}
+
+# One estimate less another from the same cases. Its standard error is multiplied by `inflation`.
+difference_of_estimates <- function(first, second, cases, level, inflation) {
+  difference <- first$limits[[1L]] - second$limits[[1L]]
+  derived <- derive_estimate(difference, list(first, second), c(1, -1))
+  std_error <- NA_real_
+  if (is.finite(difference) && !is.null(derived$influence)) {
+    std_error <- inflation * sqrt(variance_from(derived$influence, cases) + derived$added_variance)
+  }
+  margin <- critical_value(level, derived$df) * std_error
   new_estimate(
-    if (apart) wilson(round(area), fewest, level) else limits, cases, on_class(0L) + on_class(1L),
-    freedom, if (apart) 1 / (fewest + 2)^2 else 0
+    c(difference, difference + c(-1, 1) * margin),
+    df = derived$df, note = c(first$note, second$note), std_error = std_error
   )
 }
 
-# One estimate less another from the same cases, with its standard `error` times an `inflation`.
-difference_of_estimates <- function(first, second, cases, level, inflation) {
-  difference <- first$limits[[1L]] - second$limits[[1L]]
-  found <- derive_estimate(difference, list(first, second), c(1, -1))
-  known <- is.finite(difference) && !is.null(found$influence)
-  variance <- if (known) variance_from(found$influence, cases) + found$unseen else NA_real_
-  error <- inflation * sqrt(variance)
-  margin <- critical_value(level, found$freedom) * error
-  limits <- c(difference, difference + c(-1, 1) * margin)
-  c(new_estimate(limits, freedom = found$freedom, note = c(first$note, second$note)), error = error)
-}
-
-# How many times too small a standard error is if the `cases` were held out, for the reason that
-# measure_own() gives. `effect` and `variance` say how well the predictions go with the outcome.
-held_out_inflation <- function(cases, effect, variance) {
-  if (is.null(cases$fold)) 1 else sqrt(1 + min(1, 9 * variance / effect^2, na.rm = TRUE))
+# The p-value of a difference: 1 less the confidence level at which its limits would reach 0. Found
+# in this way, it allows for any widening of the limits in a cross-validation.
+p_value_of <- function(difference, level) {
+  margin <- critical_value(level, difference$df) * difference$std_error
+  distance <- max(difference$limits[[2L]] + margin, margin - difference$limits[[3L]], 0)
+  # Two objects that agree on every sample differ by 0, with a standard error of 0.
+  statistic <- if (isTRUE(distance <= 1e-12 * margin)) 0 else distance / difference$std_error
+  2 * stats::pt(-statistic, difference$df)
 }

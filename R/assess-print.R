@@ -1,6 +1,6 @@
-# The table of an assessment or of a decision curve, and the words around it.
+# Prints an assessment or a decision curve, and makes a table of it for a paper.
 
-# `kind` completes the title. Of many groups' sentences, only the first few are shown.
+# `kind` completes the title. If there are many sentences, as with groups, only eight are shown.
 print_measures <- function(x, kind, digits, ...) {
   few <- function(lines) {
     writeLines(strwrap(c(utils::head(lines, 8L), if (length(lines) > 8L) "..."), 80L, exdent = 2L))
@@ -16,19 +16,18 @@ print_measures <- function(x, kind, digits, ...) {
     attr(x, "rows")
   ))
   table <- as.data.frame(x)
-  # A likelihood ratio of 50 and a change of 0.001 share a column.
+  # Format each number by itself, since a ratio of 50 and a change of 0.001 can share a column.
   numbers <- c("estimate", "net_benefit", "conf.low", "conf.high", "treat_all")
   for (name in intersect(numbers, names(table))) {
-    table[[name]] <- formatC(zapsmall_each(table[[name]]), digits, format = "fg", flag = "#")
+    # A difference that is 0 but for rounding would print as a long row of digits.
+    values <- replace(table[[name]], which(abs(table[[name]]) < 1e-13), 0)
+    table[[name]] <- formatC(values, digits, format = "fg", flag = "#")
   }
   if (is.numeric(table$p.value)) table$p.value <- format_p_values(table$p.value)
   print(table, ..., row.names = FALSE)
   few(attr(x, "notes"))
   invisible(x)
 }
-
-# The rounding error of a difference that is 0 would print as a long row of digits.
-zapsmall_each <- function(values) replace(values, which(abs(values) < 1e-13), 0)
 
 format_p_values <- function(p) {
   text <- formatC(p, 2L, format = "fg", flag = "#")
@@ -40,7 +39,7 @@ print.unimodal_assessment <- function(x, ..., digits = 3L) {
   print_measures(x, "assessment", digits, ...)
 }
 
-# subset() would lose the attributes, and with them that the estimates are differences.
+# Taking rows keeps the attributes, which say, among other things, that estimates are differences.
 #' @export
 `[.unimodal_assessment` <- function(x, ...) {
   part <- NextMethod()
@@ -92,7 +91,8 @@ summary.unimodal_assessment <- function(object, ..., digits = 2L) {
   tabulate_measures(object, columns, function(names) describe_metrics(names)$label, digits)
 }
 
-# `columns` names the one that tells the rows apart, which `label` words, and that of estimates.
+# `columns` names the column that tells the rows apart, and that of the estimates. `label` is a
+# function that turns the values of the first into text.
 tabulate_measures <- function(object, columns, label, digits) {
   digits <- check_option(digits, "digits", whole_number(0, 10))
   table <- as.list(object)

@@ -1,3 +1,5 @@
+# unimodal_assess(), and the steps that it shares with unimodal_benefit(): from a study to a table.
+
 #' Measure probabilities, a rule or a curve, or compare two
 #'
 #' @description
@@ -174,159 +176,150 @@ unimodal_assess <- function(object, x = NULL, y = NULL, ..., data = NULL, z = NU
   check_object(object, substitute(object), data)
   call <- capture_call()
   study <- read_study(call, object, substitute(object))
-  measure_study(study, metric_judges, metric_frame, "unimodal_assessment")
+  measure_study(study, evaluator_for, metric_frame, "unimodal_assessment")
 }
 
-# The metrics in their usual order, with their limits held within their ranges.
-metric_frame <- function(table, rows) {
-  bounds <- describe_metrics(table$metric, difference = !is.null(table$p.value))
-  table$conf.low <- pmax(table$conf.low, bounds$least)
-  table$conf.high <- pmin(table$conf.high, bounds$most)
-  shown <- intersect(c("metric", "estimate", "conf.low", "conf.high", "p.value"), names(table))
-  list2DF(lapply(table[shown], `[`, order(match(table$metric, rownames(metric_table)))))
+# The table of an assessment: the metrics in their usual order, with limits within their ranges.
+metric_frame <- function(columns, cases) {
+  bounds <- describe_metrics(columns$metric, difference = !is.null(columns$p.value))
+  columns$conf.low <- pmax(columns$conf.low, bounds$least)
+  columns$conf.high <- pmin(columns$conf.high, bounds$most)
+  list2DF(lapply(columns, `[`, order(match(columns$metric, metric_order))))
 }
 
-#' Measure a study, as R/assess-read.R describes it
-#' @param judges_of Function of the subjects and the options, giving their judges.
-#' @param frame_of Function of the table of `measure_cases()` and the rows, giving the data frame.
-#' @param class String: that of the result.
+#' Measure a study
+#' @param study Record, from `new_study()`.
+#' @param make_evaluator Function like `evaluator_for()`.
+#' @param make_table Function of the columns `metric`, `estimate`, `conf.low`, `conf.high` and any
+#'   `p.value`, and of the cases. It gives the result's data frame.
+#' @param class String: the result's class.
 #' @noRd
-measure_study <- function(study, judges_of, frame_of, class) {
-  options <- study$options
-  measure <- function(subjects, clusters) {
-    measure_subjects(subjects, clusters, options, judges_of, frame_of)
+measure_study <- function(study, make_evaluator, make_table, class) {
+  measure <- function(candidates, clusters) {
+    measure_candidates(candidates, clusters, study$options, make_evaluator, make_table)
   }
-  found <- if (is.null(study$groups)) {
-    measure(study$subjects, study$clusters)
+  measured <- if (is.null(study$groups)) {
+    measure(study$candidates, study$clusters)
   } else {
     measure_groups(study, measure)
   }
-  first <- study$subjects[[1L]]
-  names <- vapply(study$subjects, subject_name, "", study$subjects)
+  first <- study$candidates[[1L]]
+  names <- candidate_names(study$candidates)
   paired <- length(names) == 2L
-  notes <- c(if (is.null(first$object)) format_coding(first$input$schema), found$notes)
+  notes <- c(if (is.null(first$object)) format_coding(first$input$schema), measured$notes)
   structure(
-    found$table,
-    rows = found$rows, notes = notes, level = options$level, name = names[[1L]],
+    measured$table,
+    rows = measured$rows, notes = notes, level = study$options$level, name = names[[1L]],
     against = if (paired) names[[2L]], difference = if (paired) TRUE, class = c(class, "data.frame")
   )
 }
 
-# A subject's score; and what was made of it, if the other of the `subjects` has the same.
-subject_name <- function(subject, subjects) {
-  if (length(subjects) == 1L || subjects[[1L]]$name != subjects[[2L]]$name) {
-    return(subject$name)
+# Each candidate is named after its score. If two have the same score, say what was made of it.
+candidate_names <- function(candidates) {
+  names <- vapply(candidates, .subset2, "", "name")
+  if (!anyDuplicated(names)) {
+    return(names)
   }
-  object <- example_result(subject$object)
-  made <- if (is.null(object)) {
-    "as given"
-  } else if (!is.null(options_of(object)$at)) {
-    "at the given cut-off"
-  } else {
-    "as fitted"
-  }
-  paste(subject$name, made)
+  paste(names, vapply(candidates, function(candidate) {
+    object <- example_result(candidate$object)
+    if (is.null(object)) {
+      "as given"
+    } else if (!is.null(options_of(object)$at)) {
+      "at the given cut-off"
+    } else {
+      "as fitted"
+    }
+  }, ""))
 }
 
-# The `table`, a sentence on the `rows` that it is of, and `notes`.
-measure_subjects <- function(subjects, clusters, options, judges_of, frame_of) {
-  input <- shared_input(subjects)
-  rows <- sample_rows(input, options$resample)
-  if (length(rows$row) == 0L) report_audit(list(used = 0, missing = 0), TRUE)
-  rows$cluster <- clusters[rows$row]
-  if (is_censored(input$schema)) rows$stratum <- as.integer(rows$y)
-  for (i in seq_along(subjects)) {
-    subjects[[i]]$input <- fix_horizon(with_resample(subjects[[i]]$input, attr(rows, "resample")))
+# Measure the candidates on one group's samples, or on all. This gives the `table`, a sentence that
+# says which `rows` were measured, and the `notes` to print under the table.
+measure_candidates <- function(candidates, clusters, options, make_evaluator, make_table) {
+  input <- shared_input(candidates)
+  cases <- cases_of(input, options$resample)
+  if (length(cases$row) == 0L) report_audit(list(used = 0, missing = 0), TRUE)
+  cases$cluster <- clusters[cases$row]
+  cases$paired <- length(candidates) == 2L
+  case_sets <- list(cases)
+  if (cases$paired) {
+    case_sets[[2L]] <- cases
+    case_sets[[2L]]$score <- take_rows(scores_of(candidates[[2L]]$input), cases$row)
   }
-  subjects[[1L]]$scores <- rows$score
-  if (length(subjects) == 2L) {
-    subjects[[2L]]$scores <- take_rows(scores_of(subjects[[2L]]$input), rows$row)
+  # The folds must read the weights as the cases do, and must not work them out again.
+  candidates <- lapply(candidates, function(candidate) {
+    own <- with_resample(candidate$input, cases$resample)
+    candidate$input <- outcome_of(own$schema)$fix_weights(own)
+    candidate
+  })
+  objects <- lapply(candidates, .subset2, "object")
+  evaluators <- lapply(candidates, make_evaluator, options, objects[[1L]])
+  for (i in which(options$new & vapply(objects, is_curve, NA))) {
+    scores <- case_sets[[i]]$score
+    (if (is.matrix(scores)) check_class_scale else check_scale)(objects[[i]], scores)
   }
-  judges <- judges_of(subjects, options)
-  for (subject in if (options$new) subjects) {
-    check <- if (is.matrix(subject$scores)) check_class_scale else check_scale
-    if (inherits(subject$object, "unimodal_curve")) check(subject$object, subject$scores)
-  }
-  folds <- if (any(judges_are(judges, "refit"))) count_folds(rows, options)
-  table <- if (is.null(folds)) {
-    measure_cases(judges, judge_rows(judges, rows), options$level)
+  folds <- if (any(vapply(candidates, .subset2, NA, "refit"))) count_folds(cases, options)
+  estimates <- if (is.null(folds)) {
+    estimate_metrics(evaluators, predict_cases(evaluators, objects, case_sets), options$level)
   } else {
-    cross_validate(judges, rows, folds, options)
+    cross_validate(candidates, evaluators, case_sets, folds, options)
   }
-  if (length(table$metric) == 0L) stop_nothing_shared()
-  if (length(subjects) == 2L) table$p.value <- p_values(table, options$level)
+  if (length(estimates) == 0L) stop_nothing_shared()
+  limits <- unname(vapply(estimates, `[[`, double(3L), "limits"))
+  columns <- list(
+    metric = names(estimates), estimate = limits[1L, ], conf.low = limits[2L, ],
+    conf.high = limits[3L, ]
+  )
+  if (cases$paired) columns$p.value <- unname(vapply(estimates, p_value_of, 0, options$level))
   list(
-    table = frame_of(table, rows), rows = format_measured(subjects, input, rows, folds, options),
-    notes = c(unique(unlist(table$note)), few_samples_note(rows), rules_note(subjects, table))
+    table = make_table(columns, cases),
+    rows = format_measured(candidates, input, cases, folds, options),
+    notes = c(
+      unique(unlist(lapply(estimates, `[[`, "note"), use.names = FALSE)), few_samples_note(cases),
+      two_rules_note(candidates, names(estimates))
+    )
   )
 }
 
-# For each difference in a table, 1 less the level at which its limits would reach 0. So a p-value
-# allows for all that the limits do.
-p_values <- function(table, level) {
-  margin <- critical_value(level, table$freedom) * table$error
-  nearest <- pmax(table$conf.low + margin, margin - table$conf.high, 0)
-  # Two objects that agree on every sample differ by 0, with an error of 0.
-  2 * stats::pt(-ifelse(nearest <= 1e-12 * margin, 0, nearest / table$error), table$freedom)
-}
-
-# The same as measure_subjects(), which `measure` calls, for all the groups of a study.
+# The same for each group of a study, stacked. `measure` calls measure_candidates().
 measure_groups <- function(study, measure) {
   names <- group_names(study$groups$keys)
   rows <- rows_by_group(study$groups$index, length(names))
   parts <- map_groups(seq_along(names), names, function(i) {
-    subjects <- lapply(study$subjects, function(subject) {
-      subject$input <- slice_input(subject$input, rows[[i]])
-      if (!is.null(subject$source)) subject$source <- slice_input(subject$source, rows[[i]])
-      if (!inherits(subject$object, "unimodal_grouped")) {
-        return(subject)
+    candidates <- lapply(study$candidates, function(candidate) {
+      candidate$input <- slice_input(candidate$input, rows[[i]])
+      if (!is.null(candidate$training_input)) {
+        candidate$training_input <- slice_input(candidate$training_input, rows[[i]])
       }
-      subject$object <- results_of(subject$object)[[i]]
-      if (!is.null(subject$object)) subject
+      if (!inherits(candidate$object, "unimodal_grouped")) {
+        return(candidate)
+      }
+      # A group that could not be fitted has no result, and is not measured.
+      candidate$object <- results_of(candidate$object)[[i]]
+      if (!is.null(candidate$object)) candidate
     })
-    if (all(lengths(subjects) > 0L)) measure(subjects, study$clusters[rows[[i]]])
+    if (all(lengths(candidates) > 0L)) measure(candidates, study$clusters[rows[[i]]])
   }, "could not be assessed")
   if (all(lengths(parts) == 0L)) report_audit(list(used = 0, missing = 0), TRUE)
-  said <- function(texts) unlist(Map(sprintf, "%s: %s", names, texts), use.names = FALSE)
+  with_names <- function(texts) unlist(Map(sprintf, "%s: %s", names, texts), use.names = FALSE)
   notes <- lapply(parts, `[[`, "notes")
   common <- Reduce(intersect, notes[lengths(parts) > 0L])
   list(
     table = bind_groups(study$groups$keys, lapply(parts, `[[`, "table")),
-    rows = said(lapply(parts, `[[`, "rows")),
-    notes = c(common, said(lapply(notes, setdiff, common)))
+    rows = with_names(lapply(parts, `[[`, "rows")),
+    notes = c(common, with_names(lapply(notes, setdiff, common)))
   )
 }
 
-# The number of samples in a shared `input` at a horizon, with those that were censored before it.
-cohort_size <- function(input, resample) {
-  counts <- suppressMessages(fix_horizon(with_resample(input, resample)))$columns$counts
-  follow <- follow_up(input$samples)
-  if (is.null(counts)) length(follow$time) else sum(counts[follow$rows %||% TRUE])
-}
-
-# Which `rows` of the shared `input` were measured, and how, in a sentence.
-format_measured <- function(subjects, input, rows, folds, options) {
-  schema <- subjects[[1L]]$input$schema
-  known <- if (rows$labelled && !is.null(schema$horizon)) {
-    paste("known at time", format(schema$horizon))
-  }
-  followed <- !is.null(known) && !is.null(input$samples$time)
+# A sentence that says which cases of the shared `input` were measured, and how.
+format_measured <- function(candidates, input, cases, folds, options) {
   size <- toString(c(
-    if (followed) {
-      cohort <- cohort_size(input, options$resample)
-      c(count_of(cohort, "sample"), paste(format_count(sum(rows$copies)), "with a state", known))
-    } else {
-      count_of(sum(rows$copies), "sample")
-    },
-    if (rows$labelled) paste(format_count(class_counts(rows)[[2L]]), "positive"),
-    if (is_censored(schema)) count_of(class_counts(rows)[[2L]], "event"),
-    if (!is.null(rows$cluster)) count_of(length(unique(rows$cluster)), "group"),
-    if (!followed && !is.null(known)) paste("as", known)
+    outcome_of(input$schema)$describe_cases(input, cases, options$resample),
+    if (!is.null(cases$cluster)) count_of(length(unique(cases$cluster)), "group")
   ))
-  fitted <- Filter(function(subject) !is.null(subject$object), subjects)
-  was_trained_on <- function(subject) {
-    is.list(subject$object) && is.null(subject$object$options$at) &&
-      identical(core_audit(subject$input)$fingerprint, subject$object$fingerprint)
+  fitted <- Filter(function(candidate) !is.null(candidate$object), candidates)
+  was_trained_on <- function(candidate) {
+    is.list(candidate$object) && is.null(candidate$object$options$at) &&
+      identical(core_audit(candidate$input)$fingerprint, candidate$object$fingerprint)
   }
   where <- if (!is.null(folds)) {
     sprintf(
@@ -345,20 +338,21 @@ format_measured <- function(subjects, input, rows, folds, options) {
   paste0("Measured on ", where, ".")
 }
 
-rules_note <- function(subjects, table) {
-  fitted <- function(subject) is.null(options_of(subject$object)$at)
-  if (length(subjects) == 2L && "sensitivity" %in% table$metric &&
-        all(vapply(subjects, fitted, NA)) && subjects[[1L]]$name != subjects[[2L]]$name) {
+# Two fitted rules on different scores invite a comparison of the scores that they do not support.
+two_rules_note <- function(candidates, metrics) {
+  fitted <- function(candidate) is.null(options_of(candidate$object)$at)
+  if (length(candidates) == 2L && "sensitivity" %in% metrics &&
+        all(vapply(candidates, fitted, NA)) && candidates[[1L]]$name != candidates[[2L]]$name) {
     "Rules fitted to equally good markers can differ. To compare the markers, read auc."
   }
 }
 
-few_samples_note <- function(rows) {
-  classes <- if (rows$labelled) 2L else ncol(rows$score)
+few_samples_note <- function(cases) {
+  classes <- if (cases$labelled) 2L else ncol(cases$score)
   if (is.null(classes)) {
     return(NULL)
   }
-  sizes <- group_means(rows$y, rows, if (rows$labelled) rows$y else rows$y - 1, classes)$size
+  sizes <- group_means(cases$y, cases, if (cases$labelled) cases$y else cases$y - 1, classes)$size
   if (any(sizes < 30 - 1e-9)) {
     "A class has fewer than 30 independent samples, so the limits can be too narrow."
   }

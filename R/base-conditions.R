@@ -1,5 +1,7 @@
-# Messages are cli templates written here in the package. Whatever comes from
-# the user enters them only as an interpolated value, so it stays text.
+# Errors, warnings, messages and progress bars, and the wording that they share.
+#
+# Messages are cli templates that are written in the package. Whatever comes from the user enters
+# them only as an interpolated value, so it stays text.
 
 #' Signal a classed error
 #' @param kind String: the class is `unimodal_error_<kind>`.
@@ -31,7 +33,7 @@ inform_unimodal <- function(kind, ..., .envir = parent.frame()) {
   )
 }
 
-# The frame through which the user entered the package.
+# The frame through which the user entered the package, so that an error names the user's own call.
 entry_frame <- function() {
   parents <- sys.parents()
   entry <- frame <- sys.nframe()
@@ -55,7 +57,7 @@ describe_value <- function(value) {
 
 # The type of a value, for a message.
 type_words <- function(value) {
-  # cli would read every string.
+  # cli would read every string of a long vector, and two are enough to show its type.
   if (rlang::is_bare_character(value) && is.null(dim(value))) value <- utils::head(value, 2L)
   cli::format_inline("{.obj_type_friendly {value}}")
 }
@@ -111,6 +113,7 @@ stop_unknown_arguments <- function(names, known) {
   )
 }
 
+#' Refuse an argument of the wrong class
 #' @param class Character: it must inherit from one of these.
 #' @param arg,wanted Strings, for the message.
 #' @noRd
@@ -134,13 +137,13 @@ need_package <- function(package, purpose) {
 # Escape text so that a cli template shows it as it is.
 as_template <- function(text) gsub("([{}])", "\\1\\1", text)
 
-# The value of a trial evaluation, or `NULL` if it fails.
+# The value of an expression, or `NULL` if evaluating it fails. Its warnings are dropped.
 try_value <- function(work) tryCatch(suppressWarnings(work), error = function(error) NULL)
 
 swap_hint <- "Are {.arg x} and {.arg y} swapped? Scores come first, or on the
               right of a formula."
 
-#' A function through which the core reports progress, or `NULL` for none
+#' A function to call with the amount of work done so far, or `NULL` while knitr is running
 #'
 #' cli shows the bar only once the work has taken a couple of seconds.
 #' @param total Number: all the work there is.

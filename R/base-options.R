@@ -1,3 +1,5 @@
+# What each option of the exported functions must be, and the one function that checks an option.
+
 shapes <- c("peak", "valley", "increasing", "decreasing")
 
 is_numbers <- function(value, n = 1L) {
@@ -8,8 +10,14 @@ is_whole <- function(value, least, most) {
   is_numbers(value) && value >= least && value <= most && value == floor(value)
 }
 
-# What an option must be: in words that complete "must be", and as a test of its value.
-requirement <- function(wanted, test) list(wanted = wanted, test = test)
+#' What an option must be
+#' @param wanted String that completes "must be" in the error.
+#' @param test Function that says whether a value will do.
+#' @param as_is Flag: should the value keep its class and attributes?
+#' @noRd
+requirement <- function(wanted, test, as_is = FALSE) {
+  list(wanted = wanted, test = test, as_is = as_is)
+}
 
 one_of <- function(choices) {
   requirement(
@@ -42,7 +50,7 @@ a_number <- function(wanted, test) {
 }
 
 or_null <- function(strict) {
-  requirement(strict$wanted, function(value) is.null(value) || strict$test(value))
+  requirement(strict$wanted, function(value) is.null(value) || strict$test(value), strict$as_is)
 }
 
 a_share <- or_null(a_number("a number from 0 to 1", function(value) value >= 0 && value <= 1))
@@ -62,12 +70,6 @@ is_span <- function(value) {
   inherits(value, "difftime") && length(value) == 1L &&
     isTRUE(value > 0 && as.double(value, units = "secs") < Inf)
 }
-
-a_side_share <- a_number("a number from 0 to 0.5", function(value) value >= 0 && value <= 0.5)
-
-a_time <- requirement("one finite time above 0", function(value) {
-  is_numbers(value) && value > 0 && value < Inf || is_span(value)
-})
 
 option_requirements <- list(
   shape = one_of(shapes),
@@ -99,8 +101,10 @@ option_requirements <- list(
   loss = one_of(c("brier", "log")),
   interpolation = one_of(c("linear", "step", "centred")),
   criterion = one_of(c("youden", "accuracy", "f1", "mcc", "kappa", "logrank")),
-  min_share = a_side_share,
-  horizon = or_null(a_time),
+  min_share = a_number("a number from 0 to 0.5", function(value) value >= 0 && value <= 0.5),
+  horizon = or_null(requirement("one finite time above 0", function(value) {
+    is_numbers(value) && value > 0 && value < Inf || is_span(value)
+  })),
   min_sensitivity = a_share,
   min_specificity = a_share,
   min_precision = a_share,
@@ -112,12 +116,13 @@ option_requirements <- list(
     value >= 0 && value < Inf
   })),
   # Scores keep their class, and are checked against the data's.
-  at = c(as_is = TRUE, or_null(requirement(
-    "one or two scores, the same for every group", function(at) {
+  at = or_null(requirement(
+    "one or two scores, the same for every group", as_is = TRUE, function(at) {
+      # Two scores with names such as "male" and "female" were meant as one for each group.
       by_group <- length(at) == 2L && any(grepl("^(?!lower|upper)\\pL", names(at), perl = TRUE))
       is.atomic(at) && length(at) %in% 1:2 && !anyNA(at) && !by_group
     }
-  ))),
+  )),
   repeats = whole_number(1, 1000),
   level = a_chance,
   parm = requirement("\"lower\", \"upper\" or both", function(value) {
@@ -130,18 +135,18 @@ option_requirements <- list(
   unimodal.threads = whole_number(1, 1024)
 )
 
-# Check an option, and return it without attributes, unless it is a difftime.
-check_option <- function(value, name, must = option_requirements[[name]]) {
+# Check an option, and return it as a bare vector. A length of time becomes or stays a difftime.
+check_option <- function(value, name, required = option_requirements[[name]]) {
   if (isS4(value) && inherits(value, "Duration")) value <- .difftime(value@.Data, "secs")
-  if (!must$test(value)) {
+  if (!required$test(value)) {
     stop_unimodal(
-      "option", "{.arg {name}} must be {must$wanted}, not {describe_value(value)}.",
+      "option", "{.arg {name}} must be {required$wanted}, not {describe_value(value)}.",
       i = if (inherits(value, "Period")) {
         "A period has no fixed length. Use a duration, such as {.code lubridate::ddays(30)}."
       }
     )
   }
-  as_is <- !is.null(must$as_is) || is_span(value)
+  as_is <- required$as_is || is_span(value)
   if (as_is) value else if (is.numeric(value)) as.double(value) else as.vector(value)
 }
 

@@ -1,11 +1,20 @@
-# Estimates from censored times, on plain vectors with no missing value. A
-# "follow-up" is a list of each sample's `time`, whether that is an `event`, and its
-# `weight`, which is above 0. At equal times, events come before censoring.
+# Estimates from censored times, on plain vectors with no missing value. At equal times, events come
+# before censoring.
 
-#' Sort times into slots, one for each distinct time in each stratum
-#' @return A list of each slot's `time`, the `slot` of each sample, and functions that sum
-#'   a value of each sample: `total()` within each slot, and `at_risk()` from it to the end of
-#'   its stratum. `so_far()` sums a value of each slot from the start of its stratum.
+#' A follow-up: the times of some samples, and how they ended
+#' @param time,event Vectors: each sample's time, and whether it ends in an event.
+#' @param weight Vector of weights above 0, or `NULL` for weights of 1.
+#' @param rows The rows of an input that these samples are in, or `NULL` for all of them.
+#' @noRd
+new_follow_up <- function(time, event, weight, rows = NULL) {
+  new_record(list(time = time, event = event, weight = weight, rows = rows))
+}
+
+#' The risk sets of some times: one for each distinct time in each stratum
+#' @return A list of each set's `time`; the `set` in which each sample's follow-up ends; and three
+#'   functions. Given a value for each sample, `total()` sums it over those who end at each time,
+#'   and `at_risk()` over those who are at risk then. Given a value for each set, `so_far()` gives
+#'   its cumulative sum within each stratum.
 #' @noRd
 risk_sets <- function(time, stratum = NULL) {
   sorted <- if (is.null(stratum)) order(time, method = "radix") else order(stratum, time)
@@ -14,9 +23,9 @@ risk_sets <- function(time, stratum = NULL) {
   opens <- changes(time)
   if (!is.null(stratum)) opens <- opens | changes(stratum[sorted])
   starts <- which(opens)
-  slot <- integer(length(time))
-  slot[sorted] <- cumsum(opens)
-  # For each slot, the first of its own stratum, and the first of the next.
+  set <- integer(length(time))
+  set[sorted] <- cumsum(opens)
+  # For each set, find the first set of its own stratum, and the first of the next stratum.
   own <- 1L
   following <- length(starts) + 1L
   if (!is.null(stratum)) {
@@ -25,12 +34,13 @@ risk_sets <- function(time, stratum = NULL) {
     own <- edges[cumsum(fresh)]
     following <- edges[cumsum(fresh) + 1L]
   }
-  # Summed from the last sample, so that a small risk set is no difference of large sums.
+  # Sum backwards from the last sample, because subtracting from the total would lose the
+  # precision of small risk sets.
   backwards <- rev(sorted)
   places <- c(length(time) + 2L - starts, 1L)
   onward <- function(values) cumsum(c(0, values[backwards]))[places]
   list(
-    time = time[starts], slot = slot,
+    time = time[starts], set = set,
     total = function(values) -diff(onward(values)),
     at_risk = function(values) {
       sums <- onward(values)
@@ -44,28 +54,22 @@ risk_sets <- function(time, stratum = NULL) {
 }
 
 # A data frame with a row for time 0 and one for each distinct time. Its limits are Greenwood's,
-# on the log-log scale. unit: the weight of one independent sample.
+# on the log-log scale. `unit` is the weight of one independent sample.
 kaplan_meier <- function(follow, unit = 1) {
   sets <- risk_sets(follow$time)
   at_risk <- c(sum(follow$weight), sets$at_risk(follow$weight))
   events <- c(0, sets$total(follow$weight * follow$event))
   survival <- cumprod(1 - events / at_risk)
   error <- sqrt(unit * cumsum(events / at_risk / (at_risk - events))) / -log(survival)
-  reach <- exp(stats::qnorm(0.975) * replace(error, survival == 1, 0))
+  power <- exp(stats::qnorm(0.975) * replace(error, survival == 1, 0))
   list2DF(list(
     time = c(0, sets$time), at_risk = at_risk, events = events,
     censored = c(0, sets$total(follow$weight * !follow$event)), survival = survival,
-    lower = survival^reach, upper = survival^(1 / reach)
+    lower = survival^power, upper = survival^(1 / power)
   ))
 }
 
-# The weight still followed at these times. curve: from `kaplan_meier()`.
+# The weight that is still at risk at these times, on a curve from kaplan_meier().
 at_risk_at <- function(curve, times) {
   c(curve$at_risk, 0)[findInterval(times, curve$time, left.open = TRUE) + 1L]
-}
-
-# The follow-up of some `sample_rows()` of an input.
-follow_cases <- function(cases, input) {
-  weight <- cases$copies * cases$each
-  list(time = input$samples$time[cases$row], event = cases$y == 1, weight = weight)
 }

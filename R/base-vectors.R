@@ -1,29 +1,31 @@
-# Small tools for plain vectors.
+# Small tools for vectors, text and records, which know nothing of the rest of the package.
 
 # Some elements of a vector, or some rows of a matrix or data frame.
 take_rows <- function(values, rows) {
   if (length(dim(values)) == 2L) values[rows, , drop = FALSE] else values[rows]
 }
 
-# Values held between two edges, which are in either order.
+# Each value, or the nearer edge if it lies beyond one. The two edges may be in either order.
 clamp <- function(values, edges) pmin(pmax(values, min(edges)), max(edges))
 
-# Whole but for rounding, as `100 * 0.07` is.
+# Which values are whole numbers apart from a rounding error, as `100 * 0.07` is.
 nearly_whole <- function(values) abs(values - round(values)) <= 2^-44 * abs(values)
 
-# The bin of each value, of at most `count` that have about equal weight and split no ties.
+# The number of each value's bin. There are at most `count` bins, of about equal weight, and tied
+# values share one.
 equal_bins <- function(values, weights, count) {
   core_bins(list(copies = weights), values, core_order(values, thread_count()), count)
 }
 
-# Text that compares alike in every locale. R's own match() and tolower() do not:
+# The functions from here on make text compare alike in every locale.
+# R's own match() and tolower() do not:
 # under LC_ALL=C a string read from a file differs from the same string read from
 # a saved object, and in Turkish the small form of "I" is not "i".
 
 # Text as UTF-8. Bytes with no declared encoding are UTF-8 if they can be, else in the locale's
 # encoding if they can be, and else Latin-1.
 as_utf8 <- function(text) {
-  wide <- which(is_wide(text))
+  wide <- which(is_beyond_ascii(text))
   if (length(wide) == 0L) {
     return(text)
   }
@@ -37,8 +39,7 @@ as_utf8 <- function(text) {
   replace(text, wide, read)
 }
 
-# Which strings go beyond ASCII.
-is_wide <- function(text) grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE)
+is_beyond_ascii <- function(text) grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE)
 
 # UTF-8, without surrounding spaces of any kind.
 trim_text <- function(text) gsub("^[\\h\\v]+|[\\h\\v]+$", "", as_utf8(text), perl = TRUE)
@@ -60,7 +61,7 @@ letter_cases <- local({
 # Text in small letters.
 fold_case <- function(text) {
   text <- chartr("ABCDEFGHIJKLMNOPQRSTUVWXYZ", "abcdefghijklmnopqrstuvwxyz", text)
-  wide <- is_wide(text)
+  wide <- is_beyond_ascii(text)
   if (any(wide)) {
     text[wide] <- chartr(intToUtf8(letter_cases$from), intToUtf8(letter_cases$to), text[wide])
   }
@@ -81,7 +82,7 @@ portable_text <- function(text) {
   text
 }
 
-# As match().
+# As match(), but the same letters match whatever their encoding.
 match_text <- function(text, table) {
   at <- match(text, table)
   if (anyNA(at)) at <- match(portable_text(as.character(text)), portable_text(as.character(table)))
@@ -106,3 +107,25 @@ drop_blank <- function(text) text[!is.na(text) & nzchar(trim_text(text))]
 
 # A seed for the core's generator, drawn from R's.
 draw_seed <- function() sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
+
+# A record is a list with fixed fields, made by a constructor that describes them. Reading or
+# setting any other field with `$` is an error, where a plain list would silently give `NULL`.
+# Setting a field to `NULL` keeps the field. Saved objects and inputs are plain lists instead,
+# because the check takes about a microsecond, which matters in a small fit.
+new_record <- function(fields) `class<-`(fields, "unimodal_record")
+
+#' @export
+`$.unimodal_record` <- function(x, name) {
+  .subset2(x, name) %||% check_field(x, name)
+}
+
+#' @export
+`$<-.unimodal_record` <- function(x, name, value) {
+  check_field(x, name)
+  x[name] <- list(value)
+  x
+}
+
+check_field <- function(record, name) {
+  if (!any(names(record) == name)) stop("Internal error: a record has no field `", name, "`.")
+}

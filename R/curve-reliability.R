@@ -66,7 +66,7 @@ unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL, 
 }
 
 reliability_kind <- function() {
-  new_kind(fit_reliability, "resample", "unimodal_reliability", targets = c("labels", "classes"))
+  new_kind(fit_reliability, "resample", "unimodal_reliability", outcomes_for("reliability"))
 }
 
 #' @export
@@ -162,7 +162,7 @@ as.data.frame.unimodal_reliability <- function(x, row.names = NULL, optional = F
 
 # Where the diagram of an input would lie if its probabilities were right.
 consistency_band <- function(input, options) {
-  rows <- sample_rows(input, options$resample %||% "auto")
+  rows <- cases_of(input, options$resample)
   weights <- rows$copies * rows$each
   weights <- pmax(weights / sum(weights), 1e-100)
   # A diagram's blocks are far wider than these bins, except at its ends.

@@ -101,7 +101,7 @@ unimodal_smooth <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = 
 smooth_kind <- function() {
   new_kind(
     fit_smooth, c("shape", "range", "keep_data"), "unimodal_calibration",
-    targets = c("labels", "classes"), unpooled = c("unimodal_online", "unimodal_source"),
+    targets = outcomes_for("smooth"), unpooled = c("unimodal_online", "unimodal_source"),
     settle = settle_calibration
   )
 }

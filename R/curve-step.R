@@ -108,7 +108,7 @@ unimodal_regression <- function(x, y = NULL, ..., data = NULL, weights = NULL, b
 
 regression_kind <- function() {
   options <- c("shape", "interpolation", "keep_data")
-  new_kind(fit_regression, options, "unimodal_regression", "responses")
+  new_kind(fit_regression, options, "unimodal_regression", outcomes_for("regression"))
 }
 
 #' @export

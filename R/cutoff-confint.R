@@ -1,3 +1,6 @@
+# confint() of a cut-off: a percentile bootstrap, and two other methods for when few samples decide
+# the cut-off.
+
 #' Confidence limits for a cut-off
 #'
 #' How far might the cut-offs be from those that are best for the whole
@@ -63,7 +66,7 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
   times <- check_option(times, "times")
   input <- with_resample(stored_input(object), options$resample)
   input <- count_samples(with_resample(input, check_option(resample, "resample")))
-  sizes <- if (outcome_of(input$schema)$labelled) input$worth$classes
+  sizes <- if (outcome_of(input$schema)$labelled) input$effective$classes
   method <- if (is.null(sizes)) "bootstrap" else limits_method(sizes, options)
   probs <- signif((1 + c(-1, 1) * level) / 2, 12L)
   found <- if (method == "exact") {
@@ -71,11 +74,7 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
   } else {
     report <- progress_reporter("Resampling", times)
     goal <- goal_of(options)
-    cuts <- if (is_censored(input$schema)) {
-      censored_bootstrap(input, goal, times, report)
-    } else {
-      core_bootstrap(input, goal, times, draw_seed(), thread_count(), report)
-    }
+    cuts <- outcome_of(input$schema)$bootstrap(input, goal, times, report)
     percentile_limits(cuts, options, input$schema, probs)
   }
   limits <- found$limits
@@ -96,6 +95,7 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
   )
 }
 
+#' The percentiles of the replicates' cut-offs
 #' @param cuts List, as from `cuts_of()`: those of each replicate.
 #' @param options,schema Lists: the fit's.
 #' @param probs Two numbers: the probabilities of the limits.
@@ -128,7 +128,7 @@ warn_of_limits <- function(empty, times, sizes) {
   }
 }
 
-# The bare numbers.
+# The limits as a plain matrix of numbers.
 limits_matrix <- function(x) matrix(as.double(unclass(x)), nrow(x), dimnames = dimnames(x))
 
 #' @export
@@ -191,9 +191,9 @@ print.unimodal_confint <- function(x, ...) {
   invisible(x)
 }
 
-# Limits for a cut-off that few samples decide. A bootstrap replicate holds only
-# scores that were seen, so it cannot show how far off the next one might lie, and
-# its percentiles are then too close together.
+# The rest of this file is about cut-offs that few samples decide. A bootstrap replicate holds only
+# scores that were seen, so it cannot show how far off the next one might lie, and its percentiles
+# are then too close together.
 
 # The class that a floor is on, and the `share` of it that must be right; or `NULL`.
 class_floor <- function(options) {
@@ -213,11 +213,13 @@ class_floor <- function(options) {
 limits_method <- function(sizes, options) {
   rarer <- min(sizes$size)
   floor <- class_floor(options)
-  let_go <- if (!is.null(floor)) sizes$size[[floor$class]] * min(floor$share, 1 - floor$share)
-  lopsided <- rarer < max(sizes$size) / 2 || !is.null(options$min_precision)
-  thin <- rarer < (if (lopsided) 200 else 60) || isTRUE(let_go < 25)
+  allowed_errors <- if (!is.null(floor)) {
+    sizes$size[[floor$class]] * min(floor$share, 1 - floor$share)
+  }
+  unbalanced <- rarer < max(sizes$size) / 2 || !is.null(options$min_precision)
+  too_few <- rarer < (if (unbalanced) 200 else 60) || isTRUE(allowed_errors < 25)
   one_cut <- options$shape %in% c("increasing", "decreasing")
-  if (!thin || rarer == 0) {
+  if (!too_few || rarer == 0) {
     "bootstrap"
   } else if (one_cut && !is.null(floor) && sizes$even[[floor$class]]) {
     "exact"
@@ -263,8 +265,9 @@ cuts_in_gaps <- function(left, right, options, schema) {
   }
 }
 
-# Positions for the distinct scores that depend only on their order, and are far apart where one
-# class lies, so that a smooth curve can follow it there.
+# A position for each distinct score, which depends only on the scores' order. Positions are far
+# apart where the class with these `masses` lies, so that a smooth curve can follow that class
+# closely.
 ranks_around <- function(masses) {
   offsets <- seq_along(masses) - stats::weighted.mean(seq_along(masses), masses)
   asinh(offsets / (1 + 2 * sqrt(stats::weighted.mean(offsets^2, masses))))
@@ -289,7 +292,7 @@ smoothed_cuts <- function(input, options, sizes, times) {
   knots <- core_smooth(as_input(ranks, c(samples)), shape, 1, thread_count())$knots
   risk <- apply_curve(list(x = knots$score, y = knots$value, flat = FALSE), ranks)
   chances <- proportions(rowSums(samples) * cbind(1 - risk, risk), 2L)
-  # So few samples cannot tell finer cells apart.
+  # To save time, merge the scores into at most 2,000 cells. So few samples cannot tell more apart.
   cells <- equal_bins(ranks, rowSums(chances), 2000L)
   chances <- rowsum(chances, cells)
   scores <- tallies$score[!duplicated(cells)]

@@ -1,3 +1,6 @@
+# unimodal_cutpoints(): the interval that is best by a criterion, or under a floor; and what it
+# takes for a floor to hold on new data.
+
 #' Find a cut-off by a familiar criterion
 #'
 #' Finds the threshold on a marker or a score that best separates two classes: by
@@ -95,13 +98,13 @@ unimodal_cutpoints <- function(x, y = NULL, ..., data = NULL, weights = NULL, by
   make_model(cutpoints_kind(), call)
 }
 
-# Cutpoints have exactly one of these.
+# The options that say what cutpoints aim for. A result has exactly one of them.
 aims <- c("criterion", "min_sensitivity", "min_specificity", "min_precision", "max_share", "at")
 
 cutpoints_kind <- function() {
   options <- c(aims, "beta", "confidence", "min_share", "shape", "boundary", "keep_data")
   new_kind(
-    fit_cutpoints, options, "unimodal_cutpoints", c("labels", "censored"),
+    fit_cutpoints, options, "unimodal_cutpoints", outcomes_for("cutpoints"),
     settle = settle_aim, suit = suit_aim
   )
 }
@@ -109,7 +112,8 @@ cutpoints_kind <- function() {
 #' @export
 kind_of.unimodal_cutpoints <- function(object) cutpoints_kind()
 
-# Keep the aim that was stated, else that inherited, and only the options that go with it.
+# Keep the aim that was stated, or else the one that was inherited, and only the options that go
+# with it.
 settle_aim <- function(options, stated) {
   stated <- intersect(stated, names(options))
   aim <- intersect(aims, stated)
@@ -124,13 +128,13 @@ settle_aim <- function(options, stated) {
   options[setdiff(aims, aim)] <- NULL
   if (aim == "criterion") options$criterion <- options$criterion %||% "youden"
   if (identical(options$beta, 1)) options$beta <- NULL
-  partners <- list(
+  needs <- list(
     beta = "criterion = \"f1\"", confidence = c("min_sensitivity", "min_specificity")
   )
-  fits <- c(beta = identical(options$criterion, "f1"), confidence = aim %in% partners$confidence)
-  for (name in intersect(names(fits)[!fits], names(options))) {
+  met <- c(beta = identical(options$criterion, "f1"), confidence = aim %in% needs$confidence)
+  for (name in intersect(names(met)[!met], names(options))) {
     if (name %in% stated) {
-      stop_unimodal("arguments", "{.arg {name}} goes only with {.or {.code {partners[[name]]}}}.")
+      stop_unimodal("arguments", "{.arg {name}} goes only with {.or {.code {needs[[name]]}}}.")
     }
     options[[name]] <- NULL
   }
@@ -140,20 +144,22 @@ settle_aim <- function(options, stated) {
   options
 }
 
-# Censored times have the one criterion "logrank", which labels do not. An aim that was not stated
-# gives way to the outcome's default.
+# Each outcome has its own criteria, and only labels have floors. An aim that does not suit the
+# outcome is an error if it was stated, and otherwise gives way to the outcome's default criterion.
 suit_aim <- function(options, stated, schema) {
-  censored <- is_censored(schema)
-  if (is.null(options$at) && censored != identical(options$criterion, "logrank")) {
+  outcome <- outcome_of(schema)
+  criterion <- options$criterion
+  suitable <- if (is.null(criterion)) outcome$labelled else any(criterion == outcome$criteria)
+  if (is.null(options$at) && !suitable) {
     for (name in intersect(c(aims, "beta", "confidence"), stated)) {
       stop_unimodal(
         "arguments", "{.code {name} = {describe_value(options[[name]])}} does not go with
-         {if (censored) 'censored times' else 'labels'}.",
-        i = if (censored) horizon_hint
+         {if (outcome$labelled) 'labels' else outcome$words}.",
+        i = outcome$hints$criterion
       )
     }
     options[c(aims, "beta", "confidence")] <- NULL
-    options$criterion <- if (censored) "logrank" else "youden"
+    options$criterion <- outcome$criteria[[1L]]
     options <- settle_aim(options, NULL)
   }
   if (identical(options$criterion, "logrank")) {
@@ -166,7 +172,7 @@ suit_aim <- function(options, stated, schema) {
   options
 }
 
-# Give `at` the shape that suits it.
+# Give the cut-offs in `at` a shape that has as many.
 settle_given_cuts <- function(options, stated) {
   # coef() of a rule with one cut-off also gives its infinite end.
   open <- match(options$shape, c("decreasing", "increasing"))
@@ -187,8 +193,9 @@ settle_given_cuts <- function(options, stated) {
 }
 
 fit_cutpoints <- function(input, options) {
-  if (is_censored(input$schema)) {
-    return(fit_censored(input, options, "unimodal_cutpoints"))
+  own_solver <- outcome_of(input$schema)$fit_rule
+  if (!is.null(own_solver)) {
+    return(own_solver(input, options, "unimodal_cutpoints"))
   }
   if (!is.null(options$at)) {
     result <- report_rows(measure_given_cuts(input, options), input)
@@ -196,8 +203,8 @@ fit_cutpoints <- function(input, options) {
   }
   options <- settle_floors(input, options)
   result <- report_rows(solve_goal(input, goal_of(options)), input)
-  demanding <- !is.null(options$min_precision %||% options$max_share)
-  if (demanding && confusion_of(result$solution, options)$tp == 0) {
+  may_flag_none <- !is.null(options$min_precision %||% options$max_share)
+  if (may_flag_none && confusion_of(result$solution, options)$tp == 0) {
     warn_unimodal(
       "floor", "No rule of this shape finds a positive with {format_floors(options)}, so this one
        calls nothing positive."
@@ -206,12 +213,12 @@ fit_cutpoints <- function(input, options) {
   new_fit(result$solution, input, result$audit, options, "unimodal_cutpoints")
 }
 
-# The name of the quantity that cutpoints maximise, and its value.
-criterion_of <- function(object) {
+# The name of the `criterion` that cutpoints maximise, and its `value`.
+criterion_of <- function(object) UseMethod("criterion_of")
+
+#' @export
+criterion_of.default <- function(object) {
   options <- check_model(object)$options
-  if (is_censored(object$schema)) {
-    return(list(criterion = "logrank", value = object$logrank))
-  }
   counts <- confusion_of(object, options)
   name <- switch(intersect(aims, names(options)),
     criterion = options$criterion,
@@ -255,14 +262,14 @@ format.unimodal_cutpoints <- function(x, ...) {
 summary.unimodal_cutpoints <- function(object, ...) {
   summary <- NextMethod()
   summary[c("criterion", "value")] <- criterion_of(object)
-  # The paper's thresholds are observed scores, and those next to a given cut-off are not sought.
+  # X1 and X2 are observed scores, and the scores next to a given cut-off were never looked for.
   if (!is.null(object$options$at)) summary$X1[] <- summary$X2[] <- NA
   summary
 }
 
-# Floors that hold on new data. Whatever the distribution of the scores, the share
-# of a class that lies between two of its order statistics is at least a beta
-# variable. So a rule that keeps enough of the samples keeps enough of the class.
+# The rest of this file is about floors that hold on new data. Whatever the distribution of the
+# scores, the share of a class that lies between two of its order statistics is at least a beta
+# variable. So a rule that keeps enough of a class's samples keeps enough of its population.
 
 #' A bound on the chance that some rule keeps `kept` samples but misses the floor
 #' @param kept,size Numbers: how many samples of the class are kept, of how many.
@@ -278,7 +285,7 @@ miss_chance <- function(kept, size, floor, region) {
   )
 }
 
-# The least whole number that is enough, by bisection.
+# The least whole number up to `most` for which the function `enough` is true, by bisection.
 least_enough <- function(enough, most) {
   too_few <- 0
   while (most - too_few > 1) {
@@ -334,7 +341,7 @@ settle_floors <- function(input, options) {
   }
   input <- count_samples(input)
   options <- choose_shape(options, shape_evidence(input))
-  sizes <- input$worth$classes
+  sizes <- input$effective$classes
   classes <- floored_classes[intersect(names(floored_classes), names(options))]
   if (!all(sizes$even[classes])) {
     stop_unimodal(

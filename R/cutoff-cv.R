@@ -1,3 +1,5 @@
+# unimodal_cv(): compares shapes by cross-validation, which the core runs.
+
 #' Compare shapes on held-out samples
 #'
 #' For the cross-validated sensitivity, AUC and other figures of one rule or curve, you want
@@ -47,13 +49,13 @@ unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL, positive 
   input <- count_samples(with_resample(input, options$resample))
 
   by_criterion <- inherits(call$x, "unimodal_cutpoints") && !"class_weight" %in% call$stated
-  aim <- if (by_criterion) inherited else options
+  fit_options <- if (by_criterion) inherited else options
   counts <- core_cv(
-    input, lapply(shape, function(shape) goal_of(replace(aim, "shape", shape))),
+    input, lapply(shape, function(shape) goal_of(replace(fit_options, "shape", shape))),
     boundary_options(c(options, shape = "peak"), input$schema), options$folds, draw_seed(),
     progress_reporter("Cross-validating", options$folds)
   )
-  # Each has a row for each shape and a column for each fold.
+  # Each of tp, fp, fn and tn has a row for each shape and a column for each fold.
   counts <- lapply(counts, matrix, length(shape))
   loss <- counts$fp - numeric_class_weight(options$class_weight, whole) * counts$tp
   excess <- sweep(loss, 2L, loss[which.min(rowSums(loss)), ])

@@ -1,3 +1,5 @@
+# unimodal_fit(): the interval with the least linear loss.
+
 #' Find the range of scores that makes the fewest errors
 #'
 #' For the usual cut-off of a study, by Youden's index, F1, a required sensitivity or the
@@ -93,7 +95,7 @@ unimodal_fit <- function(x, y = NULL, ..., data = NULL, z = NULL, weights = NULL
 fit_kind <- function() {
   new_kind(
     fit_interval, c("class_weight", "shape", "range", "boundary", "method", "keep_data"),
-    "unimodal_rectangle", c("labels", "losses", "censored"), "unimodal_source"
+    "unimodal_rectangle", outcomes_for("fit"), "unimodal_source"
   )
 }
 
@@ -102,8 +104,9 @@ kind_of.unimodal_fit <- function(object) fit_kind()
 
 fit_interval <- function(input, options) {
   check_class_weight(options$class_weight, input$schema)
-  if (is_censored(input$schema)) {
-    return(fit_censored(input, options))
+  own_solver <- outcome_of(input$schema)$fit_rule
+  if (!is.null(own_solver)) {
+    return(own_solver(input, options))
   }
   options <- choose_shape(options, shape_evidence(input, options))
   if (inherits(input, "unimodal_source")) {
@@ -117,11 +120,7 @@ fit_interval <- function(input, options) {
   new_fit(result$solution, input, result$audit, options)
 }
 
-fit_censored <- function(input, options, class = NULL) {
-  found <- solve_censored(input, options, standardised = !is.null(class))
-  new_fit(found$solution, input, found$audit, found$options, c("unimodal_survival", class))
-}
-
+#' A fit, or a result of a `class` that is also a fit
 #' @param solution List from the core: `cuts`, and the `negative` and
 #'   `positive` mass before, inside and after the interval.
 #' @noRd

@@ -1,4 +1,5 @@
-# What a fit and a fitter share: both are of class "unimodal_rectangle".
+# The methods that a fit and a fitter share, through their class "unimodal_rectangle", and the words
+# in which a rule is printed. The paper calls the optimal map a rectangle.
 
 #' Use a fit or a fitter
 #'
@@ -94,7 +95,7 @@ unimodal_loss <- function(object, x = NULL, y = NULL, ..., data = NULL,
   if ("z" %in% call$stated) schema$positive <- schema$terms$y <- NULL
   if (!is.null(call$y)) schema$terms$z <- NULL
   input <- read_more(call, schema, union(c("labels", "losses"), schema$target))
-  if (is_censored(input$schema)) input <- logrank_input(input)
+  input <- outcome_of(input$schema)$as_losses(input)
   class_weight <- if (outcome_of(input$schema)$labelled) optimum$class_weight else 1
   result <- core_measure(input, rule$lower, rule$upper, class_weight)
   report_audit(result$audit, input$na.rm, empty = TRUE)
@@ -114,7 +115,7 @@ format_cut <- function(value, included, excluded, type, least = 7L) {
   format_scores(value, type, digits)
 }
 
-# Both closed ends of an interval as such text.
+# Both ends of the closed interval, each as format_cut() writes it.
 format_interval <- function(optimum) {
   ends <- ends_of(rule_of(optimum))
   cuts <- optimum$cuts
@@ -145,18 +146,6 @@ format_condition <- function(optimum, inside = TRUE) {
   if (ends$open) signs[[1L]] <- if (inside) ">" else "<="
   limits <- c(ends$lower, ends$upper)
   paste(paste(name, signs, limits)[!is.na(limits)], collapse = " or ")
-}
-
-# Which ends of an interval belong to it, in words.
-format_inclusion <- function(optimum) {
-  ends <- format_ends(optimum)
-  if (!anyNA(ends) && !ends$open) {
-    return("both ends included")
-  }
-  toString(c(
-    if (!is.na(ends$lower)) paste("lower end", if (ends$open) "excluded" else "included"),
-    if (!is.na(ends$upper)) "upper end included"
-  ))
 }
 
 # The scores that a rule calls positive, or those that it does not.
@@ -190,28 +179,34 @@ format_rule <- function(optimum) {
   rule <- with_outcomes(rule_of(optimum), outcomes)
   ends <- ends_of(rule)
   options <- optimum$options
-  other <- if (optimum$nobs > 0 && is.null(options$auto) && is.null(options$at)) {
+  direction_hint <- if (optimum$nobs > 0 && is.null(options$auto) && is.null(options$at)) {
     switch(options$shape,
       increasing = "If low scores should be positive, use shape = \"decreasing\".",
       decreasing = "If high scores should be positive, use shape = \"increasing\"."
     )
   }
+  everywhere <- "Predict %s for every score: the interval is %s."
   if (anyNA(ends)) {
-    c(sprintf("Predict %s for every score: the interval is empty.", rule$outside), other)
+    c(sprintf(everywhere, rule$outside, "empty"), direction_hint)
   } else if (all(ends == c(-Inf, Inf))) {
-    c(sprintf("Predict %s for every score: the interval is the whole line.", rule$inside), other)
+    c(sprintf(everywhere, rule$inside, "the whole line"), direction_hint)
   } else {
+    shown <- format_ends(optimum)
+    included <- c(
+      if (!is.na(shown$lower)) paste("lower end", if (shown$open) "excluded" else "included"),
+      if (!is.na(shown$upper)) "upper end included"
+    )
+    if (!anyNA(shown) && !shown$open) included <- "both ends included"
     c(
       sprintf(
-        "Predict %s when %s (%s),", rule$inside, format_condition(optimum),
-        format_inclusion(optimum)
+        "Predict %s when %s (%s),", rule$inside, format_condition(optimum), toString(included)
       ),
       sprintf("and %s otherwise.", rule$outside)
     )
   }
 }
 
-# The mass of each class around an interval.
+# The solution of a fit or a fitter. A fit holds its fields itself.
 solution_of <- function(object) {
   if (is.environment(object)) core_fitter_solution(fitter_status(object)$handle) else object
 }

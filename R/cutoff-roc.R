@@ -1,3 +1,5 @@
+# unimodal_path(): the ROC hull of the best intervals, and the ordinary ROC curve of the score.
+
 #' Trace the ROC curve, and the best cut-offs for every cost
 #'
 #' This is the package's ROC curve. For the AUC with its limits, or to compare two, you want
@@ -46,8 +48,8 @@ unimodal_path <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NU
                           horizon = NULL, shape = "peak", boundary = "midpoint", resample = "auto",
                           na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
-  given <- capture_call()
-  make_model(path_kind(), given)
+  call <- capture_call()
+  make_model(path_kind(), call)
 }
 
 path_kind <- function() new_kind(fit_path, c("shape", "boundary", "keep_data"), "unimodal_path")
@@ -79,8 +81,8 @@ as.data.frame.unimodal_path <- function(x, row.names = NULL, optional = FALSE, .
   list2DF(c(vertices, list(class_weight_min = c(0, ties), class_weight_max = c(ties, Inf))))
 }
 
-# A path's hull from corner to corner and, if it has two cuts or `always`, the better one-sided
-# hull; each named by its shape.
+# The points of a path's hull from corner to corner, in a list named by its shape. If the shape
+# allows two cuts, or `always`, the better of the two one-sided hulls follows it.
 roc_hulls <- function(path, always = FALSE) {
   shape <- check_model(path)$options$shape
   points <- function(hull, shape) {
@@ -129,8 +131,6 @@ summary.unimodal_path <- function(object, ...) {
   new_summary(fields, object, "vertices")
 }
 
-# The ordinary ROC curve of a score: one point for each threshold.
-
 # 1 if high scores count as positive, and -1 if low ones do. A rule with one cut-off says which,
 # whatever shape it was allowed. A triage follows its rules, and a path its best by Youden's index.
 score_direction <- function(object) {
@@ -154,7 +154,8 @@ score_direction <- function(object) {
 
 positive_end <- function(object) if (score_direction(object) > 0) "high" else "low"
 
-# A data frame of `threshold`, `sensitivity` and `specificity`, from calling nothing positive
+# The ordinary ROC curve, with one point for each threshold on the score.
+# It is a data frame of `threshold`, `sensitivity` and `specificity`, from calling nothing positive
 # to calling all; or `NULL` if the samples are not at hand.
 roc_curve <- function(object, input = kept_input(object)) {
   if (is.null(input)) {

@@ -1,15 +1,19 @@
-# A solution is an interval with the mass of each class around it. A saved object
-# packs one or more into three vectors, `cuts`, `negative` and `positive`, and
-# only this file and src/bridge.cpp know the order of their parts.
+# The values that every cut-off is made of:
+# - A goal is what is to be optimised: a shape and a criterion.
+# - A solution is the interval that is best for a goal, as the observed scores at its ends, with the
+#   weight of each class before, inside and after it. A saved object packs one or more solutions
+#   into three vectors, `cuts`, `negative` and `positive`. Only this file and src/bridge.cpp know
+#   the order of their parts.
+# - A rule is all that it takes to predict: the `lower` and `upper` end of a closed interval, or two
+#   NA, and the value `inside` and `outside` it. predict(), the printed words, the plots and the SQL
+#   all read the rule.
 
-# The last score `below` each interval, its `first` and `last`, and the next `above`.
+# The cuts of each interval: the last score `below` it, its own `first` and `last` score, and the
+# next score `above` it. Each is NA if there is none.
 cuts_of <- function(solution) {
   cuts <- matrix(solution$cuts, 4L)
   list(below = cuts[1L, ], first = cuts[2L, ], last = cuts[3L, ], above = cuts[4L, ])
 }
-
-# A solution whose interval has these ends, whatever the scores.
-with_ends <- function(solution, ends) replace(solution, "cuts", list(c(NA, ends, NA)))
 
 # The sums of the losses `before`, `inside`, `after` and `outside` one interval.
 loss_sums <- function(solution, class_weight) {
@@ -41,10 +45,6 @@ numeric_class_weight <- function(class_weight, solution) {
   if (is.character(class_weight)) sum(solution$negative) / sum(solution$positive) else class_weight
 }
 
-# A rule is all that it takes to predict: the `lower` and `upper` end of a closed
-# interval, or two NA, and the value `inside` and `outside` it. predict(), the
-# printed words, the plots and the SQL all read this one value.
-
 #' The optimum that a fit or a fitter holds
 #' @return A list of `cuts`; `inside` and `outside`, the sums of the losses;
 #'   `class_weight`, as a number; `nobs`, `options` and `schema`.
@@ -66,10 +66,10 @@ rule_of <- function(optimum) {
   core_rule(optimum$cuts, boundary_options(optimum$options, optimum$schema), optimum$nobs > 0)
 }
 
-# The same rule with two other outcomes, such as the words for the classes.
-with_outcomes <- function(rule, outcomes) {
+# The same rule with two other values to predict, such as the words for the classes.
+with_outcomes <- function(rule, values) {
   high <- c(inside = rule$inside, outside = rule$outside) == max(rule$inside, rule$outside)
-  replace(rule, names(high), as.list(outcomes[high + 1L]))
+  replace(rule, names(high), as.list(values[high + 1L]))
 }
 
 ends_of <- function(rule) c(lower = rule$lower, upper = rule$upper)
@@ -85,14 +85,15 @@ apply_rule <- function(rule, scores, values = NULL) {
 # A curve's value at each score.
 apply_curve <- function(curve, scores) core_predict_curve(curve, scores, thread_count())
 
-# A ceiling on the share flagged is a floor on the share that is not.
+# The options that constrain a rule. A cap on the share flagged is a floor on the share that is not.
 floors <- c("min_sensitivity", "min_specificity", "min_precision", "max_share")
 floored_classes <- c(min_sensitivity = "positive", min_specificity = "negative")
 
-#' What an object optimises, as the core takes it
+#' The goal of an object with these options, as the core takes it
 #'
-#' Youden's index and accuracy are losses, with a class weight.
-#' @param options List: the object's.
+#' Youden's index and accuracy are linear losses with a class weight, so their `criterion` is
+#' "loss". So is that of the log-rank statistic, which is told apart by its `min_share`.
+#' @return A list of `shape`, `criterion`, `class_weight`, `floor`, `beta` and `min_share`.
 #' @noRd
 goal_of <- function(options) {
   if (!is.null(options$at)) {
@@ -111,7 +112,8 @@ goal_of <- function(options) {
   )
 }
 
-# The floors that the samples must meet, by name: under a `confidence`, the raised ones.
+# The floors that the samples must meet, by name. Under a `confidence` they are higher than those
+# that were asked for.
 floors_in_sample <- function(options) {
   options$sample_floors %||% options[intersect(floors, names(options))]
 }
@@ -130,11 +132,14 @@ measure_given_cuts <- function(input, options) {
   }
   ends <- switch(options$shape, increasing = c(ends, Inf), decreasing = c(-Inf, ends), ends)
   result <- core_measure(input, ends[[1L]], ends[[2L]], 1)
-  replace(result, "solution", list(with_ends(result$solution, ends)))
+  # The given ends are stored as the first and last score, with no scores beside them.
+  result$solution$cuts <- c(NA, ends, NA)
+  result
 }
 
 # The best `solution` for an input of losses, and its `value`, of which more is better. Under a
-# `min_share` that is the log-rank statistic but for a constant, or -Inf if no rule is allowed.
+# `min_share` the value is proportional to the log-rank statistic, or is -Inf if no rule leaves
+# enough on each side. Otherwise it is minus the loss of the samples that are called positive.
 solve_losses <- function(input, options) {
   if (!is.null(options[["min_share"]])) {
     return(core_logrank(input, options, thread_count()))
@@ -142,8 +147,8 @@ solve_losses <- function(input, options) {
   options$method <- options$method %||% "auto"
   solution <- core_fit(input, options, thread_count())$solution
   cuts <- cuts_of(solution)
-  # The losses of censored times add up to 0, so the whole line can win only by rounding.
-  if (!is.null(input$schema$time_name) && is.na(cuts$below) && is.na(cuts$above)) {
+  # If the losses add up to 0, the whole line can beat the empty interval only by a rounding error.
+  if (outcome_of(input$schema)$losses_sum_to_zero && is.na(cuts$below) && is.na(cuts$above)) {
     solution <- core_measure(input, NA, NA, 1)$solution
   }
   counts <- confusion_of(solution, options)

@@ -1,5 +1,6 @@
-# The shape that the data supports. It is judged on the smooth curve for every
-# kind of result, since an exact fit finds a turn in much of pure noise.
+# The shape that the data supports, for `shape = "auto"` and for the note that a turn may be noise.
+# It is judged on the smooth curve for every kind of result, since an exact fit finds a turn in much
+# of pure noise.
 
 # The core's smooth fit of an input of labels.
 fit_smooth_curve <- function(input, shape = "auto", range = c(0, 1)) {
@@ -11,7 +12,7 @@ fit_smooth_curve <- function(input, shape = "auto", range = c(0, 1)) {
 #' What the samples say about the shape of the risk
 #'
 #' It draws no random numbers, and reports no missing rows.
-#' @param input List: an input, or the source of a lazy table.
+#' @param input List: an input of labels or of linear losses, or the source of a lazy table.
 #' @param options List: those of the rule. Labels need none.
 #' @return A list of the `shape` that "auto" chooses, and the flags `peak` and
 #'   `valley`: does that shape beat both monotone ones by more than chance would?
@@ -24,8 +25,8 @@ shape_evidence <- function(input, options) {
     list(shape = "increasing", peak = FALSE, valley = FALSE)
 }
 
-# Losses are judged as the labels `z < 0` with the weights `abs(z)`, whose risk is above a half
-# just where the mean loss is below 0.
+# Losses `z` are judged as the labels `z < 0` with the weights `abs(z)`. The risk of those labels is
+# above a half exactly where the mean loss is below 0.
 loss_evidence <- function(input, options) {
   if (inherits(input, "unimodal_source")) {
     stop_unimodal(
@@ -33,7 +34,6 @@ loss_evidence <- function(input, options) {
       i = "Name the shape, or use {.fn dplyr::collect} first."
     )
   }
-  if (is_censored(input$schema)) input <- logrank_input(input)
   input <- count_samples(input)
   columns <- input$columns
   weights <- abs(as.vector(columns$target)) * as.vector(columns$weights %||% 1)
@@ -45,9 +45,10 @@ loss_evidence <- function(input, options) {
   unit <- if (sum(sums$mass) > 0) sum(sums$mass) / kish_size(sums$mass, sums$size) else 1
   curve <- core_smooth(list(columns = signs), list(range = c(0, 1)), unit, thread_count())
   evidence <- curve$choice %||% list(peak = FALSE, valley = FALSE)
-  if (is.null(input$schema$time_name)) {
-    # That risk also turns if only the spread of raw losses does. So its 90% band must lie clear
-    # of a half on one side, then on the other, and then on the first again.
+  if (outcome_of(input$schema)$spread_may_vary) {
+    # That risk also turns if only the spread of the losses changes, and not their mean. So to count
+    # as a turn, its 90% band must lie wholly on one side of a half, then on the other, and then on
+    # the first again.
     knots <- curve$knots %||% list(log_odds = 0, deviation = 0)
     sides <- sign(knots$log_odds[abs(knots$log_odds) > stats::qnorm(0.95) * knots$deviation])
     inner <- utils::head(rle(sides)$values[-1L], -1L)
@@ -71,38 +72,25 @@ choose_shape <- function(options, evidence) {
   options
 }
 
-#' The lines to print about a turn that the data does not support, or `NULL`
-#' @param shape String: the shape of a result that really does turn.
-#' @noRd
-format_turn <- function(shape, evidence) {
-  if (!shape %in% c("peak", "valley") || evidence[[shape]]) {
-    return(NULL)
-  }
-  c(
-    sprintf("The data does not support the turn of this %s: it may be noise.", shape),
-    sprintf("Use shape = \"auto\", which here gives \"%s\".", evidence$shape)
-  )
-}
-
-# A peak or a valley always fits its own samples at least as well as one cut does.
-# Whether the second cut is more than noise is asked only when a result is printed,
-# so that a fit does not pay for it.
-
-# Lines that warn of a turn which the samples do not support, or `NULL`.
+# Lines that warn of a turn which the samples do not support, or `NULL`. A peak or a valley always
+# fits its own samples at least as well as one cut does. Whether the second cut is more than noise
+# is asked only when a result is printed, so that a fit does not pay for it.
 turn_note <- function(object) {
   options <- object$options
   chosen <- isTRUE(options$auto) || !is.null(options$at)
   if (chosen || is.null(object$schema$coding %||% object$sides) || !has_turn(object)) {
     return(NULL)
   }
-  if (!is.null(object$evidence)) {
-    return(format_turn(options$shape, object$evidence))
+  evidence <- object$evidence %||% try_value(suppressMessages({
+    input <- with_resample(stored_input(object), options$resample)
+    shape_evidence(outcome_of(input$schema)$as_losses(input), options)
+  }))
+  if (!is.null(evidence) && !evidence[[options$shape]]) {
+    c(
+      sprintf("The data does not support the turn of this %s: it may be noise.", options$shape),
+      sprintf("Use shape = \"auto\", which here gives \"%s\".", evidence$shape)
+    )
   }
-  input <- kept_input(object)
-  evidence <- if (!is.null(input)) {
-    try_value(suppressMessages(shape_evidence(with_resample(input, options$resample), options)))
-  }
-  if (!is.null(evidence)) format_turn(options$shape, evidence)
 }
 
 # Does a result both rise and fall over its samples?

@@ -1,3 +1,5 @@
+# unimodal_test(): a permutation test that repeats the search for the cut-off on each shuffle.
+
 #' Test whether the score matters, allowing for the search
 #'
 #' The best of many cut-offs separates even pure noise, so an ordinary test of the two
@@ -94,7 +96,7 @@ check_testable <- function(object) {
   object
 }
 
-# New samples in `...` call for an assessment, and not for a test.
+# Someone who gives new samples in `...` wants an assessment, so point them to that.
 check_no_samples <- function(...) {
   for (i in which((...names() %||% character(...length())) %in% c("", NA, "data", "newdata"))) {
     if (NROW(try_value(...elt(i))) > 1L) {
@@ -108,22 +110,24 @@ check_no_samples <- function(...) {
   }
 }
 
+# The test of one result, as an "htest".
 test_search <- function(object, times, resample) {
   options <- object$options
   auto <- isTRUE(options$auto)
   goal <- c(goal_of(options), list(shapes = as.list(if (auto) shapes else options$shape)))
-  raw <- !is.null(object$samples$z)
-  deck <- deck_of(object, goal, resample, raw)
-  rank_in <- function(deck, doing) {
-    report <- progress_reporter(doing, times)
-    values <- core_shuffles(deck, goal, times, draw_seed(), thread_count(), report)
+  raw <- outcome_of(object$schema)$spread_may_vary
+  samples <- samples_to_shuffle(object, goal, resample, raw)
+  rank_among <- function(samples, title) {
+    report <- progress_reporter(title, times)
+    values <- core_shuffles(samples, goal, times, draw_seed(), thread_count(), report)
     values <- matrix(values, ncol = times + 1, dimnames = list(unlist(goal$shapes), NULL))
     rank_data(values, options$shape)
   }
-  found <- rank_in(deck, "Shuffling")
+  found <- rank_among(samples, "Shuffling")
   if (raw) {
-    # A shuffle evens out the spread of the losses, and would take an uneven one for an effect.
-    flipped <- rank_in(c(deck, flipped = TRUE), "Flipping signs")
+    # Shuffling makes the spread of the losses the same at every score, so by itself it would take
+    # a spread that varies for an effect. Flipping signs leaves each spread where it is.
+    flipped <- rank_among(c(samples, flipped = TRUE), "Flipping signs")
     if (flipped$rank > found$rank) found <- flipped
   }
   best <- if (inherits(object, "unimodal_cutpoints")) {
@@ -144,19 +148,23 @@ test_search <- function(object, times, resample) {
   ))
 }
 
-# The `rank` of the data among its shuffles, and the shape whose `evidence` gave it. `values` has a
-# row for each shape searched, and the data in its first column. Ties go to the `reported` shape.
+# The `rank` of the data among its shuffles, and as `evidence` the shape that gave that rank.
+# `values` has a row for each shape that was searched, and the data in its first column. With four
+# shapes, the best of one cut and the best of two are ranked apart, and the better of the two ranks
+# is ranked in its turn. A tie between shapes goes to the `reported` one.
 rank_data <- function(values, reported) {
   if (nrow(values) == 1L) {
-    return(list(rank = count_as_good(values[1L, ])[[1L]], evidence = reported))
+    return(list(rank = count_at_least(values[1L, ])[[1L]], evidence = reported))
   }
   pairs <- list(c("increasing", "decreasing"), c("peak", "valley"))
   if (reported %in% pairs[[2L]]) pairs <- rev(pairs)
-  ranks <- lapply(pairs, \(pair) count_as_good(pmax(values[pair[[1L]], ], values[pair[[2L]], ])))
+  ranks <- lapply(pairs, function(pair) {
+    count_at_least(pmax(values[pair[[1L]], ], values[pair[[2L]], ]))
+  })
   best <- values[pairs[[which.min(vapply(ranks, `[[`, 0, 1L))]], 1L]
   same <- abs(max(best) - values[reported, 1L]) <= 1e-11
   list(
-    rank = count_as_good(-do.call(pmin, ranks))[[1L]],
+    rank = count_at_least(-do.call(pmin, ranks))[[1L]],
     evidence = if (same) reported else names(which.max(best))
   )
 }
@@ -185,40 +193,42 @@ tidy.unimodal_test <- function(x, ...) {
 glance.unimodal_test <- tidy.unimodal_test
 
 # For each value, how many are at least as large, or fall short only by rounding.
-count_as_good <- function(values) {
+count_at_least <- function(values) {
   length(values) - findInterval(values - 1e-11, sort(values), left.open = TRUE)
 }
 
-# An object's samples one by one, in an order that its rows do not affect: the `score`, `loss`
-# and `weight` of each, scaled so that no value of the goal is far above 1.
-deck_of <- function(object, goal, resample, raw) {
+# An object's samples one by one, as the `score`, `loss` and `weight` of each. They are sorted, so
+# that the order of the rows does not affect the shuffles, and scaled, so that the statistic is at
+# most about 1 and one tolerance serves for ties.
+samples_to_shuffle <- function(object, goal, resample, raw) {
   input <- with_resample(with_resample(stored_input(object), object$options$resample), resample)
-  rows <- sample_rows(if (is_censored(input$schema)) logrank_input(input) else input, NULL)
+  cases <- cases_of(outcome_of(input$schema)$as_losses(input))
   weighted <- !is.null(input$samples$weights)
-  if (weighted && !raw && all(rows$copies == 1)) check_free_weights(input, rows)
-  check_copies(rows, max(1e7, length(rows$copies)))
-  loss <- rows$y
-  if (rows$labelled) {
-    price <- if (goal$criterion == "loss") optimum_of(object)$class_weight else 1
-    loss <- ifelse(rows$y == 1, -price, 1)
+  if (weighted && !raw && all(cases$copies == 1)) warn_if_weights_follow_score(input, cases)
+  check_copies(cases, max(1e7, length(cases$copies)))
+  loss <- cases$y
+  if (cases$labelled) {
+    miss_cost <- if (goal$criterion == "loss") optimum_of(object)$class_weight else 1
+    loss <- ifelse(cases$y == 1, -miss_cost, 1)
   }
-  loss <- loss * rows$each
-  # A pool holds the total loss of its samples, which weigh alike.
-  if (raw && is.null(input$columns$weights)) rows$each[] <- 1
-  # The other criteria are rates already.
-  if (goal$criterion == "loss") loss <- loss / max(sum(abs(loss) * rows$copies), 1e-300)
-  sorted <- order(rows$score, loss, rows$each)
-  deck <- list(score = rows$score, loss = loss, weight = rows$each / sum(rows$each * rows$copies))
-  lapply(deck, `[`, rep(sorted, rows$copies[sorted]))
+  loss <- loss * cases$each
+  # A row that a fitter has pooled holds the total loss of its samples, which have equal weights.
+  if (raw && is.null(input$columns$weights)) cases$each[] <- 1
+  # The other criteria are rates, which need no scaling.
+  if (goal$criterion == "loss") loss <- loss / max(sum(abs(loss) * cases$copies), 1e-300)
+  sorted <- order(cases$score, loss, cases$each)
+  weight <- cases$each / sum(cases$each * cases$copies)
+  samples <- list(score = cases$score, loss = loss, weight = weight)
+  lapply(samples, `[`, rep(sorted, cases$copies[sorted]))
 }
 
-# Weights move with their outcomes, so within a class they must not depend on the score.
-check_free_weights <- function(input, rows) {
-  weights <- input$samples$weights[rows$row]
-  ranks <- stats::ave(weights, if (rows$labelled) rows$y else 0 * weights, FUN = function(own) {
-    (rank(own) - 0.5) / length(own)
-  })
-  bins <- equal_bins(rows$score, rows$copies, 5L)
+# A shuffle moves each weight with its outcome, so the test assumes that within a class the weights
+# do not depend on the score.
+warn_if_weights_follow_score <- function(input, cases) {
+  weights <- input$samples$weights[cases$row]
+  classes <- if (cases$labelled) cases$y else 0 * weights
+  ranks <- stats::ave(weights, classes, FUN = function(own) (rank(own) - 0.5) / length(own))
+  bins <- equal_bins(cases$score, cases$copies, 5L)
   if (max(bins) > 1L && isTRUE(stats::kruskal.test(ranks, bins)$p.value < 0.001)) {
     warn_unimodal(
       "weights", "The weights depend on the score, so the p-value may be too small.",

@@ -1,3 +1,5 @@
+# unimodal_triage(): two nested intervals, with a grey zone between them.
+
 #' Rule out, rule in, or leave undecided
 #'
 #' Finds cut-offs with a grey zone between them. Scores on one side rule the
@@ -83,7 +85,7 @@ triage_kind <- function() {
 #' @export
 kind_of.unimodal_triage <- function(object) triage_kind()
 
-# Keep the floors or the costs: those stated, else those inherited.
+# Keep either the floors or the costs: those that were stated, or else those that were inherited.
 settle_triage <- function(options, stated) {
   stated <- intersect(stated, names(options))
   by_floors <- c(triage_floors, "confidence")
@@ -105,12 +107,12 @@ settle_triage <- function(options, stated) {
 
 fit_triage <- function(input, options) {
   options <- settle_floors(input, options)
-  aim <- replace(options, names(options$sample_floors), options$sample_floors)
-  result <- report_rows(core_triage(input, aim, thread_count()), input)
+  in_sample <- replace(options, names(options$sample_floors), options$sample_floors)
+  result <- report_rows(core_triage(input, in_sample, thread_count()), input)
   new_model("unimodal_triage", result[c("lenient", "strict")], input, result$audit, options)
 }
 
-# A triage as two fits' optima, each as `optimum_of()` describes it.
+# A triage's two solutions, each in the form that optimum_of() gives for a fit.
 triage_optima <- function(object) {
   options <- c(check_model(object)$options, list(range = c(0, 1)))
   lapply(object[c("lenient", "strict")], function(solution) {

@@ -1,3 +1,5 @@
+# The help pages that belong to no one function.
+
 #' @section Where to start:
 #' *Unimodal* means that the risk turns at most once as the score grows: it rises,
 #' falls, or does one and then the other.

@@ -1,21 +1,25 @@
-# An exported function captures its arguments once. Nothing after that looks at
-# its frame. The captured call is a list of:
-#   x, y, data  the values, or NULL
-#   written     the expressions for x and y, which name the variables
-#   columns     a quosure for each argument given that is looked up in the data
-#   groupings   the same for `by`, `groups` and `against`
-#   positive, na.rm
-#   options     the values of all other arguments that were given
-#   defaults    the function's formals
-#   stated      the names of all the arguments that were given
+# Captures the arguments of an exported function, and takes the vectors out of its data frame,
+# through its formula or through the terms that an earlier formula left in the schema.
 
-# What the arguments that are not options hold.
+# The role of each argument that is not an option.
 argument_roles <- c(
   x = "data", y = "data", data = "data", z = "column", weights = "column", time = "column",
   by = "grouping", groups = "grouping", against = "grouping"
 )
 
-# Capture the arguments of the calling function, as described above.
+#' Capture the arguments of the calling function
+#'
+#' An exported function calls this once, and nothing after that looks at its frame.
+#' @return A list of:
+#' * `x`, `y`, `data`: their values, or `NULL`;
+#' * `written`: the expressions for `x` and `y`, which name the variables;
+#' * `columns`: a quosure for each argument given that is looked up in the data, such as `weights`;
+#' * `groupings`: the same for `by`, `groups` and `against`;
+#' * `positive`, `na.rm`: their checked values;
+#' * `options`: the values of all the other arguments that were given;
+#' * `defaults`: the function's formals;
+#' * `stated`: the names of all the arguments that were given.
+#' @noRd
 capture_call <- function() {
   frame <- parent.frame()
   defaults <- formals(sys.function(sys.parent()))
@@ -107,9 +111,6 @@ column_values <- function(call) {
   values
 }
 
-# Takes the vectors out of a data frame, through a formula or through the terms
-# that an earlier formula left in the schema.
-
 # The data of a call whose first argument is a formula.
 formula_data <- function(call) {
   if (!is.null(call$y) && !is.null(call$data)) {
@@ -182,6 +183,7 @@ score_expression <- function(formula, data) {
   variables[[1L]]
 }
 
+# A part of a call is an expression that has not been evaluated, with its environment.
 new_part <- function(expr, env) list(expr = resolve_names(expr, env), env = env)
 
 # The `z`, `weights` and the like that a call was given, unevaluated.
@@ -212,13 +214,14 @@ formula_schema <- function(schema, parts, terms) {
   schema
 }
 
+# The vectors of a call with a formula, and its `schema`, which gains a term for each.
 formula_vectors <- function(formula, data, call, schema) {
   if (!is.null(data)) data <- as_table(data)
   mention_groups(data)
   parts <- formula_parts(formula, data, call)
   vectors <- lapply(parts, function(part) eval_input(part$expr, data, part$env))
   terms <- Map(function(name, part, value) {
-    # Weights or losses from elsewhere cannot be found in later data.
+    # Weights or losses that are not columns of the data cannot be found in later data.
     if (name %in% c("x", "y") || any(variables_in(part$expr) %in% names(data))) {
       train_term(part$expr, value, part$env, data)
     } else {
@@ -240,6 +243,7 @@ unread_schema <- function(formula, call, schema, template = NULL) {
   }))
 }
 
+# The vectors of a further data frame, by the schema's terms, unless the call gives them itself.
 term_vectors <- function(data, call, schema) {
   mention_groups(data)
   vectors <- lapply(argument_parts(call), function(part) eval_input(part$expr, data, part$env))
@@ -290,8 +294,8 @@ new_scores <- function(newdata, schema) {
   as.double(as_scores(scores, schema$type %||% score_type(scores), "newdata"))
 }
 
-# Note which of a score's columns are logical, when the first data shows it. SQL
-# is written without seeing the table, and a strict engine will not add a boolean.
+# Note in the schema which of the score's columns are logical in the first data. SQL is later
+# written without seeing the table, and a strict engine refuses arithmetic on a boolean.
 note_logical <- function(schema, scores, data = NULL) {
   if (!is.null(schema$type) || is.null(data) && !is.logical(scores)) {
     return(schema)

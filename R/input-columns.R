@@ -1,7 +1,8 @@
-# From the vectors that users hold to the bare numbers that the core reads.
-# Plain numbers pass through without a copy.
+# Turns the vectors that users hold into the bare numbers that the core reads, and back again. Plain
+# numbers pass through without a copy. The file takes in turn: any column; scores, which may be
+# dates, times or grades; values with units; and scores that must be probabilities.
 
-# Unwrap one column: no container, and no class that hides its values.
+# One column, taken out of any matrix or data frame, and without any class that hides its values.
 as_column <- function(values, arg) {
   if (is.atomic(values) && is.null(attributes(values))) {
     return(values)
@@ -77,7 +78,8 @@ as_numbers <- function(values, arg, logical = TRUE) {
   )
 }
 
-# Lines of a message that say why text did not arrive as numbers. `scores`: are they scores?
+# The lines of an error that show a value of some text, and say why it may not have been read as a
+# number. If the values are `scores`, they may also have been meant as grades.
 explain_text <- function(values, scores = FALSE) {
   text <- as.character(values)
   failed <- which(is.na(suppressWarnings(as.double(iconv(text, "latin1", "ASCII")))) & !is.na(text))
@@ -119,17 +121,16 @@ check_length <- function(values, rows, arg) {
   values
 }
 
-# Which rows are samples: complete, and with some weight.
+# Which rows of an input's `columns` are samples: those that are complete and have some weight.
 rows_used <- function(columns) {
   used <- !is.na(as.vector(columns$x)) & !is.na(as.vector(unclass(columns$target)))
   weights <- as.vector(columns$weights)
   if (is.null(weights)) used else used & !is.na(weights) & weights != 0
 }
 
-# A score's type is held as an empty vector of that type: a plain double, a Date,
-# a POSIXct, a difftime, a vector with units, or an ordered factor, whose levels
-# are called grades. The core sees only the numbers underneath.
-
+# The type of some scores, as an empty vector of that type: a plain double, a Date, a POSIXct, a
+# difftime, a vector with units, or an ordered factor, whose levels are called grades. The core sees
+# only the numbers underneath.
 score_type <- function(scores) {
   if (!is.object(scores)) {
     double()
@@ -164,7 +165,7 @@ as_scores <- function(scores, type, arg) {
   }
   classes <- c(class(type)[[1L]], class(score_type(scores))[[1L]])
   if (all(classes %in% c("numeric", "units"))) {
-    return(as_measures(scores, type, arg))
+    return(as_bare_numbers(scores, type, arg))
   }
   if (classes[[1L]] != classes[[2L]]) {
     stop_unimodal(
@@ -185,8 +186,8 @@ level_codes <- function(values, type, arg) {
     match_text(as.character(labels), levels)
   }
   at <- if (is.factor(values)) as.integer(values) else match(values, labels)
-  strangers <- which(is.na(codes) & as.character(labels) %in% drop_blank(as.character(labels)))
-  row <- if (length(strangers) > 0L) match(TRUE, at %in% strangers) else NA
+  unknown <- which(is.na(codes) & as.character(labels) %in% drop_blank(as.character(labels)))
+  row <- if (length(unknown) > 0L) match(TRUE, at %in% unknown) else NA
   if (!is.na(row)) {
     stop_unimodal(
       "type", "{.arg {arg}} has a value that is not among the earlier levels.",
@@ -198,7 +199,7 @@ level_codes <- function(values, type, arg) {
   codes[at]
 }
 
-# A type in words, which are the same only if the numbers underneath mean the same.
+# A type in words. Two types get the same words only if their numbers mean the same.
 describe_type <- function(type) {
   detail <- if (is.factor(type)) {
     paste(as_utf8(levels(type)), collapse = " < ")
@@ -221,7 +222,7 @@ restore_scores <- function(values, type) {
   values
 }
 
-# A name for the user's variable.
+# A name for the variable that an expression gives, or the `default` if it has no short one.
 variable_name <- function(expr, default) {
   if (is.symbol(expr)) {
     return(as.character(expr))
@@ -260,7 +261,7 @@ format_time <- function(time) {
 }
 
 # The types of those responses, losses or weights that have units, by name; or `NULL`.
-measure_types <- function(vectors) {
+unit_types <- function(vectors) {
   types <- NULL
   for (name in c("y", "z", "weights")) {
     if (inherits(vectors[[name]], "units")) types[name] <- list(score_type(vectors[[name]]))
@@ -268,9 +269,7 @@ measure_types <- function(vectors) {
   types
 }
 
-# Values with units, from the units package or as time differences. Later values
-# are converted to the units of the first.
-
+# Values with units, from the units package or as time differences, converted to those of `type`.
 in_units <- function(values, type, arg) {
   if (inherits(values, "difftime") && inherits(type, "difftime")) {
     values <- .difftime(as.double(unclass(values)), attr(values, "units"))
@@ -286,7 +285,7 @@ in_units <- function(values, type, arg) {
 }
 
 # Bare numbers, in the units of `type`.
-as_measures <- function(values, type, arg, logical = TRUE) {
+as_bare_numbers <- function(values, type, arg, logical = TRUE) {
   values <- as_column(values, arg)
   numbers <- as_numbers(in_units(values, type, arg), arg, logical)
   if (inherits(values, "units") != inherits(type, "units") && !all(is.na(numbers))) {
@@ -305,14 +304,13 @@ unit_name <- function(values) {
 }
 
 # The weights, losses or responses among a call's `vectors`, as one bare number for each score.
-read_measures <- function(vectors, name, logical = TRUE) {
-  values <- as_measures(vectors[[name]], vectors$schema$units[[name]], name, logical)
+read_numbers <- function(vectors, name, schema, logical = TRUE) {
+  values <- as_bare_numbers(vectors[[name]], schema$units[[name]], name, logical)
   check_length(values, NROW(vectors$x), name)
 }
 
-# Scores that are probabilities. A model's arithmetic can leave one a rounding
-# error outside [0, 1]; the allowance is that of all.equal().
-
+# A model's arithmetic can leave a probability just outside [0, 1]. This allowance for that is the
+# tolerance of all.equal().
 probability_slack <- 2^-26
 
 are_probabilities <- function(scores, type = double()) {

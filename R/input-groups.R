@@ -1,7 +1,4 @@
-# Reads `by` and `groups`. Rows are grouped by a list of:
-#   keys   a data frame with a row for each group, in sorted order
-#   index  the group of each row, or NA
-#   terms  a term for each column of the keys, to find it in later data
+# Reads the arguments `by` and `groups`, and finds the groups of rows that their columns make.
 
 # The data frame in which a fitting call looks its columns up, or `NULL`.
 call_table <- function(call) {
@@ -33,12 +30,12 @@ grouping_columns <- function(quosure, data, samples, arg = "by") {
     return(NULL)
   }
   if (!is.null(data)) data <- as_table(data)
-  rows <- NROW(samples$x) - sum(samples$added)
+  rows <- user_row_count(samples)
   part <- argument_parts(list(columns = list(quosure)))[[1L]]
   evaluate <- function(expr) eval_input(expr, data, part$env)
   exprs <- list(part$expr)
   if (rlang::is_call(part$expr, c("c", "list"))) {
-    # c() of whole columns lists them; c() of anything else makes one.
+    # c(a, b) lists two columns if each is as long as the data. Otherwise it makes one column.
     parts <- as.list(part$expr)[-1L]
     if (all(vapply(parts, function(expr) NROW(evaluate(expr)) == rows, NA))) exprs <- parts
   }
@@ -71,16 +68,17 @@ as_group_columns <- function(columns, samples, arg) {
     if (!is.atomic(column) || is.complex(column) || is.raw(column)) {
       stop_unimodal("type", "{.arg {arg}} must name groups, not be {type_words(column)}.")
     }
-    column <- unname(check_length(column, NROW(samples$x) - sum(samples$added), arg))
-    with_utf8(if (is.null(samples$added)) column else column[cumsum(!samples$added)])
+    column <- unname(check_length(column, user_row_count(samples), arg))
+    with_utf8(for_each_sample(column, samples))
   })
 }
 
-# The `keys` and `index` of the groups that some columns make.
+# The groups that some columns make: their `keys`, a data frame with a row for each group in sorted
+# order; and the `index`, which is the group of each row, or NA.
 find_groups <- function(columns) {
   index <- 1
   for (column in columns) {
-    # The radix sort takes no notice of the locale.
+    # The radix sort gives the same order in every locale.
     values <- as.vector(unclass(column))
     distinct <- sort(unique(values), method = "radix")
     index <- (index - 1) * length(distinct) + match(values, distinct)
@@ -119,7 +117,7 @@ stack_keys <- function(keys, columns) {
 #' @param terms List: a term for each.
 #' @param quosure The call's own `by`, or `NULL`.
 #' @noRd
-new_group_columns <- function(terms, quosure, data, samples) {
+group_columns_of_new_rows <- function(terms, quosure, data, samples) {
   columns <- grouping_columns(quosure, data, samples)$columns
   if (is.null(columns) && !is.null(data)) {
     columns <- as_group_columns(lapply(terms, eval_term, as_table(data), "data"), samples, "by")

@@ -1,18 +1,15 @@
-# A coding says which label is positive. Labels are compared by their keys.
-#   positive  the positive label, as the user spells it
-#   key       its key
-#   seen      whether it has occurred
-#   negative  the first few negative labels that occurred
-#   partner   what to call the negative class until one occurs, if known
-#   allowed   the keys a negative label may have, or NULL for any
-#   levels, ordered   those of the factor, if the labels were one
+# Works out which label is positive, remembers that as a coding, and reads later labels by it.
+# Labels are compared by their keys, which ignore letter case and surrounding spaces.
 
-# Labels that are read by meaning.
+# The pairs of labels that are read by their meaning.
 negative_words <- c("0", "-1", "false", "no", "neg", "negative")
 positive_words <- c("1", "1", "true", "yes", "pos", "positive")
 
+# A coding remembers this many negative labels.
 most_negatives <- 5L
-most_listed <- 1e4 # rows whose values an error counts
+
+# An error that lists the values of a column reads only this many rows.
+most_listed <- 1e4
 
 label_keys <- function(values) {
   if (is.character(values)) {
@@ -31,7 +28,7 @@ refresh_keys <- function(coding) {
   coding
 }
 
-# The pairs of words that all these keys belong to.
+# The numbers of the pairs of words that hold all these keys.
 pairs_holding <- function(keys) {
   holds <- TRUE
   for (key in keys[seq_len(min(length(keys), 50L))]) {
@@ -48,8 +45,18 @@ spell_key <- function(key, known) {
   c(known[label_keys(known) == key], key)[[1L]]
 }
 
+#' The coding of the first labels
 #' @param labels Vector, from `as_labels()`.
 #' @param values,keys The labels that occur, and their keys.
+#' @param positive The label that the user named, or `NULL`.
+#' @param complete Flag: are these all the labels there will be?
+#' @return A list of:
+#' * `positive`, `key`: the positive label as the user spells it, and its key;
+#' * `seen`: whether it has occurred yet;
+#' * `negative`: the first few negative labels that have occurred;
+#' * `partner`: what to call the negative class until one occurs, if that is known;
+#' * `allowed`: the keys that a negative label may have, or `NULL` for any;
+#' * `levels`, `ordered`: those of the factor, if the labels were one.
 #' @noRd
 new_coding <- function(labels, values, keys, positive, complete) {
   levels <- if (is.factor(labels)) drop_blank(levels(labels))
@@ -156,7 +163,7 @@ update_coding <- function(coding, values, keys, labels) {
   allowed <- if (is.null(coding$allowed)) {
     rep(same_type, length(keys))
   } else {
-    # 1 alone pairs with 0 or with -1, and the first to occur settles it.
+    # The label 1 may be paired with 0 or with -1. The first of them to occur decides which.
     settled <- keys[keys %in% coding$allowed][1L]
     if (!is.na(settled)) coding$allowed <- settled
     is_positive | keys %in% coding$allowed
@@ -185,7 +192,8 @@ update_coding <- function(coding, values, keys, labels) {
   coding
 }
 
-# Letter case is ignored only in the words that are read by meaning.
+# Refuse two spellings of the positive label, such as "spam" and "Spam", which could be two classes.
+# The words that are read by their meaning may be in any letter case.
 check_spelling <- function(coding, spellings) {
   if (coding$key %in% c(negative_words, positive_words)) {
     return(invisible())
@@ -231,8 +239,6 @@ class_labels <- function(coding) {
   }
 }
 
-# Turns labels into the core's two classes under a coding; see label-coding.R.
-
 as_labels <- function(labels) {
   labels <- as_column(labels, "y")
   if (is.factor(labels) || is.character(labels)) {
@@ -266,7 +272,7 @@ values_in_use <- function(samples, target, codes, unnamed) {
   if (!is.null(codes)) {
     return(which(tabulate(target, codes) > 0L))
   }
-  # These will be refused, and may well be scores, which take long to list.
+  # Such labels are about to be refused. They may be scores, of which listing all would be slow.
   if (unnamed || any(values != round(values))) target <- c(utils::head(target, most_listed), values)
   values <- unique(as.vector(target))
   values[!is.na(values)]
@@ -344,15 +350,9 @@ restore_labels <- function(is_positive, coding) {
   labels[is_positive + 1L]
 }
 
-# The coding in words.
-format_coding <- function(schema) {
+# The printed line that says which label is positive.
+describe_positive_label <- function(schema) {
   coding <- schema$coding
-  if (is.null(coding)) {
-    return(NULL)
-  }
-  if (!is.null(schema$horizon)) {
-    return(sprintf("Positive class: an %s, weighted for censoring", schema$label_name))
-  }
   others <- if (length(coding$negative) > 0L) {
     paste(", against", list_values(coding$negative, most_negatives - 1L))
   }
@@ -367,59 +367,8 @@ is_positive <- function(columns) {
   if (anyNA(columns$positive)) as.logical(0 * target) else target == columns$positive
 }
 
-# Binomial counts, given as for glm(): `cbind(successes, failures)`. Each row
-# becomes two weighted rows, and the samples gain two columns:
-#   trials  the count behind each row's weight
-#   added   TRUE in the row of failures, which the user's data does not have
-
+# Are these binomial counts, given as for glm(): `cbind(successes, failures)`?
 is_counts <- function(labels) {
   is.matrix(labels) && ncol(labels) == 2L && is.numeric(labels) &&
     all(oldClass(labels) %in% c("AsIs", "table", "xtabs"))
-}
-
-check_counts <- function(counts, rows) {
-  check_length(counts[, 1L], rows, "y")
-  bad <- which(counts < 0 | counts == Inf)
-  if (length(bad) > 0L) {
-    stop_unimodal(
-      "labels", "Counts of successes and failures must be finite and not negative.",
-      x = "Row {format_count((bad[[1L]] - 1) %% rows + 1)} has {counts[[bad[[1L]]]]}."
-    )
-  }
-  if (!all(nearly_whole(counts), na.rm = TRUE)) {
-    warn_unimodal(
-      "counts", "The two columns of {.arg y} were read as counts of successes and
-       failures, but are not whole numbers."
-    )
-  }
-}
-
-# The vectors of a call, with two samples for each row of counts.
-expand_counts <- function(vectors) {
-  x <- as.vector(vectors$samples$x)
-  weights <- vectors$samples$weights
-  counts <- vectors$y
-  check_counts(counts, length(x))
-  # Checked now, while the rows have the numbers that the user knows.
-  core_audit(list(columns = list(x = x, target = x, weights = weights, positive = 1)))
-  # A row with a missing value stays one row, so that it is reported once.
-  complete <- stats::complete.cases(x, unclass(counts), as.vector(weights))
-  rows <- vectors$rows <- rep(seq_along(complete), 1L + complete)
-  added <- duplicated(rows)
-  count <- replace(as.double(counts[cbind(rows, 1L + added)]), !complete[rows], NA)
-  vectors$samples <- list(
-    x = x[rows], y = 1L - added, weights = count * (weights[rows] %||% 1),
-    trials = pmax(round(count), 1), added = added
-  )
-  if (is.null(weights)) vectors$schema$weighting <- vectors$schema$weighting %||% "copies"
-  vectors
-}
-
-# Which samples of an input are the second of their row; or `NULL` if it has no counts.
-is_second_of_row <- function(input) {
-  added <- input$samples$added
-  if (!is.null(added)) {
-    used <- rows_used(input$columns)
-    added & used & c(FALSE, used)[seq_along(used)]
-  }
 }

@@ -1,36 +1,203 @@
-# One record for each kind of outcome. A schema's `target` names its record, and
-# nothing outside this file asks which it is.
+# The outcome is what the scores are meant to predict: labels, raw losses, censored times and so on.
+# Each kind is defined by one call of define_outcome(), at the end of its own file R/outcome-*.R.
+# A schema's `target` is the name of its outcome. Other code never tests that name, but asks the
+# outcome's record, from outcome_of(), what to do.
 
-#' @param words String: the outcome in a message.
-#' @param takes Function of a call's `vectors` and the names of the outcomes allowed: are
-#'   they of this kind? The first record that takes them is used.
-#' @param read Function of the vectors, giving them back with the outcome's `samples`.
-#' @param argument String: the argument that gives the outcome.
-#' @param code Function of the samples, the schema and whether the samples are `complete`.
-#'   It gives the core's `target` column, the value that is `positive` in it if it holds
-#'   labels, the `schema` with whatever it has learnt, and any `weights` in place of the user's.
-#' @param slice Function of a sliced input, which mends any column that depends on all rows.
-#' @param check Function of an input that is about to be fitted.
+# The definitions fill this as the package is built. Files load in alphabetical order.
+outcome_registry <- rlang::new_environment(list(records = list(), names_by_use = list()))
+
+#' Define a kind of outcome
+#'
+#' The arguments are the fields of its record.
+#'
+#' @section Recognising and reading it:
+#' @param name String: the `target` in its schemas. Saved objects hold it, so it cannot change.
+#' @param words String: what to call it in a message.
+#' @param taken_by Character: the uses that accept it; see `outcomes_for()`.
+#' @param recognises Function of a call's `vectors` and the names of the outcomes that the call
+#'   allows. It says whether the vectors hold this outcome.
+#' @param priority Number: outcomes are tried in this order, the lowest first.
+#' @param argument String: the argument that gives the outcome, `"y"` or `"z"`.
+#' @param several_scores Flag: does each row have several scores, which `read` will read?
+#' @param takes_positive Flag: may the call have a `positive`?
+#' @param read Function of the `vectors`, and of the `samples` and `schema` read so far. It gives
+#'   a list of the `samples` and the `schema`, with what the outcome adds to each.
+#' @param code Function of the samples, the schema, and whether the samples are `complete`. It
+#'   gives a list of the core's `target` column; the value that is `positive` in it, if it holds
+#'   labels; the `schema`, with whatever it has learnt; and any `weights` to replace the user's.
+#' @param set_horizon Function of an input and a horizon or `NULL`, giving the input at it.
+#' @param check Function of a whole input, and of whether it is about to be `"fitted"` or
+#'   `"assessed"`. It stops or warns if the outcome is unfit for that.
+#'
+#' @section Combining and splitting its rows:
 #' @param combine Function of two inputs, giving the outcome's samples of both.
-#' @param pooled Function of the rows of `pooled_input()`, giving their samples; or `NULL` if
-#'   a fitter or a database cannot hold this outcome.
-#' @param observed Function of an input, giving the numbers that predictions are measured by.
-#' @param measures Character: what is measured of a `rule` and of a `curve`.
+#' @param slice Function of an input that has lost some rows. It recomputes any column that
+#'   depends on all the rows.
+#' @param fix_weights Function of an input, giving one in which a row's weight no longer depends on
+#'   the other rows, so that rows can be resampled.
+#' @param pooled Function of the `rows` of `pooled_input()`, giving their samples; or `NULL` if a
+#'   fitter or a database cannot hold this outcome.
+#' @param convert_from List of functions, each named after another outcome, that turn the input of
+#'   an earlier result into one of this outcome.
+#'
+#' @section Finding cut-offs:
 #' @param labelled Flag: are there two classes, and so a positive one and a class weight?
+#' @param criteria Character: the values that `criterion` may have, with the default first.
+#' @param default_shape String, or `NULL` for the default of the function that was called.
+#' @param as_losses Function of an input that is not `labelled`, giving one whose `target` column
+#'   holds linear losses.
+#' @param losses_sum_to_zero Flag: are those losses residuals, which add up to 0?
+#' @param spread_may_vary Flag: may their spread depend on the score when their mean does not?
+#' @param fit_rule Function of an input, options and a class, giving a fit or cutpoints; or `NULL`
+#'   if the usual solvers serve.
+#' @param bootstrap Function of an input from `count_samples()`, a goal, a number of replicates and
+#'   a progress reporter. It gives each replicate's cuts, as `cuts_of()` does.
+#'
+#' @section Assessing it:
+#' @param observed Function of an input, giving the number that each prediction is compared with.
+#' @param auxiliary Character: the samples that describe the outcome beyond that number.
+#' @param stratified Flag: is that number a category, which folds should hold in proportion?
+#' @param evaluators List of the functions that make an evaluator for a `rule`, for a `curve` and
+#'   for `scores` that were given; see `new_evaluator()`.
+#'
+#' @section Describing it:
+#' @param training_columns Function of an input, giving the outcome's columns for `augment()`.
+#' @param describe_cases Function of an input, its cases and the option `resample`. It gives
+#'   phrases that count the cases, such as "40 samples".
+#' @param describe_positive Function of a schema with a coding, giving the printed line that says
+#'   which class is positive.
+#' @param name_classes Function of a schema and some of its labels, giving their names in a plot.
+#' @param advice Function of a rule's options, giving lines to print under the rule.
+#' @param hints List of hints for errors, as cli templates: for a function that needs `labels`, for
+#'   a `class_weight`, and for a `criterion` that does not apply.
 #' @noRd
-new_outcome <- function(words, takes, read, argument = "y",
-                        code = function(samples, schema, complete) {
-                          list(target = samples[[argument]], schema = schema)
-                        },
-                        slice = identity, check = identity,
-                        combine = function(old, new) stack_samples(old, new, argument),
-                        pooled = NULL, observed = function(input) as.double(input$columns$target),
-                        measures = character(), labelled = FALSE) {
-  as.list(environment())
+define_outcome <- function(name, words, taken_by, recognises, priority, read, argument = "y",
+                           several_scores = FALSE, takes_positive = FALSE,
+                           code = function(samples, schema, complete) {
+                             list(target = samples[[argument]], schema = schema)
+                           },
+                           set_horizon = refuse_horizon, check = function(input, use) NULL,
+                           combine = function(old, new) stack_samples(old, new, argument),
+                           slice = identity, fix_weights = identity, pooled = NULL,
+                           convert_from = list(), labelled = FALSE,
+                           criteria = if (labelled) label_criteria, default_shape = NULL,
+                           as_losses = identity, losses_sum_to_zero = FALSE,
+                           spread_may_vary = FALSE, fit_rule = NULL, bootstrap = bootstrap_in_core,
+                           observed = function(input) as.double(input$columns$target),
+                           auxiliary = character(), stratified = labelled, evaluators = list(),
+                           training_columns = function(input) outcome_column(input, argument),
+                           describe_cases = function(input, cases, resample) {
+                             count_of(sum(cases$copies), "sample")
+                           },
+                           describe_positive = describe_positive_label,
+                           name_classes = function(schema, labels) {
+                             paste(schema$label_name, "=", labels)
+                           },
+                           advice = function(options) NULL, hints = list()) {
+  records <- outcome_registry$records
+  records[[name]] <- mget(names(formals(define_outcome)), environment())
+  outcome_registry$records <- records[order(vapply(records, `[[`, 0, "priority"))]
+  for (use in taken_by) {
+    outcome_registry$names_by_use[[use]] <- c(outcome_registry$names_by_use[[use]], name)
+  }
 }
 
-# The named samples of one input followed by those of another. Where only one has
-# them, the other's rows get the `default`.
+# The record of a schema's outcome. A fitter that has seen no samples is taken to hold labels.
+outcome_of <- function(schema) outcome_registry$records[[schema$target %||% "labels"]]
+
+# The names of the outcomes that a use accepts. The uses are "fit", "cutpoints", "online", "smooth",
+# "reliability" and "regression", after their functions; "scores", for scores that are assessed as
+# they are; and "horizon", for the outcomes that an argument `horizon` applies to.
+outcomes_for <- function(use) outcome_registry$names_by_use[[use]]
+
+# The record of the outcome that a call's `vectors` hold, whether or not it is `allowed`.
+recognise_outcome <- function(vectors, allowed) {
+  for (outcome in outcome_registry$records) {
+    if (outcome$recognises(vectors, allowed)) break
+  }
+  outcome
+}
+
+# The name of that outcome, or an error if the call may not have it.
+find_outcome <- function(vectors, allowed, outcome = recognise_outcome(vectors, allowed)) {
+  if (is.null(vectors$y) && is.null(vectors$z)) {
+    stop_unimodal("arguments", "The scores need {outcome_words(allowed)}.")
+  }
+  if (!is.null(vectors$y) && !is.null(vectors$z)) {
+    stop_unimodal("arguments", "Give labels {.arg y} or losses {.arg z}, not both.")
+  }
+  if (!is.null(vectors$schema$positive) && !outcome$takes_positive) {
+    stop_unimodal("arguments", "{.arg positive} goes with labels, not {outcome$words}.")
+  }
+  check_outcome(list(target = outcome$name), allowed)
+  outcome$name
+}
+
+# Refuse a schema whose outcome, if it is known yet, is not among those `allowed`.
+check_outcome <- function(schema, allowed) {
+  if (!is.null(schema$target) && !any(schema$target == allowed)) {
+    stop_unimodal(
+      "target", "This needs {outcome_words(allowed)}, not {outcome_of(schema)$words}.",
+      i = if (any(allowed == "labels")) outcome_of(schema)$hints$labels
+    )
+  }
+}
+
+# The outcomes that a function allows, in words. Of those that share an argument, only the most
+# general one is named, which is the last to be tried.
+outcome_words <- function(names) {
+  records <- rev(outcome_registry$records[names(outcome_registry$records) %in% names])
+  records <- records[!duplicated(vapply(records, `[[`, "", "argument"))]
+  paste(vapply(records, `[[`, "", "words"), collapse = " or ")
+}
+
+check_class_weight <- function(class_weight, schema) {
+  if (!identical(class_weight, 1) && !outcome_of(schema)$labelled) {
+    stop_unimodal(
+      "arguments", "{.arg class_weight} goes with labels, not {outcome_of(schema)$words}.",
+      i = outcome_of(schema)$hints$class_weight
+    )
+  }
+}
+
+# Labels as 0 and 1, several classes as their numbers, and other outcomes as they are.
+observed_outcomes <- function(input) outcome_of(input$schema)$observed(input)
+
+# The input at this `horizon`, or without one if that is `NULL`.
+with_horizon <- function(input, horizon) outcome_of(input$schema)$set_horizon(input, horizon)
+
+# The printed line that says which class is positive, or `NULL` if there are not two classes.
+format_coding <- function(schema) {
+  if (!is.null(schema$coding)) outcome_of(schema)$describe_positive(schema)
+}
+
+# What follows are the defaults of define_outcome(), and tools for the outcomes' own functions.
+
+label_criteria <- c("youden", "accuracy", "f1", "mcc", "kappa")
+
+refuse_horizon <- function(input, horizon) {
+  if (!is.null(horizon)) {
+    stop_unimodal(
+      "horizon",
+      "{.arg horizon} goes with censored times, as in {.code Surv(time, status) ~ score}."
+    )
+  }
+  input
+}
+
+bootstrap_in_core <- function(input, goal, times, report) {
+  core_bootstrap(input, goal, times, draw_seed(), thread_count(), report)
+}
+
+# The samples that an `argument` gave, as one named column.
+outcome_column <- function(input, argument) {
+  values <- input$samples[[argument]]
+  if (!is.null(dim(values))) dim(values) <- NULL
+  rlang::set_names(list(unname(values)), if (argument == "y") input$schema$label_name else argument)
+}
+
+# The named samples of one input followed by those of another. Where only one input has them, the
+# rows of the other get the `default`.
 stack_samples <- function(old, new, names, default = NULL) {
   stacked <- list()
   for (name in intersect(names, c(names(old$samples), names(new$samples)))) {
@@ -42,149 +209,3 @@ stack_samples <- function(old, new, names, default = NULL) {
   }
   stacked
 }
-
-# A reader for an outcome that is one number a row.
-number_reader <- function(name, logical) {
-  function(vectors) {
-    vectors$samples[[name]] <- read_measures(vectors, name, logical)
-    vectors
-  }
-}
-
-is_surv <- function(vectors) inherits(vectors$y, "Surv")
-
-stack_times <- function(old, new) stack_samples(old, new, c("time", "event"))
-
-outcomes <- list(
-  classes = new_outcome(
-    "the scores of several classes",
-    takes = function(vectors, allowed) has_classes(vectors$x, allowed),
-    read = function(vectors) class_vectors(vectors),
-    combine = function(old, new) stack_samples(old, new, c("y", "scores")),
-    measures = c(curve = "probabilities")
-  ),
-  # These two are described in input-censored.R.
-  censored = new_outcome(
-    "censored times",
-    takes = function(vectors, allowed) is_surv(vectors) && is.null(vectors$schema$horizon),
-    read = function(vectors) read_censored(vectors), combine = stack_times,
-    code = function(samples, schema, complete) list(target = samples$event, schema = schema),
-    measures = c(rule = "hazards")
-  ),
-  horizon = new_outcome(
-    "censored times",
-    takes = function(vectors, allowed) is_surv(vectors),
-    read = function(vectors) read_censored(vectors), combine = stack_times,
-    code = function(samples, schema, complete) code_at_horizon(samples, schema),
-    slice = function(input) {
-      input$columns$weights <- code_at_horizon(input$samples, input$schema)$weights
-      input
-    },
-    check = function(input) check_horizon(input, "fitted"),
-    observed = function(input) {
-      known <- input$samples$event | input$samples$time > input$schema$horizon
-      replace(as.double(input$columns$target), which(!known), NA)
-    },
-    measures = c(rule = "decisions", curve = "probabilities"), labelled = TRUE
-  ),
-  losses = new_outcome(
-    "raw losses `z`",
-    takes = function(vectors, allowed) !is.null(vectors$z),
-    read = number_reader("z", logical = FALSE), argument = "z",
-    pooled = function(rows) list(z = rows$mass * (1 - 2 * rows$side)),
-    measures = c(rule = "losses")
-  ),
-  responses = new_outcome(
-    "responses `y`",
-    takes = function(vectors, allowed) any(allowed == "responses"),
-    read = number_reader("y", logical = TRUE),
-    measures = c(curve = "errors")
-  ),
-  # Labels are kept as `y`, or as `is_positive` once the user's own are lost.
-  labels = new_outcome(
-    "labels `y`",
-    takes = function(vectors, allowed) TRUE,
-    read = function(vectors) {
-      if (is_counts(vectors$y)) {
-        return(expand_counts(vectors))
-      }
-      vectors$samples$y <- check_length(as_labels(vectors$y), NROW(vectors$x), "y")
-      vectors
-    },
-    code = function(samples, schema, complete) {
-      if (!is.null(samples$is_positive)) {
-        return(list(target = samples$is_positive, positive = 1, schema = schema))
-      }
-      coded <- code_labels(samples, schema$coding, schema$positive, complete)
-      first <- is.null(schema$coding)
-      schema$coding <- coded$coding
-      if (first) check_score_name(schema)
-      list(target = coded$target, positive = coded$positive, schema = schema)
-    },
-    combine = function(old, new) {
-      if (identical(class(old$samples$y), class(new$samples$y))) {
-        return(stack_samples(old, new, "y"))
-      }
-      list(is_positive = c(is_positive(old$columns), is_positive(new$columns)))
-    },
-    pooled = function(rows) list(is_positive = rows$side == 1, weights = rows$mass),
-    observed = function(input) as.double(is_positive(input$columns)),
-    measures = c(rule = "decisions", curve = "probabilities"), labelled = TRUE
-  )
-)
-
-# The record of a schema's outcome. A fitter that has seen nothing passes for one of labels.
-outcome_of <- function(schema) outcomes[[schema$target %||% "labels"]]
-
-# Censored times without a horizon have solvers of their own.
-is_censored <- function(schema) identical(schema$target, "censored")
-
-# The name of the outcome that a call's `vectors` hold, which must be among those `allowed`.
-find_outcome <- function(vectors, allowed) {
-  if (is.null(vectors$y) && is.null(vectors$z)) {
-    stop_unimodal("arguments", "The scores need {outcome_words(allowed)}.")
-  }
-  if (!is.null(vectors$y) && !is.null(vectors$z)) {
-    stop_unimodal("arguments", "Give labels {.arg y} or losses {.arg z}, not both.")
-  }
-  for (name in names(outcomes)) {
-    if (outcomes[[name]]$takes(vectors, allowed)) break
-  }
-  if (!is.null(vectors$schema$positive) && (!is.null(vectors$z) || is_surv(vectors))) {
-    stop_unimodal("arguments", "{.arg positive} goes with labels, not {outcome_words(name)}.")
-  }
-  check_outcome(list(target = name), allowed)
-  name
-}
-
-# Refuse a schema whose outcome, if it is known yet, is not among those `allowed`.
-check_outcome <- function(schema, allowed) {
-  if (!is.null(schema$target) && !any(schema$target == allowed)) {
-    stop_unimodal(
-      "target", "This needs {outcome_words(allowed)}, not {outcome_words(schema$target)}.",
-      i = if (any(allowed == "labels") && schema$target %in% timed_outcomes) {
-        "In batch, {.arg horizon} makes them into labels: an event by that time, or none. A fitter
-         cannot take them, since each sample's loss depends on all the others."
-      }
-    )
-  }
-}
-
-# Several classes and censored times go unsaid beside labels, as they are `y` too.
-outcome_words <- function(names) {
-  unsaid <- c("classes", timed_outcomes)
-  names <- if (all(names %in% unsaid)) names[[1L]] else setdiff(names, unsaid)
-  paste(vapply(outcomes[names], `[[`, "", "words"), collapse = " or ")
-}
-
-check_class_weight <- function(class_weight, schema) {
-  if (!identical(class_weight, 1) && !outcome_of(schema)$labelled) {
-    stop_unimodal(
-      "arguments", "{.arg class_weight} goes with labels, not {outcome_words(schema$target)}.",
-      i = if (is_censored(schema)) horizon_hint else "Put the costs into {.arg z} itself."
-    )
-  }
-}
-
-# Labels as 0 and 1, the numbers of several classes, or other outcomes as they are.
-observed_outcomes <- function(input) outcome_of(input$schema)$observed(input)

@@ -1,7 +1,9 @@
-# From a captured call to an input, whichever way the data was given.
+# From a captured call to an input, whichever way the data was given: as vectors, as a formula with
+# a data frame or a lazy table, or as the samples that an earlier result or a fitter keeps.
 
 #' Read the data arguments of a fitting function
-#' @param targets Character: the kinds of target that the function takes.
+#' @param targets Character: the names of the outcomes that the function takes. One that has a
+#'   `horizon` also takes those that a horizon makes into labels.
 #' @param complete Flag: is this all the data there will be?
 #' @param unpooled Character: "unimodal_source" or "unimodal_online", to get a lazy
 #'   table's source or a fitter as it is, not as an input of its pooled samples.
@@ -10,10 +12,10 @@ read_input <- function(call, targets = "labels", complete = TRUE, unpooled = NUL
   if (!any(names(call$defaults) == "horizon")) {
     return(find_input(call, targets, complete, unpooled))
   }
-  input <- find_input(call, union(targets, timed_outcomes), complete, unpooled)
+  input <- find_input(call, union(targets, outcomes_for("horizon")), complete, unpooled)
   horizon <- check_option(call$options[["horizon"]], "horizon")
   if (!is.null(horizon)) input <- with_horizon(input, horizon)
-  if (is_censored(input$schema)) check_outcome(input$schema, targets)
+  if (!outcome_of(input$schema)$labelled) check_outcome(input$schema, targets)
   input
 }
 
@@ -31,10 +33,10 @@ find_input <- function(call, targets, complete, unpooled) {
       i = "Take one out with {.code [[}, or use {.fn lapply}."
     )
   }
-  schema <- list(positive = call$positive)
+  schema <- new_schema(call$positive)
   piped <- is.list(x) && inherits(call$y, "formula")
   if (!piped && !inherits(x, "formula")) {
-    return(new_input(plain_vectors(call, schema), targets, complete, call$na.rm))
+    return(input_from_vectors(plain_vectors(call, schema), targets, complete, call$na.rm))
   }
   formula <- if (piped) call$y else x
   data <- if (piped) x else formula_data(call)
@@ -48,7 +50,8 @@ find_input <- function(call, targets, complete, unpooled) {
     source <- open_source(formula, data, call, schema, targets, complete)
     return(if (inherits(source, as.character(unpooled))) source else pool_source(source))
   }
-  new_input(formula_vectors(formula, data, call, schema), targets, complete, call$na.rm)
+  vectors <- formula_vectors(formula, data, call, schema)
+  input_from_vectors(vectors, targets, complete, call$na.rm)
 }
 
 # Read further data for an existing object, as vectors or a data frame.
@@ -70,16 +73,19 @@ read_more <- function(call, schema, targets = schema$target) {
   } else {
     term_vectors(as_table(data), call, schema)
   }
-  targets <- targets %||% c("labels", "losses")
+  # Only an empty fitter does not know its outcome yet.
+  targets <- targets %||% outcomes_for("online")
   horizon <- check_option(call$options[["horizon"]], "horizon")
   if (is.null(horizon)) {
-    return(new_input(vectors, targets, complete = FALSE, call$na.rm))
+    return(input_from_vectors(vectors, targets, complete = FALSE, call$na.rm))
   }
-  if (!is_surv(vectors)) stop_needless_horizon()
+  timed <- outcomes_for("horizon")
+  if (!recognise_outcome(vectors, timed)$name %in% timed) refuse_horizon(NULL, horizon)
   vectors$schema$positive <- NULL
-  with_horizon(new_input(vectors, timed_outcomes, complete = FALSE, call$na.rm), horizon)
+  with_horizon(input_from_vectors(vectors, timed, complete = FALSE, call$na.rm), horizon)
 }
 
+# The vectors of a call that has no formula, and its `schema`, which gains their names.
 plain_vectors <- function(call, schema) {
   if (!is.null(call$data)) stop_needs_formula(call$written, call$data)
   if (is.null(schema$score_name)) {
@@ -89,8 +95,6 @@ plain_vectors <- function(call, schema) {
   }
   c(list(x = call$x, y = call$y, schema = note_logical(schema, call$x)), column_values(call))
 }
-
-# The samples that a fit or a fitter keeps, as the input of another function.
 
 keeps_samples <- function(x) {
   is.object(x) && inherits(x, c("unimodal_model", "unimodal_online"))
@@ -121,16 +125,15 @@ reread_input <- function(call, targets, unpooled) {
       i = "Use {.fn update} to add samples."
     )
   }
-  whole <- inherits(call$x, as.character(unpooled))
-  input <- if (whole) fitter_status(call$x) else stored_input(call$x)
-  if (identical(targets, "responses") && identical(input$schema$target, "labels")) {
-    input$samples[c("y", "is_positive")] <- list(observed_outcomes(input), NULL)
-    input$schema[c("target", "coding", "positive")] <- list("responses", NULL, NULL)
-    return(code_input(Filter(Negate(is.null), input$samples), input$schema, TRUE, input$pooling))
+  as_it_is <- inherits(call$x, as.character(unpooled))
+  input <- if (as_it_is) fitter_status(call$x) else stored_input(call$x)
+  convert <- outcome_of(list(target = targets[[1L]]))$convert_from[[outcome_of(input$schema)$name]]
+  if (!is.null(convert)) {
+    return(convert(input))
   }
   check_outcome(input$schema, targets)
   input <- with_positive(input, call$positive)
-  if (whole) call$x else input
+  if (as_it_is) call$x else input
 }
 
 # An input with its labels coded again, if another class is to be positive.
@@ -150,7 +153,8 @@ with_positive <- function(input, positive) {
   code_input(input$samples, schema, complete = TRUE)
 }
 
-# The input that an object keeps. With `coarse`, the cells of a smooth curve will do.
+# The input that an object keeps. A smooth curve may keep only cells that stand in for its samples,
+# which are refused unless `coarse` is true.
 stored_input <- function(object, coarse = FALSE) {
   if (is.environment(object)) {
     return(fitter_input(object))
@@ -162,7 +166,8 @@ stored_input <- function(object, coarse = FALSE) {
       i = "Fit it in memory, with {.code keep_data = TRUE}."
     )
   }
-  # R never changes a shared vector, but data.table and C code can.
+  # The samples were not copied. R never changes a shared vector, but data.table and C code can, so
+  # check them against their fingerprint.
   input <- tryCatch(
     {
       input <- code_input(samples, object$schema, complete = FALSE, object$pooling)
@@ -178,18 +183,19 @@ stored_input <- function(object, coarse = FALSE) {
            rest, fit again; to change a data.table later, fit on a copy."
     )
   }
-  if (!is.null(input$pooling) && is.null(input$pooling$even)) input <- with_pooling_facts(input)
+  if (!is.null(input$pooling) && is.null(input$pooling$even)) input <- upgrade_pooling(input)
   input
 }
 
-# Saved formats 1 and 2 kept at most the `unit` of pooled samples. Those of a class are
-# taken to have been equal if its pools agree on their weight.
-with_pooling_facts <- function(input) {
+# Saved formats 1 and 2 have no `even` or `sizes` in their pooling, but may have the `unit`, which
+# is the weight of one sample. The samples of a class are taken to have had equal weights if all its
+# pooled rows have the same mean weight.
+upgrade_pooling <- function(input) {
   pooling <- input$pooling
   pools <- input$columns
   pools$weights <- pools$weights %||% abs(pools$target)
   sums <- core_weight_sums(list(columns = pools))
-  pooling$even <- all(sums$even) || sum(pools$counts) <= 1.01 * length(pools$counts)
+  pooling$even <- all(sums$even) || ties_are_rare(pools$counts)
   if (!is.null(pooling$unit)) pooling$sizes <- c(rows = sum(sums$mass) / pooling$unit, copies = NA)
   if (identical(pooling$unit, 1)) pooling$sizes[["copies"]] <- sum(sums$mass)
   replace(input, "pooling", list(pooling))
@@ -198,7 +204,7 @@ with_pooling_facts <- function(input) {
 # An object's input, or `NULL` if it did not keep its samples, or they have changed.
 kept_input <- function(object) tryCatch(stored_input(object), unimodal_error = function(error) NULL)
 
-# The scores of the rows that a model was fitted to.
+# The input of a model, with one row for each row of the user's data.
 training_input <- function(object) {
   input <- stored_input(object)
   if (!is.null(input$pooling)) {
@@ -219,7 +225,8 @@ scores_to_predict <- function(object, newdata) {
   }
 }
 
-# An input with the user's own rows again, and the share of successes as the response.
+# An input of binomial counts with one sample for each row again, whose response is the share of
+# successes.
 collapse_counts <- function(input) {
   samples <- input$samples
   shares <- observed_outcomes(input)

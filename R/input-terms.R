@@ -1,21 +1,17 @@
-# A term is an expression to evaluate in later data frames:
-#   expr       the expression, with whatever it learnt from the training data
-#   columns    the variables that must come from the data, never the workspace
-#   constants  the other values it uses, copied when the term was made
-#   types      an empty copy of each column whose levels or units bear on the value
-#   home       the top-level environment in which to find functions
-#   state      "ready"; "untrained" until it has met some rows; or "stuck" if it
-#              cannot be computed for new rows, and then expr is only its text
-# It holds no frame of the caller's, so saving it saves no unrelated data.
+# Terms: the expressions of a formula, kept so that they can be computed again in later data frames.
+# This file makes, evaluates, trains and compares them.
 
-column_term <- function(name) {
-  list(expr = as.name(name), columns = name, constants = list(), home = baseenv(), state = "ready")
-}
-
-unreusable_term <- function(expr) list(expr = rlang::as_label(expr), state = "stuck")
-
+#' A term
+#'
+#' It holds no frame of the caller's, so saving it saves no unrelated data.
+#' @param expr The expression, with whatever it has learnt from the training data.
 #' @param env Environment: where it was written.
-#' @param columns Character: the variables that are data.
+#' @param columns Character: the variables that must come from the data, never the workspace.
+#' @param state String: "ready", or "untrained" until it has been given some rows. See also
+#'   `unreusable_term()`.
+#' @return A list of `expr`, `columns` and `state`; the `constants`, which are copies of the other
+#'   values and functions that it uses; and its `home`, the top-level environment in which to find
+#'   the functions of packages. `with_types()` may add the `types` of some columns.
 #' @noRd
 new_term <- function(expr, env, columns, state = "ready") {
   if (is.symbol(expr)) {
@@ -35,6 +31,17 @@ new_term <- function(expr, env, columns, state = "ready") {
   }
   list(expr = expr, columns = columns, constants = constants, home = home, state = state)
 }
+
+# The term that is just the column of this name.
+column_term <- function(name) {
+  list(expr = as.name(name), columns = name, constants = list(), home = baseenv(), state = "ready")
+}
+
+# A term that cannot be computed for new rows, such as rank(x), keeps only its text. Saved objects
+# call this state "stuck".
+unreusable_term <- function(expr) list(expr = rlang::as_label(expr), state = "stuck")
+
+is_reusable <- function(term) !identical(term$state, "stuck")
 
 term_env <- function(term) {
   constants <- term$constants
@@ -98,7 +105,14 @@ eval_term <- function(term, data, arg) {
     return(columns[[1L]])
   }
   for (name in names(term$types)) {
-    columns[[name]] <- conform_column(columns[[name]], term$types[[name]], name)
+    # Give the column the levels or the units that it had in training.
+    type <- term$types[[name]]
+    columns[[name]] <- if (is.factor(type)) {
+      codes <- level_codes(columns[[name]], type, name)
+      structure(codes, levels = levels(type), class = class(type))
+    } else {
+      in_units(columns[[name]], type, name)
+    }
   }
   names(columns) <- symbol_names(term$columns, term)
   portable <- if (l10n_info()$`UTF-8`) identity else with_utf8
@@ -113,14 +127,6 @@ check_reusable <- function(term) {
       i = "Compute it yourself, as a column or as a vector."
     )
   }
-}
-
-# A column with the levels or units of `type`.
-conform_column <- function(values, type, arg) {
-  if (!is.factor(type)) {
-    return(in_units(values, type, arg))
-  }
-  structure(level_codes(values, type, arg), levels = levels(type), class = class(type))
 }
 
 check_columns <- function(needed, present, arg) {
@@ -159,8 +165,6 @@ eval_input <- function(expr, data, env) {
 }
 
 score_term <- function(schema) schema$terms$x %||% column_term(schema$score_name %||% "score")
-
-# Makes a term of an expression and the data that it first meets.
 
 #' Fix what an expression learns from the training data
 #'
@@ -213,7 +217,8 @@ train_term <- function(expr, value, env, data) {
   }
   term <- new_term(learn_parameters(expr, data, env, rows), env, columns)
 
-  # A few rows by themselves must get the values that they had among the rest.
+  # The term can serve for new rows only if a few rows by themselves get the values that they had
+  # among all the rows.
   few <- utils::head(unique(c(rows, 1L, rows %/% 2L, rows %/% 3L + 1L)), rows - 1L)
   again <- try_value(eval_term(term, lapply(data, take_rows, few), "data"))
   bare <- function(values) {
@@ -235,7 +240,8 @@ with_types <- function(term, data) {
     if (is.ordered(column) || inherits(column, c("units", "difftime"))) {
       types[name] <- list(score_type(column))
     } else if (is.factor(column)) {
-      # A term that reads only the labels can go on to meet new ones.
+      # If shifting the codes changes nothing, the term reads only the labels, and new data may have
+      # other levels.
       shifted <- factor(column, union("a level of no row", levels(column)))
       if (!identical(value_in(replace(data, name, list(shifted))), value_in(data))) {
         types[name] <- list(factor(character(), levels(column)))
@@ -255,19 +261,20 @@ with_types <- function(term, data) {
 same_term <- function(a, b) {
   # Saved format 1 has no types.
   parts <- c("expr", "constants", if (!is.null(a$types) && !is.null(b$types)) "types")
-  meaning <- function(term) meaning_of(term[parts])
-  same_meaning(meaning(a), meaning(b))
+  nearly_identical(comparable_form(a[parts]), comparable_form(b[parts]))
 }
 
-# A value as nested plain lists, without source references or environments.
-meaning_of <- function(value, open = NULL) {
+# A value as nested plain lists, without source references or environments. `open` has the
+# functions that are being converted already, so that a recursive one ends.
+comparable_form <- function(value, open = NULL) {
   if (rlang::is_closure(value) && !isNamespace(environment(value))) {
     if (any(vapply(open, identical, NA, value))) {
       return("recursion")
     }
     code <- call("function", formals(value), body(value))
     used <- setdiff(all.names(code), names(formals(value)))
-    return(meaning_of(list(code, enclosed_values(used, environment(value))), c(open, value)))
+    enclosed <- enclosed_values(used, environment(value))
+    return(comparable_form(list(code, enclosed), c(open, value)))
   }
   if (rlang::is_call(value, "function")) value <- as.list(value)[1:3]
   if (is.environment(value)) {
@@ -279,7 +286,7 @@ meaning_of <- function(value, open = NULL) {
   if (is.call(value) || is.list(value)) {
     value <- as.list(unclass(value))
     if (!is.null(names(value))) names(value) <- portable_text(names(value))
-    return(lapply(value[!vapply(value, rlang::is_missing, NA)], meaning_of, open))
+    return(lapply(value[!vapply(value, rlang::is_missing, NA)], comparable_form, open))
   }
   with_utf8(value)
 }
@@ -296,16 +303,14 @@ enclosed_values <- function(names, env) {
   values
 }
 
-# Equal but for the last bits of a number, which saving as text can change.
-same_meaning <- function(a, b) {
+# Are two values equal, apart from the last bits of numbers, which saving as text can change?
+nearly_identical <- function(a, b) {
   if (is.list(a) && is.list(b)) {
-    length(a) == length(b) && identical(names(a), names(b)) && all(unlist(Map(same_meaning, a, b)))
+    length(a) == length(b) && identical(names(a), names(b)) &&
+      all(unlist(Map(nearly_identical, a, b)))
   } else if (is.double(a) && is.double(b)) {
     isTRUE(all.equal(a, b, tolerance = 2^-48))
   } else {
     identical(a, b)
   }
 }
-
-# Can a term be computed for new rows? Saved objects spell the state of one that cannot as "stuck".
-is_reusable <- function(term) !identical(term$state, "stuck")

@@ -1,44 +1,86 @@
-# The one account of what the rows of an input are worth as evidence.
+# What the weights of an input mean, and so how many independent samples it holds. Whatever needs a
+# sample size, or draws samples at random, asks this file.
 #
-# A weight has two readings. As "copies", a weight of k is k independent samples. As
-# "rows", each sample carries its weight, as in a survey. The reading is the input's
-# `resample`, if the user has stated one; else the schema's `weighting`, which the
-# class of the weights declares; else "copies" if all the weights are whole.
-#
-# Rows in memory speak for themselves, with `columns$counts` for the samples that share a
-# row's weight. A fitter or a database adds, as the input's `pooling`, what pooling has lost:
-#   counts, nobs  the samples in each row, and the user's rows in all
-#   sizes         what they are worth as `rows`, and as `copies` or NA if not whole
-#   even          whether the samples in each row had one weight
-#   decayed       whether they have decayed, which leaves the counts unknown
-#   coarse        TRUE if the rows are cells that only stand in for scores
+# A weight has two readings. As "copies", a weight of k is k independent samples, as with frequency
+# weights. As "rows", each row is one sample that carries its weight, as in a survey. The reading is
+# the input's `resample`, if the user has stated one. Otherwise it is the schema's `weighting`,
+# which the class of the weights declares. Otherwise it is "copies" if all the weights are whole
+# numbers.
 
-most_copies <- 1e15 # in a class
+# The most samples that whole weights may stand for in one class.
+most_copies <- 1e15
 
-#' What an input is worth
-#' @return A list of the `reading`, or `NULL` if both agree; the `size` of the whole in
-#'   independent samples, and the `unit`, which is the weight of one; and `classes`, with
-#'   the `size` of each class and whether its samples are `even` in weight.
-#' @noRd
-effective_size <- function(input) {
-  input <- fix_horizon(input)
-  sums <- core_weight_sums(input)
-  worth <- read_weights(input, sizes_by_reading(input, sums))
-  mass <- sum(sums$mass)
-  classes <- sums[c("size", "even")]
-  if (identical(worth$reading, "copies")) classes <- list(size = sums$mass, even = c(TRUE, TRUE))
-  c(worth, list(
-    unit = if (abs(mass - worth$size) > 1e-9 * worth$size) mass / worth$size else 1,
-    classes = lapply(classes, rlang::set_names, c("negative", "positive"))
-  ))
+# An input with the reading that the user has stated, if any.
+with_resample <- function(input, resample) {
+  if (any(resample != "auto")) input$resample <- resample
+  input
 }
 
-# The `reading` and the `size`, which take only an input's `sizes` and what was said of it.
+# The reading that the class of some weights declares, or else the one that is `known` already.
+weighting_of <- function(weights, known) {
+  declared <- if (inherits(weights, "hardhat_frequency_weights")) {
+    "copies"
+  } else if (inherits(weights, "hardhat_importance_weights")) {
+    "rows"
+  }
+  if (isTRUE(declared != known)) {
+    stop_unimodal(
+      "weights", "Frequency weights and importance weights cannot be mixed.",
+      i = "Give {.arg weights} the class that the earlier ones had."
+    )
+  }
+  declared %||% known
+}
+
+# Kish's effective sample size of some `weights`, each of which is shared by so many `copies`.
+kish_size <- function(weights, copies = 1) {
+  shares <- weights / sum(weights)
+  if (sum(weights) > 0) 1 / sum((shares^2 / copies)[shares > 0]) else 0
+}
+
+# An input's sample size under each reading: as `rows`, and as `copies`, which is NA unless the
+# weights are whole. `sums` are the core's sums of the weights in each class.
+sizes_by_reading <- function(input, sums = core_weight_sums(input)) {
+  (if (!is.null(input$columns$weights)) input$pooling$sizes) %||%
+    c(rows = kish_size(sums$mass, sums$size), copies = if (sums$whole) sum(sums$mass) else NA)
+}
+
+# The same for the samples of two inputs together.
+combined_sizes <- function(old, new) {
+  inputs <- list(old, new)
+  sums <- lapply(inputs, core_weight_sums)
+  masses <- vapply(sums, function(own) sum(own$mass), 0)
+  apply(mapply(sizes_by_reading, inputs, sums), 1L, kish_size, weights = masses)
+}
+
+#' The effective sample size of an input
+#' @return A list of:
+#' * `reading`: "copies" or "rows", or `NULL` if both give the same size;
+#' * `size`: the number of independent samples;
+#' * `unit`: the weight of one such sample;
+#' * `classes`: a list of the `size` of each class, and whether its samples are `even` in weight.
+#' @noRd
+effective_size <- function(input) {
+  input <- outcome_of(input$schema)$fix_weights(input)
+  sums <- core_weight_sums(input)
+  read <- read_weights(input, sizes_by_reading(input, sums))
+  mass <- sum(sums$mass)
+  classes <- sums[c("size", "even")]
+  if (identical(read$reading, "copies")) classes <- list(size = sums$mass, even = c(TRUE, TRUE))
+  list(
+    reading = read$reading, size = read$size,
+    unit = if (abs(mass - read$size) > 1e-9 * read$size) mass / read$size else 1,
+    classes = lapply(classes, rlang::set_names, c("negative", "positive"))
+  )
+}
+
+# Choose the `reading` of an input's weights, and give its `size` under that reading. `sizes` are
+# from sizes_by_reading(), so this does not look at the rows.
 read_weights <- function(input, sizes) {
   copies <- sizes[["copies"]]
-  # A fitter keeps no trials, without which binomial counts can be read only as copies.
-  tallied <- !is.null(input$pooling) && isTRUE(input$schema$counted)
-  if (!tallied && isTRUE(abs(diff(sizes)) <= 1e-9 * copies)) {
+  # A fitter does not keep the trials of binomial counts, so it can read them only as copies.
+  lacks_trials <- !is.null(input$pooling) && isTRUE(input$schema$counted)
+  if (!lacks_trials && isTRUE(abs(diff(sizes)) <= 1e-9 * copies)) {
     return(list(reading = NULL, size = copies))
   }
   if (identical(input$resample, "copies") && is.na(copies)) {
@@ -48,7 +90,7 @@ read_weights <- function(input, sizes) {
     )
   }
   reading <- if (is.na(copies)) "rows" else input$resample %||% input$schema$weighting
-  if (tallied && identical(reading, "rows")) {
+  if (lacks_trials && identical(reading, "rows")) {
     stop_unimodal(
       "no_data", "A fitter does not keep the trials of binomial counts, so it cannot tell what
        they are worth unless each whole weight is a count.",
@@ -56,7 +98,8 @@ read_weights <- function(input, sizes) {
     )
   }
   if (is.null(reading)) {
-    # Every double this large is whole. Such weights can be compared, but not dealt out.
+    # Every double this large is a whole number, so these weights are no sign of counts. They get
+    # the size of rows. The reading "copies" makes count_by_weights() refuse to resample them.
     if (copies > 2 * most_copies) {
       return(list(reading = "copies", size = sizes[["rows"]]))
     }
@@ -71,12 +114,14 @@ read_weights <- function(input, sizes) {
   list(reading = reading, size = sizes[[reading]])
 }
 
-#' An input whose samples can be drawn or dealt out one by one, or a refusal
-#' @return The input with its `worth`, and with its reading as `resample`. Its
-#'   `columns$counts` has the samples in each row, or is `NULL` if every row is one.
+#' Prepare an input for resampling, or stop if its samples cannot be drawn one by one
+#' @return The input with its `effective` size, and with its reading as `resample`. Its
+#'   `columns$counts` has the samples in each row, or is `NULL` if every row is one sample.
 #' @noRd
-count_samples <- function(input) {
-  input <- fix_horizon(input)
+count_samples <- function(input) count_by_weights(outcome_of(input$schema)$fix_weights(input))
+
+# The same, for an input in which no row's weight depends on the other rows.
+count_by_weights <- function(input) {
   pooling <- input$pooling
   if (!is.null(pooling)) report_audit(list(used = pooling$nobs, missing = 0), TRUE)
   if (isTRUE(pooling$decayed)) {
@@ -85,14 +130,14 @@ count_samples <- function(input) {
       i = "Give {.fn unimodal_assess} new samples, or use a fitter with a {.arg window}."
     )
   }
-  input$worth <- effective_size(input)
-  input$resample <- input$worth$reading
+  input$effective <- effective_size(input)
+  input$resample <- input$effective$reading
   if (identical(input$resample, "copies")) {
-    if (max(input$worth$classes$size) > most_copies) stop_core_error("too_many_copies")
+    if (max(input$effective$classes$size) > most_copies) stop_core_error("too_many_copies")
     input$columns$weights <- input$columns$counts <- round(input$columns$weights)
   } else if (isFALSE(pooling$even)) {
-    # Sharing a pool's total among unequal samples would put part of each on both
-    # sides of a split, and noise would look like signal.
+    # Sharing a pooled weight equally among unequal samples would put part of each sample on both
+    # sides of a split, and noise would then look like signal.
     stop_unimodal(
       "no_data", "Samples pooled by score with unequal weights or losses cannot be resampled.",
       x = "A fitter or a database keeps only their total at each score.",
@@ -100,74 +145,4 @@ count_samples <- function(input) {
     )
   }
   input
-}
-
-# An input at a horizon becomes one of plain labels, whose weights stay as they are when it is
-# sliced. The user's own weights may be counts, but those for censoring never are.
-fix_horizon <- function(input) {
-  if (is.null(input$schema$horizon) || is.null(input$samples$time)) {
-    return(input)
-  }
-  check_horizon(input)
-  columns <- input$columns
-  input$columns$weights <- input$samples$weights
-  input$samples <- list(x = columns$x, is_positive = columns$target, weights = columns$weights)
-  input$schema$target <- "labels"
-  columns$counts <- input$samples$trials <- count_samples(input)$columns$counts
-  replace(input, c("columns", "resample"), list(columns, "rows"))
-}
-
-# Refuse more than the `most` copies that can be drawn one at a time.
-check_copies <- function(rows, most) {
-  if (sum(rows$copies) > most) {
-    stop_unimodal(
-      "limit", "Here weights that are counts can add up to at most {format_count(most)}.",
-      i = "If they are not counts, set {.code resample = \"rows\"}."
-    )
-  }
-}
-
-#' The samples of an input, as plain vectors
-#' @param input An input of labels, responses or several classes.
-#' @param resample String: what a weight means.
-#' @return A list with, for each `row` of the input that is used, its `score`, its
-#'   `y` (0 or 1, if `labelled`), and the number of independent `copies` that it
-#'   stands for, `each` of which has that weight. For several classes, `score` is a
-#'   matrix and `y` numbers its columns. Its attribute `resample` is the reading.
-#' @noRd
-sample_rows <- function(input, resample) {
-  input <- with_resample(input, resample)
-  weighted <- !is.null(input$columns$weights %||% input$columns$counts)
-  if (weighted) input <- count_samples(input)
-  columns <- input$columns
-  # Where every row is one sample, as is usual, the vectors are shared and not copied.
-  whole <- core_audit(input)$used == length(columns$x)
-  row <- if (whole) seq_along(columns$x) else which(rows_used(columns))
-  used <- function(values) if (whole) values else take_rows(values, row)
-  copies <- as.double(used(columns$counts) %||% rep(1, length(row)))
-  rows <- list(
-    row = row, score = used(input$samples$scores %||% as.double(columns$x)),
-    y = used(observed_outcomes(input)), copies = copies,
-    each = if (weighted) as.double(used(columns$weights) %||% 1) / copies else copies,
-    labelled = !is.null(columns$positive)
-  )
-  structure(rows, resample = input$resample)
-}
-
-# Some of the samples.
-take_samples <- function(rows, which) {
-  vectors <- names(rows) != "labelled"
-  replace(rows, vectors, lapply(rows[vectors], take_rows, which))
-}
-
-# An input with only so many `copies` of each of its `rows`, which are from `sample_rows()`.
-take_copies <- function(input, rows, copies) {
-  kept <- which(copies > 0)
-  input <- with_resample(slice_input(input, rows$row[kept]), attr(rows, "resample"))
-  input$na.rm <- TRUE
-  if (any(rows$copies > 1)) {
-    input$samples$weights <- input$columns$weights <- (rows$each * copies)[kept]
-    input$columns$counts <- copies[kept]
-  }
-  outcome_of(input$schema)$slice(input)
 }

@@ -1,38 +1,40 @@
-# Every batch result is made along one path: capture the call, read its options
-# and its input, then let the result's kind solve and construct.
+# The one path along which every batch result is made: from a captured call, for each group of `by`,
+# and again by update(). What differs between results is described by their kind.
 
-#' Describe a kind of result
-#' @param fit Function of an input and options, giving the result.
+#' A kind of batch result, such as cutpoints or a smooth curve
+#' @param fit Function of an input and options, giving the result. `update()`, each group of `by`
+#'   and each fold of a cross-validation call it too.
 #' @param options Character: the names of its options. Every kind also has `resample`.
-#' @param family String: the class from which all options carry over.
-#' @param targets,unpooled Character: what `read_input()` is to accept, and to leave unpooled.
-#' @param requirements List: requirements for options, in place of the usual ones.
-#' @param settle Function of the options and the names of those that the call
-#'   stated. It checks them together, and gives the options to fit with.
-#' @param suit The same, with the schema too: for options that depend on the outcome.
+#' @param family String: the class of the results from which it inherits all its options.
+#' @param targets,unpooled Character: as for `read_input()`.
+#' @param settle Function of the options and the names of those that the call stated. It checks them
+#'   together, and gives the options to fit with.
+#' @param suit The same, with the schema as a third argument, for the options that depend on the
+#'   outcome.
 #' @noRd
-new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL, requirements = NULL,
+new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL,
                      settle = function(options, stated) options,
                      suit = function(options, stated, schema) options) {
   list(
     fit = function(input, options) {
-      outcome_of(input$schema)$check(input)
+      outcome_of(input$schema)$check(input, "fitted")
       fit(if (is.environment(input)) input else with_resample(input, options$resample), options)
     },
-    options = union(options, "resample"), family = family, targets = targets,
-    unpooled = unpooled, requirements = requirements, settle = settle, suit = suit
+    options = union(options, "resample"), family = family, targets = targets, unpooled = unpooled,
+    settle = settle, suit = suit
   )
 }
 
+#' The options of a call for a kind of result
 #' @param kind List, from `new_kind()`.
 #' @param object Any R value: what the options may be inherited from.
 #' @noRd
 kind_options <- function(kind, call, object) {
   inherited <- inherited_options(object, kind$family)
-  requirements <- kind$requirements
+  requirements <- NULL
   if (any(kind$targets == "labels")) {
-    requirements$shape <- a_shape_or_auto
-    # A cut-off that is given keeps the direction that was chosen.
+    requirements <- list(shape = a_shape_or_auto)
+    # A shape that was chosen from the data is chosen again, unless the cut-off is now given.
     if (!is.null(inherited$auto) && is.null(call$options[["at"]])) inherited$shape <- "auto"
   }
   options <- read_options(call, kind$options, inherited, requirements)
@@ -41,6 +43,7 @@ kind_options <- function(kind, call, object) {
   kind$settle(options, call$stated)
 }
 
+# Make a result of this kind from a captured call.
 make_model <- function(kind, call) {
   grouped <- is.list(call$x) && inherits(call$x, "unimodal_grouped")
   if (grouped || is_given(call$groupings$by, call_table(call))) {
@@ -51,13 +54,17 @@ make_model <- function(kind, call) {
   kind$fit(input, suit_options(kind, options, call, input$schema))
 }
 
-# The options once the outcome is known. For censored times the default shape is "auto".
+# The options once the outcome is known, which may have a default shape of its own.
 suit_options <- function(kind, options, call, schema) {
-  settled <- any(call$stated == "shape") || keeps_samples(call$x) || !is.null(options$at)
-  if (!is.null(schema$time_name) && !is.null(options$shape) && !settled) options$shape <- "auto"
+  shape <- outcome_of(schema)$default_shape
+  if (!is.null(shape) && !is.null(options$shape)) {
+    decided <- any(call$stated == "shape") || keeps_samples(call$x) || !is.null(options$at)
+    if (!decided) options$shape <- shape
+  }
   kind$suit(options, call$stated, schema)
 }
 
+# The same for a call with a `by`, or one that is given an `earlier` grouped result as its data.
 make_groups <- function(kind, call, earlier) {
   table <- call_table(call)
   if (inherits(table, "tbl_lazy")) {
@@ -78,10 +85,6 @@ make_groups <- function(kind, call, earlier) {
 # The kind that made a model.
 kind_of <- function(object) UseMethod("kind_of")
 
-# A result for each group. It is a named list of class "unimodal_grouped", with
-# NULL for a group that could not be fitted, and two attributes: `index`, the group
-# of each row, and `grouping`, a model that has the keys and the samples of all.
-
 #' Apply a function to each group, going on when one fails
 #'
 #' Each class of warning or message gets through once, naming all the groups that gave it.
@@ -92,13 +95,13 @@ kind_of <- function(object) UseMethod("kind_of")
 #' @return A list, with `NULL` where the function failed.
 #' @noRd
 map_groups <- function(items, names, fn, failure) {
-  heard <- list()
-  place <- NULL
-  hold <- function(condition) {
+  signalled <- list()
+  current <- NULL
+  collect <- function(condition) {
     kind <- class(condition)[[1L]]
-    said <- heard[[kind]] %||% list()
-    said[[place]] <- said[[place]] %||% condition
-    heard[[kind]] <<- said
+    by_group <- signalled[[kind]] %||% list()
+    by_group[[current]] <- by_group[[current]] %||% condition
+    signalled[[kind]] <<- by_group
     rlang::cnd_muffle(condition)
   }
   in_groups <- function(condition, names) {
@@ -107,14 +110,14 @@ map_groups <- function(items, names, fn, failure) {
   }
   results <- withCallingHandlers(
     Map(function(item, i) {
-      place <<- as.character(i)
+      current <<- as.character(i)
       tryCatch(fn(item), unimodal_error = function(error) in_groups(error, names[[i]]))
     }, items, seq_along(names)),
-    unimodal_warning = hold, unimodal_message = hold
+    unimodal_warning = collect, unimodal_message = collect
   )
-  for (conditions in heard) {
+  for (conditions in signalled) {
     groups <- names[as.integer(names(conditions))]
-    texts <- vapply(conditions, function(said) paste(said$message, collapse = " "), "")
+    texts <- vapply(conditions, function(one) paste(one$message, collapse = " "), "")
     same <- texts == texts[[1L]]
     first <- in_groups(conditions[[1L]], groups[same])
     if (!all(same)) {
@@ -134,18 +137,21 @@ map_groups <- function(items, names, fn, failure) {
 }
 
 #' Fit each group of an input
-#' @param kind List, from `new_kind()`.
 #' @param by List of the grouping `columns` and their `terms`.
+#' @return A grouped result. It is a named list of results, with `NULL` for a group that could not
+#'   be fitted. Its attribute `index` is the group of each row. Its attribute `grouping` is a model
+#'   that holds the groups' `keys`, their `terms`, and the samples of all the groups.
 #' @noRd
 fit_groups <- function(kind, input, options, by) {
   groups <- find_groups(by$columns)
   audit <- core_audit(input)
-  homeless <- if (anyNA(groups$index)) {
+  ungrouped <- if (anyNA(groups$index)) {
     core_audit(slice_input(input, which(is.na(groups$index))))$used
   } else {
     0
   }
-  report_audit(list(used = audit$used - homeless, missing = audit$missing + homeless), input$na.rm)
+  counts <- list(used = audit$used - ungrouped, missing = audit$missing + ungrouped)
+  report_audit(counts, input$na.rm)
   input$na.rm <- TRUE
   names <- group_names(groups$keys)
   results <- map_groups(
@@ -168,7 +174,7 @@ grouping_of <- function(object) {
   grouping
 }
 
-# One group's result, which stands for the kind and options of all.
+# The first result that could be fitted. The other groups have the same kind and options.
 first_result <- function(object) Find(Negate(is.null), unclass(object))
 
 # The `columns` and `terms` that a grouped result was made by.
@@ -178,10 +184,10 @@ stored_groups <- function(object) {
 }
 
 #' The group of each new row, with a warning for those that have no result
-#' @param columns List of vectors, from `new_group_columns()`.
-#' @param fate String: what becomes of such rows.
+#' @param columns List of vectors, from `group_columns_of_new_rows()`.
+#' @param consequence String: what becomes of such rows.
 #' @noRd
-match_groups <- function(object, columns, fate) {
+match_groups <- function(object, columns, consequence) {
   keys <- grouping_of(object)$keys
   own <- seq_len(nrow(keys))
   both <- find_groups(stack_keys(keys, columns))$index
@@ -191,7 +197,7 @@ match_groups <- function(object, columns, fate) {
   if (length(unseen) > 0L) {
     warn_unimodal(
       "unseen_group", "No result is held for the group of {count_of(length(unseen), 'row')},
-       which {fate}.",
+       which {consequence}.",
       x = "Not fitted: {list_values(group_names(find_groups(lapply(columns, `[`, unseen))$keys))}."
     )
   }
@@ -277,7 +283,7 @@ update.unimodal_grouped <- function(object, x = NULL, y = NULL, ..., data = NULL
   if (gives_data(call)) {
     table <- call$data %||% if (is_table(call$x, grouping$schema)) call$x
     added <- slice_input(input, -seq_along(groups$columns[[1L]]))$samples
-    columns <- new_group_columns(groups$terms, call$groupings$by, table, added)
+    columns <- group_columns_of_new_rows(groups$terms, call$groupings$by, table, added)
     groups$columns <- stack_keys(groups$columns, columns)
   } else {
     groups <- grouping_columns(call$groupings$by, NULL, input$samples) %||% groups
@@ -322,7 +328,7 @@ updated_input <- function(object, call, changes, targets) {
   }
   if ("horizon" %in% names(changes)) {
     input <- with_horizon(input, check_option(changes[["horizon"]], "horizon"))
-    if (is_censored(input$schema)) check_outcome(input$schema, targets)
+    if (!outcome_of(input$schema)$labelled) check_outcome(input$schema, targets)
   }
   with_positive(input, check_positive(changes[["positive"]]))
 }

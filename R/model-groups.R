@@ -1,3 +1,5 @@
+# The methods of a grouped result, which apply each group's own method and join the answers.
+
 #' One result for each group
 #'
 #' Give `by` to any function that fits in batch, to fit each group by itself: a cut-off for each
@@ -49,24 +51,17 @@ results_of <- function(object) {
   unclass(object)[seq_along(object)]
 }
 
-# A named vector as a table of one row.
-as_columns <- function(values) {
-  if (is.data.frame(values)) {
-    return(values)
-  }
-  rlang::set_names(lapply(seq_along(values), function(i) unname(values[i])), names(values))
-}
-
+# One data frame from the table that `fn` makes of each group's result.
 tabulate_groups <- function(object, fn, ...) {
   tables <- lapply(results_of(object), function(result) if (!is.null(result)) fn(result, ...))
   bind_groups(grouping_of(object)$keys, tables)
 }
 
-#' Put the values for each group's rows back in the order of the rows
+#' Apply each group's result to its own rows, and give the values in the order of the rows
 #' @param index Integer vector: the group of each row, or `NA`.
 #' @param fn Function of a result and its rows, giving a vector, matrix or data frame.
 #' @noRd
-scatter_groups <- function(object, index, fn) {
+by_row_group <- function(object, index, fn) {
   results <- unname(results_of(object))
   rows <- rows_by_group(index, length(results))
   fitted <- which(lengths(results) > 0L)
@@ -86,35 +81,37 @@ training_index <- function(object) {
   attr(object, "index")[!(grouping$samples$added %||% FALSE)]
 }
 
-# fn(result, ...) for the training rows.
-scatter_training <- function(object, fn, ...) {
-  scatter_groups(object, training_index(object), function(result, rows) fn(result, ...))
+# The values of fn(result, ...) for the training rows.
+for_training_rows <- function(object, fn, ...) {
+  by_row_group(object, training_index(object), function(result, rows) fn(result, ...))
 }
 
-# fn(result, newdata, ...) for new rows.
-scatter_new <- function(object, newdata, by, fn, ...) {
+# The values of fn(result, newdata, ...) for new rows.
+for_new_rows <- function(object, newdata, by, fn, ...) {
   grouping <- grouping_of(object)
   table <- if (is_table(newdata, grouping$schema)) as_table(newdata)
   if (!is.null(table) && !is.data.frame(table)) newdata <- list2DF(table)
-  columns <- new_group_columns(grouping$terms, by, table, list(x = newdata))
+  columns <- group_columns_of_new_rows(grouping$terms, by, table, list(x = newdata))
   index <- match_groups(object, columns, "gives NA")
-  scatter_groups(object, index, function(result, rows) fn(result, take_rows(newdata, rows), ...))
+  by_row_group(object, index, function(result, rows) fn(result, take_rows(newdata, rows), ...))
 }
 
 #' @rdname unimodal-groups
 #' @export
 predict.unimodal_grouped <- function(object, newdata, ..., by = NULL) {
   if (missing(newdata)) {
-    return(scatter_training(object, predict, ...))
+    return(for_training_rows(object, predict, ...))
   }
-  scatter_new(object, newdata, rlang::enquo(by), predict, ...)
+  for_new_rows(object, newdata, rlang::enquo(by), predict, ...)
 }
 
 #' @export
-fitted.unimodal_grouped <- function(object, ...) scatter_training(object, stats::fitted, ...)
+fitted.unimodal_grouped <- function(object, ...) for_training_rows(object, stats::fitted, ...)
 
 #' @export
-residuals.unimodal_grouped <- function(object, ...) scatter_training(object, stats::residuals, ...)
+residuals.unimodal_grouped <- function(object, ...) {
+  for_training_rows(object, stats::residuals, ...)
+}
 
 #' @rdname unimodal-groups
 #' @export
@@ -134,7 +131,11 @@ residuals.unimodal_grouped <- function(object, ...) scatter_training(object, sta
 #' @rdname unimodal-groups
 #' @export
 coef.unimodal_grouped <- function(object, ...) {
-  tabulate_groups(object, function(result) as_columns(coef(result, ...)))
+  tabulate_groups(object, function(result) {
+    ends <- coef(result, ...)
+    # Several classes give a data frame, and any other result a named vector.
+    if (is.data.frame(ends)) ends else lapply(rlang::set_names(names(ends)), \(i) unname(ends[i]))
+  })
 }
 
 #' @rdname unimodal-groups
@@ -168,11 +169,11 @@ glance.unimodal_grouped <- function(x, ...) tabulate_groups(x, glance, ...)
 #' @export
 summary.unimodal_grouped <- function(object, ...) {
   table <- glance(object, ...)
-  table[setdiff(names(table), inner_quantities(object))]
+  table[setdiff(names(table), hidden_in_summary(object))]
 }
 
 # The columns of glance() that are left out of a summary.
-inner_quantities <- function(object) {
+hidden_in_summary <- function(object) {
   c("X1", "X2", "L0", "L1", "L2", if (!is.null(grouping_of(object)$schema$coding)) "loss")
 }
 
@@ -186,16 +187,16 @@ augment.unimodal_grouped <- function(x, data = NULL, newdata = NULL, ...) {
   check_dots(...)
   data <- newdata %||% data
   if (is.null(data)) {
-    table <- scatter_training(x, augment)
+    table <- for_training_rows(x, augment)
     return(list2DF(c(lapply(grouping_of(x)$keys, `[`, training_index(x)), table)))
   }
   if (is_lazy(data)) {
     return(augment_lazy(x, data))
   }
   check_class(data, "data.frame", "data", "a data frame")
-  added <- scatter_new(x, data, NULL, function(result, rows) {
+  added <- for_new_rows(x, data, NULL, function(result, rows) {
     table <- as.data.frame(augment(result, newdata = rows))
-    # tidymodels' own `.pred_` columns stay as they are, unless these are their calibration.
+    # The data's own `.pred_` columns are replaced only by a calibration of several classes.
     own <- if (inherits(result, "unimodal_multiclass")) paste0(".pred_", result$schema$classes)
     labels <- !is.null(own) || !inherits(result, "unimodal_curve") && !is.null(result$schema$coding)
     table[c(own %||% ".fitted", if (labels) ".pred_class")]
@@ -204,7 +205,7 @@ augment.unimodal_grouped <- function(x, data = NULL, newdata = NULL, ...) {
   data
 }
 
-# A rule's `coef()` as text, never so rounded that it would be another rule. `NULL` for a curve.
+# A rule's `coef()` as text, with enough digits to be the same rule; or `NULL` for a curve.
 format_cuts <- function(object) {
   if (inherits(object, "unimodal_triage")) {
     ends <- vapply(triage_optima(object)[nesting_of(object)], format_interval, character(2L))
@@ -219,7 +220,7 @@ format.unimodal_grouped <- function(x, ...) {
   grouping <- grouping_of(x)
   shown <- utils::head(seq_along(x), 20L)
   results <- results_of(x)[shown]
-  hidden <- c(inner_quantities(x), "tp", "fp", "fn", "tn", "criterion")
+  hidden <- c(hidden_in_summary(x), "tp", "fp", "fn", "tn", "criterion")
   options <- first_result(x)$options
   tables <- lapply(results, function(result) {
     row <- glance(result %||% first_result(x))
@@ -232,7 +233,7 @@ format.unimodal_grouped <- function(x, ...) {
   table <- bind_groups(grouping$keys[shown, , drop = FALSE], tables)
   open <- vapply(table, function(column) all(column %in% c(-Inf, Inf, NA, "NA")), NA)
   notes <- lapply(results, turn_note)
-  doubted <- lengths(notes) > 0L
+  noted <- lengths(notes) > 0L
   c(
     sprintf(
       "<unimodal %s by %s: %s, %s>", sub("unimodal_", "", class(first_result(x))[[1L]]),
@@ -244,8 +245,8 @@ format.unimodal_grouped <- function(x, ...) {
     format_guarantee(options), "Measured in sample:",
     utils::capture.output(print(table[!open], digits = 4L, row.names = FALSE)),
     sprintf("... and %s; see glance()", count_of(length(x) - 20L, "more group"))[length(x) > 20L],
-    if (is_censored(grouping$schema)) survival_advice(options),
-    if (any(doubted)) sprintf("In %s:", list_values(names(results)[doubted])),
+    outcome_of(grouping$schema)$advice(options),
+    if (any(noted)) sprintf("In %s:", list_values(names(results)[noted])),
     Find(length, notes)
   )
 }
@@ -253,12 +254,12 @@ format.unimodal_grouped <- function(x, ...) {
 #' @export
 print.unimodal_grouped <- function(x, ...) print.unimodal_model(x, ...)
 
-# The model that has an object's schema, options and samples.
+# The model that has an object's schema, options and samples, whether or not it is grouped.
 model_with_samples <- function(object) {
   if (inherits(object, "unimodal_grouped")) grouping_of(object) else object
 }
 
-# The object itself, or one group's result, which stands for the kind of all.
+# The object itself, or if it is grouped, one group's result as an example of all.
 example_result <- function(object) {
   if (inherits(object, "unimodal_grouped")) first_result(object) else object
 }

@@ -1,3 +1,5 @@
+# tidy(), glance() and augment(), for the results that have no methods of their own for them.
+
 #' Results as data frames
 #'
 #' Methods for the generics of broom and tidymodels. They return plain data
@@ -102,18 +104,12 @@ augment_base <- function(object, data) {
     check_class(data, "data.frame", "data", "a data frame")
     return(list(data = data, scores = data))
   }
-  samples <- training_input(object)$samples
+  input <- training_input(object)
   schema <- object$schema
-  scores <- restore_scores(as.double(samples$x), schema$type)
-  if (!is.null(samples$time)) {
-    columns <- list(scores, samples$time, samples$event)
-    names(columns) <- c(schema$score_name, schema$time_name, "event")
-    return(list(data = list2DF(columns), scores = scores))
-  }
-  target <- samples$z %||% samples$y %||% restore_labels(samples$is_positive, schema$coding)
-  if (!is.null(dim(target))) dim(target) <- NULL
-  columns <- list(scores, unname(target))
-  names(columns) <- c(schema$score_name, if (is.null(samples$z)) schema$label_name else "z")
+  scores <- restore_scores(as.double(input$samples$x), schema$type)
+  columns <- c(
+    rlang::set_names(list(scores), schema$score_name), outcome_of(schema)$training_columns(input)
+  )
   list(data = list2DF(columns), scores = scores)
 }
 

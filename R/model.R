@@ -1,10 +1,13 @@
-# What all batch results share. Each is a plain list of class
-# c(<its own>, "unimodal_model"), laid out in docs/saved-objects.md.
+# What all batch results share. Each is a plain list of the class "unimodal_model", with a format
+# version and a checksum, called its seal; docs/saved-objects.md describes them.
 
+#' A batch result
 #' @param class Character: the result's own classes.
-#' @param fields List: what it found.
-#' @param input List: what it was fitted to.
-#' @param audit List: what the core saw in the input.
+#' @param fields List: what was found, such as the cuts or the knots.
+#' @param input List: what it was fitted to. The result keeps its `schema`, its `pooling` and,
+#'   unless `keep_data` is false, its `samples` and their `fingerprint`.
+#' @param audit List: the core's audit of the input, which gives `nobs`.
+#' @param options List: those that it was fitted with.
 #' @noRd
 new_model <- function(class, fields, input, audit, options) {
   keep <- is.null(options$keep_data) || options$keep_data
@@ -18,7 +21,7 @@ new_model <- function(class, fields, input, audit, options) {
   model
 }
 
-# Report on the rows that the core read, and pass its result on.
+# Report the rows that the core dropped from an input, and return the core's `result`.
 report_rows <- function(result, input) {
   report_audit(result$audit, input$na.rm)
   result
@@ -59,8 +62,6 @@ print.unimodal_summary <- function(x, ...) {
   invisible(x)
 }
 
-# Saved objects carry a format version and a seal; see docs/saved-objects.md.
-
 format_version <- 3L
 
 #' Refuse an object whose fields are not as the package left them
@@ -82,9 +83,8 @@ stop_edited <- function() {
   )
 }
 
-# Generics whose default methods would give a wrong answer or an obscure error.
-
-# Refuse a generic whose default method would mislead.
+# The methods from here on refuse a generic whose default method would give a wrong answer or an
+# obscure error.
 stop_no_method <- function(object, generic, advice = "Pass it to {.fn unimodal_fit} first.") {
   stop_unimodal(
     "type", "{.fn {generic}} does not apply to a {.cls {class(object)[[1L]]}}.", i = advice

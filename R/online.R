@@ -115,7 +115,7 @@ unimodal_online <- function(x = NULL, y = NULL, ..., data = NULL, z = NULL,
   }
   whole <- inherits(x, "unimodal_online") && can_copy(options_of(x), options)
   input <- read_input(
-    call, c("labels", "losses"), complete = FALSE, unpooled = if (whole) "unimodal_online"
+    call, outcomes_for("online"), complete = FALSE, unpooled = if (whole) "unimodal_online"
   )
   if (whole) {
     return(copy_fitter(fitter_status(x), options))

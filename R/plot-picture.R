@@ -136,11 +136,7 @@ upright_layer <- function(at, ..., top = Inf) {
 
 # Such as "outcome = Poor", for the positive class or for the `labels` given.
 class_words <- function(schema, labels = schema$coding$positive) {
-  if (is.null(schema$horizon)) {
-    return(paste(schema$label_name, "=", labels))
-  }
-  # A horizon's name for the labels says what happened: "event by time 10".
-  paste0(ifelse(labels == schema$coding$positive, "", "no "), schema$label_name)
+  outcome_of(schema)$name_classes(schema, labels)
 }
 
 limits_label <- function(level, noun = "limits") paste0(format(100 * level), "% ", noun)

@@ -1,0 +1,211 @@
+# A candidate is one thing to be assessed, with the samples to assess it on. An assessment has one,
+# from its `object`, or two if there is an `against`. This file reads them, and makes sure that two
+# have the same samples.
+
+#' A candidate
+#' @param object A rule, a curve or a grouped result; or `NULL` for scores that are assessed as they
+#'   were given.
+#' @param input The samples to measure it on.
+#' @param refit Flag: was the object fitted to these samples, so that it must be cross-validated?
+#' @param training_input The same rows as the object was fitted to them, if `input` has them at
+#'   another horizon; otherwise `NULL`.
+#' @return A record of those fields; the `name` of the score; and `has_probabilities`, which says
+#'   whether all the scores are from 0 to 1.
+#' @noRd
+new_candidate <- function(object, input, refit = FALSE, training_input = NULL) {
+  scores <- input$samples$scores %||% input$samples$x
+  has_probabilities <- are_probabilities(scores, input$schema$type) ||
+    !is.null(input$columns$weights) &&
+      are_probabilities(take_rows(scores, which(rows_used(input$columns))), input$schema$type)
+  new_record(list(
+    object = object, input = input, refit = refit, training_input = training_input,
+    name = input$schema$score_name, has_probabilities = has_probabilities
+  ))
+}
+
+assessable_classes <- c(
+  "unimodal_rectangle", "unimodal_triage", "unimodal_curve", "unimodal_reliability",
+  "unimodal_grouped"
+)
+
+# Is this a formula, or a vector or table of scores?
+holds_scores <- function(value) {
+  inherits(value, c("formula", "data.frame", "tbl_lazy")) || is.atomic(value) && !is.null(value)
+}
+
+check_assessable <- function(object, arg) {
+  if (inherits(object, "unimodal_grouped")) {
+    grouping_of(object)
+    object <- first_result(object)
+  }
+  if (!holds_scores(object)) {
+    check_class(object, assessable_classes, arg, "a rule, a curve or scores")
+  }
+}
+
+# The candidate of a fitted object: with the call's samples if it gives `new` ones, and otherwise
+# with the object's own.
+read_candidate <- function(object, call, new) {
+  model <- model_with_samples(object)
+  schema <- model$schema
+  training_input <- NULL
+  if (new) {
+    # A rule from raw losses can also be measured on labels.
+    labelled <- outcome_of(schema)$argument == "z" && !is.null(call$y)
+    if (labelled) schema$terms$z <- NULL
+    input <- read_more(call, schema, if (labelled) "labels" else schema$target %||% "labels")
+  } else {
+    input <- stored_input(model)
+    horizon <- check_option(call$options[["horizon"]], "horizon")
+    if (!is.null(horizon)) {
+      training_input <- with_resample(input, model$options$resample)
+      training_input <- with_resample(training_input, call$options$resample)
+      input <- with_horizon(input, horizon)
+    }
+  }
+  # The object's own input was checked when it was fitted.
+  if (new || !is.null(training_input)) outcome_of(input$schema)$check(input, "assessed")
+  # A reliability diagram stands for the probabilities that it was drawn from.
+  if (inherits(example_result(object), "unimodal_reliability")) {
+    return(new_candidate(NULL, input))
+  }
+  new_candidate(object, input, refit = !new && is.null(options_of(model)$at), training_input)
+}
+
+# The value of `against`: a result, a formula, or a list of bare `scores` and their `name`. Names
+# are looked up in the `table` first, except that a result wins over a column of the same name,
+# since a marker's fit is often named after the marker.
+read_against <- function(quosure, table) {
+  if (is.null(quosure)) {
+    return(NULL)
+  }
+  expr <- rlang::quo_squash(quosure)
+  env <- rlang::quo_get_env(quosure)
+  is_column <- function(name) !inherits(get0(name, env), c(assessable_classes, "formula"))
+  if (!is.null(table)) table <- as_table(table)
+  columns <- Filter(is_column, intersect(variables_in(expr), names(table)))
+  against <- if (length(columns) > 0L && !rlang::is_call(expr, "~")) {
+    eval_input(expr, unclass(table)[columns], env)
+  } else {
+    rlang::eval_tidy(quosure)
+  }
+  if (rlang::is_string(against)) {
+    if (!against %in% names(table)) {
+      stop_unimodal(
+        "against", "{.arg against} names the column {quote_values(against)}, which is not in the
+         call's data.",
+        i = "Give a data frame that has it, or give the scores themselves."
+      )
+    }
+    expr <- as.name(against)
+    against <- table[[against]]
+  }
+  if (!is.null(against)) check_assessable(against, "against")
+  if (holds_scores(against) && !inherits(against, "formula")) {
+    against <- list(scores = against, name = variable_name(expr, "against"))
+  }
+  against
+}
+
+# The candidate of `against`, on the samples of the `first` candidate. `given` says whether the
+# first was given as scores.
+read_rival <- function(against, first, call, table, given) {
+  if (!inherits(against, assessable_classes)) {
+    return(new_candidate(NULL, with_rival_scores(first$input, against, table)))
+  }
+  new <- gives_data(call) && !(given && inherits(example_result(against), "unimodal_reliability"))
+  if (new && !is.null(table)) call[c("x", "y", "data")] <- list(NULL, if (!given) call$y, table)
+  names <- c(first$name, model_with_samples(against)$schema$score_name)
+  if (new && is.null(table) && length(setdiff(names, "score")) > 1L) {
+    stop_unimodal(
+      "against", "One vector of new scores cannot be both {.field {names}}.",
+      i = "Fit with formulas, and give the new samples as a data frame."
+    )
+  }
+  # New samples take the weights of the first candidate.
+  if (new && !"weights" %in% call$stated) call$columns$weights <- rlang::quo(NULL)
+  rival <- read_candidate(against, call, new)
+  check_same_samples(first$input, rival$input, new)
+  if (new) rival$input <- with_scores(first$input, scores_of(rival$input))
+  rival
+}
+
+# The first candidate's `input`, with the scores that `against` gives in place of its own.
+with_rival_scores <- function(input, against, table) {
+  if (!is.null(input$pooling)) stop_unpaired("One holds samples pooled by score, not the rows.")
+  if (inherits(against, "formula")) {
+    if (!is.null(table)) table <- as_table(table)
+    value <- function(expr) eval_input(expr, table, environment(against) %||% globalenv())
+    outcome <- if (length(against) == 3L) against[[2L]]
+    named <- input$schema$surv_name %||% input$schema$label_name
+    if (!is.null(outcome) && variable_name(outcome, "y") != named &&
+          !identical(as.character(value(outcome)), as.character(input$samples$y))) {
+      stop_unpaired("Their outcomes differ.")
+    }
+    expr <- score_expression(against, table)
+    against <- list(scores = value(expr), name = variable_name(expr, "against"))
+  }
+  if (NROW(against$scores) != user_row_count(input$samples)) {
+    stop_unpaired("They have different numbers of rows.")
+  }
+  if (outcome_of(input$schema)$several_scores) {
+    scores <- class_matrix(against$scores, input$schema$classes, "against")
+  } else {
+    column <- as_column(against$scores, "against")
+    input$schema$type <- score_type(column)
+    scores <- as.double(as_scores(column, input$schema$type, "against"))
+  }
+  input$schema$score_name <- against$name
+  with_scores(input, for_each_sample(scores, input$samples))
+}
+
+scores_of <- function(input) input$samples$scores %||% as.double(input$samples$x)
+
+with_scores <- function(input, scores) {
+  if (is.matrix(scores)) input$samples$scores <- scores
+  input$samples$x <- input$columns$x <- if (is.matrix(scores)) scores[, 1L] else scores
+  input
+}
+
+stop_unpaired <- function(reason) {
+  stop_unimodal(
+    "against", "{.arg object} and {.arg against} must have the same samples and outcome.",
+    x = "{reason}", i = "Make both from one data frame, or give the one to compare them on."
+  )
+}
+
+# Refuse two inputs unless they differ only in their scores and in what is missing. The weights of
+# `new` samples are not compared, since both take those of the first.
+check_same_samples <- function(first, second, new) {
+  differ <- function(get) any(get(first) != get(second), na.rm = TRUE)
+  kind <- function(input) c(outcome_of(input$schema)$words, as.character(input$schema$classes))
+  auxiliary <- function(input) {
+    unlist(input$samples[outcome_of(input$schema)$auxiliary], use.names = FALSE)
+  }
+  pooled <- !is.null(first$pooling %||% second$pooling)
+  if (pooled && !identical(scores_of(first), scores_of(second))) {
+    stop_unpaired("One holds samples pooled by score, not the rows.")
+  }
+  if (length(first$columns$x) != length(second$columns$x)) {
+    stop_unpaired("They have different numbers of rows.")
+  }
+  if (!identical(kind(first), kind(second)) || differ(observed_outcomes) || differ(auxiliary)) {
+    stop_unpaired("Their outcomes differ, or their positive classes.")
+  }
+  if (!new && differ(function(input) as.vector(input$samples$weights %||% 1))) {
+    stop_unpaired("Their weights differ.")
+  }
+}
+
+# The input of the first candidate, in which a row is missing if it is missing for either.
+shared_input <- function(candidates) {
+  input <- candidates[[1L]]$input
+  if (length(candidates) == 1L) {
+    return(input)
+  }
+  for (column in candidates[[2L]]$input$columns[c("x", "target", "weights")]) {
+    input$columns$x[is.na(column)] <- NA
+  }
+  input$samples$x <- input$columns$x
+  outcome_of(input$schema)$slice(input)
+}
