@@ -1,88 +1,103 @@
-# How a calibration of several classes predicts. Its "blend" is plain data, which predict()
-# and the SQL both follow:
-#   softmax  whether the scores go through softmax before anything else
-#   stages   a named list, in order. Each turns a column for each class into probabilities,
-#            and reads `from` "scores" or from an earlier stage. By its `type`:
-#              "floor"   raises each value to `least`, and divides the row by its sum
-#              "linear"  takes the softmax of `intercept + slope %*% log(p)`, and spreads the
-#                        share `mix` of it evenly. A `slope` that is a vector is a diagonal
-#              "curves"  sends each column through its one of the `curves`, or all through
-#                        the only one, and divides the row by its sum
-#   shares   the part of the result that each named stage gives
+# The blend by which a calibration of several classes predicts. No one calibrator suits every
+# classifier and every number of rows, so several are fitted and their probabilities are averaged,
+# with weights chosen by cross-validation. (This is often called stacking.)
+#
+# Each calibrator is a "stage", which reads the scores or the output of an earlier stage:
+#
+#   scores --> given --> shared
+#     |          `-----> temperature --> tight --> tight_shared
+#     `------> curves       |----------> middle
+#                           `----------> loose
+#
+# `tight`, `middle` and `loose` are matrix scaling under a strong, a medium and a weak penalty.
+# The names and the fields of the stages are saved with a result, so they cannot change.
 
-# Scores are held within this, so that no sum or difference of them overflows.
-largest_score <- 1e150
+# The stages that can have a share of the average, as print() describes them. `tight` is absent
+# because it only feeds `tight_shared`.
+stage_labels <- c(
+  given = "unchanged", shared = "one curve for all classes", temperature = "temperature scaling",
+  tight_shared = "tight matrix scaling and one curve", middle = "matrix scaling",
+  loose = "loose matrix scaling", curves = "a curve for each class"
+)
 
-# What a matrix of scores holds: "probabilities", "votes", "log probabilities" or "logits".
-class_scale <- function(scores) {
-  if (are_probabilities(scores)) {
-    return("probabilities")
-  }
-  # The allowance is for scores that were rounded for a file.
-  steady <- function(sums, total) isTRUE(all(abs(sums / total - 1) < 0.05, na.rm = TRUE))
-  if (min(scores, na.rm = TRUE) >= 0) {
-    sums <- pmin(rowSums(scores), largest_score)
-    total <- stats::median(sums, na.rm = TRUE)
-    # Logits that share a large offset have steady sums too, but none of them is near 0.
-    if (steady(sums, total) && min(scores, na.rm = TRUE) < 0.2 * total / ncol(scores)) {
-      return("votes")
-    }
-  } else if (max(scores, na.rm = TRUE) <= probability_slack && steady(rowSums(exp(scores)), 1)) {
-    return("log probabilities")
-  }
-  "logits"
+#' A blend: all that `predict()` and the SQL need to calibrate the scores of several classes
+#' @param curves,stages,shares As `fit_blend()` gives them.
+#' @param scale String, from `class_scale()`.
+#' @return A list of:
+#' * `softmax`: whether the scores go through softmax before any stage reads them.
+#' * `stages`: a named list, in which each stage comes after the one that it reads.
+#' * `shares`: the weight in the average of each stage that is named. They sum to 1.
+#' @noRd
+new_blend <- function(curves, stages, shares, scale) {
+  if ("curves" %in% names(shares)) stages$curves <- class_curves_stage(curves)
+  list(softmax = takes_softmax(scale), stages = stages, shares = shares)
 }
 
-takes_softmax <- function(scale) any(scale %in% c("log probabilities", "logits"))
-
-# The line that tells how such scores became probabilities, or `NULL`.
-scale_note <- function(scale) {
-  if (takes_softmax(scale)) {
-    sprintf("The scores are %s, taken through softmax.", scale)
-  } else if (identical(scale, "votes")) {
-    "The scores are votes, divided by each row's sum."
-  }
-}
-
-# The probabilities that a matrix of scores claims. A `scale` of `NULL` is worked out.
-as_class_probabilities <- function(scores, scale = NULL) {
-  scale <- scale %||% class_scale(scores)
-  if (scale == "probabilities") {
-    return(scores)
-  }
-  claimed <- if (takes_softmax(scale)) softmax(scores) else scores / rowSums(scores)
-  # A row with no votes favours no class.
-  claimed[is.nan(claimed) & !is.na(scores)] <- 1 / ncol(scores)
-  dimnames(claimed) <- dimnames(scores)
-  claimed
-}
-
-softmax <- function(logits) {
-  if (max(-min(logits, 0, na.rm = TRUE), logits, na.rm = TRUE) > largest_score) {
-    logits <- clamp(logits, c(-1, 1) * largest_score)
-  }
-  k <- ncol(logits)
-  core_softmax(logits, list(intercept = double(k), slope = rep(1, k), mix = 0), thread_count())
-}
-
-# An object of saved format 1 or 2 has only its curves.
+# The blend of a result. One saved in format 1 or 2 has only `curves`, which then get all the share.
 blend_of <- function(object) {
-  stages <- as.list(object[["stages"]])
   shares <- object[["shares"]] %||% c(curves = 1)
-  if ("curves" %in% names(shares)) stages$curves <- curves_stage(object$curves)
-  list(softmax = takes_softmax(object[["scale"]]), stages = stages, shares = shares)
+  new_blend(object$curves, as.list(object[["stages"]]), shares, object[["scale"]])
 }
 
-# The stage that gives each class its own smooth curve.
-curves_stage <- function(curves) {
-  list(type = "curves", from = "scores", curves = lapply(unname(curves), curve_of))
+# There are three types of stage. Each turns a matrix with a column for each class into one of
+# probabilities. Its `from` names what it reads: "scores", or an earlier stage.
+
+# A stage that raises any value below `least` to it, and then divides each row by its sum.
+new_floor_stage <- function(from, least) list(type = "floor", from = from, least = least)
+
+# A stage that takes the softmax of `intercept + slope %*% log(p)` for each row `p`, and mixes it
+# with the uniform distribution, which gets the weight `mix`. `slope` is a square matrix, or a
+# vector that stands for a diagonal one.
+new_linear_stage <- function(from, intercept, slope, mix = 0) {
+  list(type = "linear", from = from, intercept = intercept, slope = slope, mix = mix)
+}
+
+# A stage that applies a curve to each column, and then divides each row by its sum. `curves` is a
+# list of results of new_curve(): one for each class, or a single one that all classes share.
+new_curves_stage <- function(from, curves) list(type = "curves", from = from, curves = curves)
+
+# The stage named `curves`, from the smooth calibration of each class against the rest.
+class_curves_stage <- function(calibrations) {
+  new_curves_stage("scores", lapply(unname(calibrations), curve_of))
+}
+
+# Applying a blend ----------------------------------------------------------------------------
+
+#' The probabilities that a calibration of several classes gives
+#' @param scores Matrix, with a column for each class in the calibration's order.
+#' @noRd
+class_probabilities <- function(object, scores) {
+  fitted <- apply_blend(blend_of(object), scores, object$options$range)
+  dimnames(fitted) <- list(NULL, names(object$curves))
+  fitted
+}
+
+# The weighted average of a blend's stages for a matrix of `scores`, kept within `range`.
+apply_blend <- function(blend, scores, range) {
+  fitted <- matrix(NA_real_, nrow(scores), ncol(scores))
+  for (rows in row_batches(seq_len(nrow(scores)), ncol(scores))) {
+    batch <- scores[rows, , drop = FALSE]
+    values <- apply_stages(blend$stages, if (blend$softmax) softmax(batch) else batch)
+    average <- Reduce(`+`, Map(`*`, blend$shares, values[names(blend$shares)]))
+    fitted[rows, ] <- shrink_into_range(average, range)
+  }
+  fitted
+}
+
+# The output of every stage, as a list of matrices named for the stages.
+apply_stages <- function(stages, scores) {
+  values <- list(scores = scores)
+  for (name in names(stages)) {
+    values[[name]] <- apply_stage(stages[[name]], values[[stages[[name]]$from]])
+  }
+  values
 }
 
 apply_stage <- function(stage, values) {
   if (stage$type == "linear") {
     return(core_softmax(log(values), stage, thread_count()))
   }
-  # Going by columns keeps the copies small.
+  # Working on one column at a time avoids temporary copies of the whole matrix.
   total <- 0
   for (j in seq_len(ncol(values))) {
     column <- if (stage$type == "floor") {
@@ -97,271 +112,366 @@ apply_stage <- function(stage, values) {
   values
 }
 
-# What every stage gives, by name.
-apply_stages <- function(stages, scores) {
-  values <- list(scores = scores)
-  for (name in names(stages)) {
-    values[[name]] <- apply_stage(stages[[name]], values[[stages[[name]]$from]])
-  }
-  values
-}
-
-# Row numbers in runs, so that many classes never need a whole matrix for each stage.
-row_runs <- function(rows, classes) {
+# Split row numbers into batches of about a million scores. Every stage makes a matrix as large as
+# its input, so this bounds the memory that a blend needs.
+row_batches <- function(rows, classes) {
   size <- max(2^20 %/% classes, 1)
-  lapply(seq_len(ceiling(length(rows) / size)), function(run) {
-    rows[seq((run - 1) * size + 1, min(run * size, length(rows)))]
+  lapply(seq_len(ceiling(length(rows) / size)), function(i) {
+    rows[seq((i - 1) * size + 1, min(i * size, length(rows)))]
   })
 }
 
-#' The probabilities that a calibration of several classes gives
-#' @param object The calibration, or a list of its own fields and its `options`.
-#' @param scores Matrix, with a column for each class in their order.
-#' @noRd
-class_probabilities <- function(object, scores) {
-  blend <- blend_of(object)
-  fitted <- matrix(NA_real_, nrow(scores), ncol(scores), FALSE, list(NULL, names(object$curves)))
-  for (rows in row_runs(seq_len(nrow(scores)), ncol(scores))) {
-    some <- scores[rows, , drop = FALSE]
-    values <- apply_stages(blend$stages, if (blend$softmax) softmax(some) else some)
-    blended <- Reduce(`+`, Map(`*`, blend$shares, values[names(blend$shares)]))
-    fitted[rows, ] <- draw_within(blended, object$options$range)
-  }
-  fitted
-}
-
-# Each row that leaves the range is drawn toward equal probabilities, until it is inside.
-draw_within <- function(probabilities, range) {
+# Shrink each row that leaves the `range` toward the uniform distribution, just until it is inside.
+# Clipping would be simpler, but the row would no longer sum to 1.
+shrink_into_range <- function(probabilities, range) {
   if (all(range == 0:1)) {
     return(probabilities)
   }
-  even <- 1 / ncol(probabilities)
+  uniform <- 1 / ncol(probabilities)
   columns <- lapply(seq_len(ncol(probabilities)), function(j) probabilities[, j])
-  part <- pmin(
-    (even - range[[1L]]) / abs(even - do.call(pmin, columns)),
-    (range[[2L]] - even) / abs(do.call(pmax, columns) - even), 1
+  kept <- pmin(
+    (uniform - range[[1L]]) / abs(uniform - do.call(pmin, columns)),
+    (range[[2L]] - uniform) / abs(do.call(pmax, columns) - uniform), 1
   )
-  clamp(part * probabilities + (1 - part) * even, range)
+  clamp(kept * probabilities + (1 - kept) * uniform, range)
 }
 
-# Fits the blend of R/smooth-stages.R. No one calibrator suits every classifier and every
-# number of rows, so several are fitted, and rows held out from them set their shares.
-#
-#   scores --> given --> shared
-#     |          `-----> temperature --> tight --> tight_shared
-#     `------> curves       |----------> middle
-#                           `----------> loose
-#
-# The "truth" is a list of each row's class `y`, and its `mass` in samples.
+# Fitting a blend -----------------------------------------------------------------------------
 
-# The stages that may have a share, in the words of print().
-share_words <- c(
-  given = "unchanged", shared = "one curve for all classes", temperature = "temperature scaling",
-  tight_shared = "tight matrix scaling and one curve", middle = "matrix scaling",
-  loose = "loose matrix scaling", curves = "a curve for each class"
-)
-
-#' Fit the stages and their shares
-#' @param scores Matrix of complete rows, after any softmax.
-#' @param folds List, from `held_out_masses()`.
-#' @param fit_curves Function of the masses to hold out, giving a smooth curve for each class.
-#' @return A list of `curves`, `stages` and `shares`.
+#' The labels that a blend is fitted to. The core reads these fields by name.
+#' @param y Integer vector: the number of each row's class, counted from 1.
+#' @param mass Double vector: each row's weight, scaled so that one sample weighs 1. The penalties
+#'   and priors below are in these units.
 #' @noRd
-fit_blend <- function(scores, truth, folds, fit_curves) {
-  # Beyond 128 classes a whole matrix is slow to fit, and too large for a query.
-  tried <- setdiff(names(share_words), if (ncol(scores) > 128L) "middle")
+new_weighted_labels <- function(y, mass) list(y = y, mass = mass)
+
+#' Choose the shares of the stages by cross-validation, then fit the stages to all the rows
+#' @param scores Matrix of complete rows, after any softmax.
+#' @param labels List, from `new_weighted_labels()`.
+#' @param folds List, from `held_out_masses()`.
+#' @param fit_curves Function that gives a smooth calibration of each class against the rest. Its
+#'   argument is the mass to hold out of each row, or 0 for none.
+#' @return A list of those `curves`, the other `stages`, and the `shares` of the stages.
+#' @noRd
+fit_blend <- function(scores, labels, folds, fit_curves) {
+  # Beyond 128 classes a full matrix of slopes is slow to fit, and too large for an SQL query.
+  candidates <- setdiff(names(stage_labels), if (ncol(scores) > 128L) "middle")
   progress <- progress_reporter("Calibrating", 5L * (length(folds) + 1L))
   done <- 0L
-  tick <- function() if (!is.null(progress)) progress(done <<- done + 1L)
+  step_done <- function() if (!is.null(progress)) progress(done <<- done + 1L)
 
-  chances <- lapply(folds, function(held) {
-    rest <- list(y = truth$y, mass = truth$mass - held)
-    stages <- fit_stages(scores, rest, tried, tick)
-    stages$curves <- curves_stage(fit_curves(held))
-    tick()
-    lapply(row_runs(which(held > 0), ncol(scores)), function(rows) {
-      values <- apply_stages(stages, scores[rows, , drop = FALSE])[tried]
-      observed <- lapply(values, `[`, cbind(seq_along(rows), truth$y[rows]))
-      do.call(cbind, c(list(mass = held[rows]), observed))
+  by_fold <- lapply(folds, function(held_out) {
+    training <- new_weighted_labels(labels$y, labels$mass - held_out)
+    stages <- fit_stages(scores, training, candidates, step_done)
+    stages$curves <- class_curves_stage(fit_curves(held_out))
+    step_done()
+    lapply(row_batches(which(held_out > 0), ncol(scores)), function(rows) {
+      values <- apply_stages(stages, scores[rows, , drop = FALSE])[candidates]
+      of_true_class <- lapply(values, `[`, cbind(seq_along(rows), labels$y[rows]))
+      do.call(cbind, c(list(mass = held_out[rows]), of_true_class))
     })
   })
-  shares <- best_shares(do.call(rbind, as.list(unlist(chances, recursive = FALSE))), tried)
-  stages <- fit_stages(scores, truth, names(shares), tick)
+  likelihoods <- do.call(rbind, as.list(unlist(by_fold, recursive = FALSE)))
+  shares <- best_shares(likelihoods, candidates)
+  stages <- fit_stages(scores, labels, names(shares), step_done)
   list(curves = fit_curves(0), stages = stages, shares = shares)
 }
 
-# The mass that each row gives to each of up to four folds. The rows are shuffled by their own
-# values and the `names` of the classes, so no order of rows or columns matters, nor any seed.
-# If they may be `split`, they are dealt a sample at a time, so that a weight of 2 is two rows.
-held_out_masses <- function(scores, truth, names, split) {
-  count <- 4L
-  places <- order(order(names, method = "radix"))
-  own <- signif(scores[cbind(seq_along(truth$y), truth$y)], 9L)
-  others <- signif(drop(scores %*% sqrt(places + 1)), 9L)
-  rows <- order(places[truth$y], own, others, truth$mass)
+#' Folds for cross-validation that depend on no random seed, nor on the order of rows or columns
+#' @param class_names Character: the name of each column's class.
+#' @param are_counts Flag: are the masses counts of samples? If so, a row's samples are assigned one
+#'   at a time, so that a weight of 2 acts as two rows would. Otherwise a row goes whole to a fold.
+#' @return A list of up to four folds. Each is the mass that it holds out of every row.
+#' @noRd
+held_out_masses <- function(scores, labels, class_names, are_counts) {
+  n_folds <- 4L
+  # Sort the rows by their contents alone: by class, by that class's score, and by a weighted sum
+  # of all the scores. Classes are ranked by name, so the order of the columns plays no part.
+  class_ranks <- order(order(class_names, method = "radix"))
+  own_score <- signif(scores[cbind(seq_along(labels$y), labels$y)], 9L)
+  checksum <- signif(drop(scores %*% sqrt(class_ranks + 1)), 9L)
+  rows <- order(class_ranks[labels$y], own_score, checksum, labels$mass)
   changes <- function(values) values[rows[-1L]] != values[rows[-length(rows)]]
-  rank <- cumsum(c(TRUE, changes(truth$y) | changes(own) | changes(others)))
-  # Dealing in sorted order would make the folds more alike than new rows are.
+  rank <- cumsum(c(TRUE, changes(labels$y) | changes(own_score) | changes(checksum)))
+  # Folds assigned in sorted order would resemble each other more than new rows resemble them. So
+  # shuffle by a hash of the rank, which keeps identical rows together.
   rows <- rows[order((rank^2 %% 94906249 * 58654321) %% 94906249)]
-  cards <- if (split) truth$mass[rows] else rep(1, length(rows))
-  after <- cumsum(cards)
-  folds <- lapply(seq_len(count), function(fold) {
-    dealt <- (after + count - fold) %/% count - (after - cards + count - fold) %/% count
-    replace(cards, rows, if (split) dealt else dealt * truth$mass[rows])
+
+  # Assign the samples to folds 1, 2, 3, 4, 1, ... in turn.
+  counts <- if (are_counts) labels$mass[rows] else rep(1, length(rows))
+  totals <- cumsum(counts)
+  folds <- lapply(seq_len(n_folds), function(fold) {
+    assigned <- (totals + n_folds - fold) %/% n_folds -
+      (totals - counts + n_folds - fold) %/% n_folds
+    replace(counts, rows, if (are_counts) assigned else assigned * labels$mass[rows])
   })
-  folds <- Filter(function(held) any(held > 0) && any(held < truth$mass), folds)
-  # A few thousand samples settle the shares, and more folds would only take time.
+  # A fold needs something to hold out, and something left to fit to.
+  folds <- Filter(function(held_out) any(held_out > 0) && any(held_out < labels$mass), folds)
+  # 3,000 held-out samples are enough to choose the shares, so any further folds are skipped.
   folds[cumsum(c(0, vapply(folds, sum, 0)))[seq_along(folds)] < 3000]
 }
 
-#' The shares whose blend has the least log loss on held-out rows
-#' @param chances Matrix, or `NULL` for no rows: each row's `mass`, and the probability that
-#'   each of the stages `tried` gave to its class.
+#' The shares whose blend has the least log loss on held-out rows, under a prior
+#' @param likelihoods Matrix with a row for each held-out row, or `NULL` if there are none. It has
+#'   the row's `mass`, and for each candidate the probability that it gave to the row's true class.
+#' @param candidates Character: the names of the stages that may get a share.
 #' @noRd
-best_shares <- function(chances, tried) {
-  # In samples. A few rows cannot tell the stages apart, and then these favour the ones that
-  # learn something, but not much.
+best_shares <- function(likelihoods, candidates) {
+  # Pseudo-counts of a Dirichlet prior, in samples. A few rows cannot tell the stages apart, and
+  # the prior then favours the stages that correct the scores but have few parameters.
   prior <- c(
     given = 0.1, shared = 1, temperature = 0.5, tight_shared = 1, middle = 0.25, loose = 0.1,
     curves = 0.1
-  )[tried]
+  )[candidates]
   shares <- prior / sum(prior)
-  if (!is.null(chances)) {
-    mass <- chances[, "mass"]
-    chances <- pmax(chances[, tried, drop = FALSE], 1e-300)
+  if (!is.null(likelihoods)) {
+    mass <- likelihoods[, "mass"]
+    likelihoods <- pmax(likelihoods[, candidates, drop = FALSE], 1e-300)
+    # The EM algorithm for the weights of a mixture.
     for (step in 1:300) {
-      shares <- shares * drop(crossprod(chances, mass / (chances %*% shares))) + prior
+      shares <- shares * drop(crossprod(likelihoods, mass / (likelihoods %*% shares))) + prior
       shares <- shares / sum(shares)
     }
-    # Any learning costs a model that is right already, so that chance is weighed too. Its prior
-    # odds are even only once the rows are enough to overturn them.
-    odds <- min(sum(mass) / 700, 1)^2
-    right <- stats::plogis(log(odds) + sum(mass * log(chances[, "given"] / (chances %*% shares))))
-    shares <- (1 - right) * shares + right * (tried == "given")
+    # Recalibrating can only add noise to scores that are calibrated already. So the unchanged
+    # scores, `given`, also get the posterior probability that they are right and the blend is not.
+    # The prior odds of that rise to 1 only at 700 samples, since fewer could not refute it.
+    prior_odds <- min(sum(mass) / 700, 1)^2
+    log_ratio <- sum(mass * log(likelihoods[, "given"] / (likelihoods %*% shares)))
+    calibrated <- stats::plogis(log(prior_odds) + log_ratio)
+    shares <- (1 - calibrated) * shares + calibrated * (candidates == "given")
   }
-  # The shared curve always stays, as it keeps every probability away from 0.
-  kept <- shares[shares >= 0.01 | tried == "shared"]
+  # A stage with under 1% is dropped, except the shared curve: it keeps every probability above 0.
+  kept <- shares[shares >= 0.01 | candidates == "shared"]
   kept / sum(kept)
 }
 
-# The stages that the `wanted` ones need, but for the classes' own curves. Calls tick() four times.
-fit_stages <- function(scores, truth, wanted, tick) {
+#' Fit the `wanted` stages and those that they read, apart from the stage named `curves`
+#' @param step_done Function that advances the progress bar. It is always called four times.
+#' @noRd
+fit_stages <- function(scores, labels, wanted, step_done) {
   k <- ncol(scores)
   shared_curve <- function(from, values) {
-    curve <- c(core_shared_curve(values, truth), flat = FALSE)
-    list(type = "curves", from = from, curves = list(curve))
+    knots <- core_shared_curve(values, labels)
+    new_curves_stage(from, list(new_curve(knots$x, knots$y)))
   }
-  # An exact 0, as a forest's votes give, is seldom much surer than the least other score.
+  # Later stages take logs, so a score of exactly 0, as a random forest's votes can be, is raised
+  # to a third of the least positive score. It is seldom much stronger evidence than that score.
   least <- min(vapply(seq_len(k), function(j) min(scores[scores[, j] > 0, j], 1), 0))
-  stages <- list(given = list(type = "floor", from = "scores", least = max(least / 3, 1e-100)))
+  stages <- list(given = new_floor_stage("scores", least = max(least / 3, 1e-100)))
   values <- apply_stage(stages$given, scores)
   stages$shared <- shared_curve("given", values)
+  # From here on, `values` are the log probabilities that the next stage reads.
   if (any(c("temperature", "tight_shared", "middle", "loose") %in% wanted)) {
     values <- log(values)
-    stages$temperature <- fit_temperature(values, truth)
+    stages$temperature <- fit_temperature(values, labels)
     values <- log(core_softmax(values, stages$temperature, thread_count()))
   }
-  tick()
-  # With many classes, so tight a penalty would leave nothing off the diagonal.
+  step_done()
+  # Beyond 16 classes this penalty would shrink the off-diagonal slopes to 0, so they are left out.
   if ("tight_shared" %in% wanted) {
-    stages$tight <- fit_scaling(values, truth, c(k, 5 * k, if (k <= 16L) 5 * k^2))
+    stages$tight <- fit_matrix_scaling(values, labels, c(k, 5 * k, if (k <= 16L) 5 * k^2))
     stages$tight_shared <- shared_curve("tight", core_softmax(values, stages$tight, thread_count()))
   }
-  tick()
-  if ("middle" %in% wanted) stages$middle <- fit_scaling(values, truth, c(0.5, 4, 2 * k))
-  tick()
-  # So loose a penalty needs a few samples for each entry.
-  if ("loose" %in% wanted) {
-    whole <- k <= 128L && sum(truth$mass) >= 2 * k^2
-    stages$loose <- fit_scaling(values, truth, c(0.1, 1, if (whole) k / 4))
+  step_done()
+  if ("middle" %in% wanted) {
+    stages$middle <- fit_matrix_scaling(values, labels, c(0.5, 4, 2 * k))
   }
-  tick()
+  step_done()
+  # Under this weak penalty, a full matrix would overfit unless there are two samples per slope.
+  if ("loose" %in% wanted) {
+    full_matrix <- k <= 128L && sum(labels$mass) >= 2 * k^2
+    stages$loose <- fit_matrix_scaling(values, labels, c(0.1, 1, if (full_matrix) k / 4))
+  }
+  step_done()
   stages
 }
 
-#' Minimise a function that gives its `value` and `gradient` together
-#' @param curvature Double vector: roughly, the second derivative by each parameter.
-#' @return The parameters. They start from 0.
-#' @noRd
-minimise <- function(objective, curvature) {
-  last <- NULL
-  stats::optim(
-    0 * curvature, function(at) (last <<- objective(at))$value, function(at) last$gradient,
-    method = "L-BFGS-B",
-    control = list(parscale = 1 / sqrt(curvature), factr = 1e10, pgtol = 1e-4, lmm = 20L)
-  )$par
-}
-
-# The stage that raises all probabilities to one power. Mixing in one sample's worth of
-# doubt bounds the logs that the next stages read.
-fit_temperature <- function(logs, truth) {
+# Temperature scaling: the stage that raises all probabilities to one power. `logs` are the logs of
+# the stage `given`. The result is mixed with one sample's weight of the uniform distribution, which
+# keeps the logs that matrix scaling reads from being extreme.
+fit_temperature <- function(logs, labels) {
   k <- ncol(logs)
-  size <- sum(truth$mass)
+  size <- sum(labels$mass)
   stage <- function(change) {
-    list(
-      type = "linear", from = "given", intercept = double(k), slope = rep(1 + change, k),
-      mix = 1 / (size + 1)
-    )
+    new_linear_stage("given", double(k), slope = rep(1 + change, k), mix = 1 / (size + 1))
   }
-  # The penalty only keeps the power finite where the classes are separated.
+  # The parameter is the power less 1. Its small penalty matters only if the classes are perfectly
+  # separated, when the best power would be infinite.
   stage(minimise(curvature = 4, function(change) {
-    found <- core_softmax_loss(logs, truth, stage(change), thread_count())
-    list(value = found$loss + 1e-3 * change^2, gradient = sum(found$slope) + 2e-3 * change)
+    fit <- core_softmax_loss(logs, labels, stage(change), thread_count())
+    list(value = fit$loss + 1e-3 * change^2, gradient = sum(fit$slope) + 2e-3 * change)
   }))
 }
 
-#' Matrix scaling: a multinomial regression on log probabilities, held near the identity
+#' Matrix scaling: a multinomial regression on log probabilities, shrunk toward the identity
 #'
-#' The parameters are a change in the common power, and then each class's intercept, its own
-#' slope and its slopes on the other classes.
-#' @param penalties Double vector: what the summed log loss is charged for the square of an
-#'   intercept, of an own slope and, unless the map is to be diagonal, of another slope.
+#' The parameters are, in order: a change in the slope that all classes share; each class's
+#' intercept; a change in each class's slope on its own column; and, for a full matrix, the slopes
+#' on the other columns.
+#' @param logs Matrix: the logs of the stage `temperature`.
+#' @param penalties Double vector: the ridge penalties, added to the summed log loss, on the
+#'   intercepts, on the diagonal slopes and on the other slopes. Without a third element, the matrix
+#'   is diagonal.
 #' @noRd
-fit_scaling <- function(logs, truth, penalties) {
+fit_matrix_scaling <- function(logs, labels, penalties) {
   k <- ncol(logs)
-  whole <- length(penalties) == 3L
-  penalty <- rep(c(1, penalties), c(1, k, k, if (whole) k^2))
-  own <- k + 1L + seq_len(k)
-  other <- -seq_len(2L * k + 1L)
+  full_matrix <- length(penalties) == 3L
+  penalty <- rep(c(1, penalties), c(1, k, k, if (full_matrix) k^2))
+  diagonal <- k + 1L + seq_len(k)
+  off_diagonal <- -seq_len(2L * k + 1L)
 
-  # Slopes act on centred logs, so that an intercept is a shift of a typical row.
-  variance <- function(logs) truth$mass * exp(logs) * (1 - exp(logs))
+  # The logs are centred, so that the slopes and intercepts are nearly uncorrelated and an intercept
+  # is the shift of a typical row. The same moments give the diagonal of the Hessian at the start.
+  variance <- function(logs) labels$mass * exp(logs) * (1 - exp(logs))
   moments <- vapply(seq_len(k), function(j) {
     column <- logs[, j]
-    weight <- variance(column) + 1e-12 * truth$mass
+    weight <- variance(column) + 1e-12 * labels$mass
     c(sum(weight), sum(weight * column), sum(weight * column^2))
   }, double(3L))
   centre <- sum(moments[2L, ]) / sum(moments[1L, ])
   spread <- pmax(moments[3L, ] - 2 * centre * moments[2L, ] + centre^2 * moments[1L, ], 0)
   curvature <- c(sum(spread), moments[1L, ], spread)
-  if (whole) {
-    means <- drop(crossprod(logs, truth$mass)) / sum(truth$mass)
+  if (full_matrix) {
+    means <- drop(crossprod(logs, labels$mass)) / sum(labels$mass)
     curvature <- c(curvature, crossprod(variance(logs), (logs - rep(means, each = nrow(logs)))^2))
   }
 
-  stage <- function(at) {
-    slope <- 1 + at[[1L]] + at[own]
-    intercept <- at[1L + seq_len(k)] - centre * slope
-    if (whole) {
-      others <- matrix(at[other], k)
+  stage <- function(par) {
+    slope <- 1 + par[[1L]] + par[diagonal]
+    intercept <- par[1L + seq_len(k)] - centre * slope
+    if (full_matrix) {
+      others <- matrix(par[off_diagonal], k)
       intercept <- intercept - drop(others %*% means)
       slope <- others + diag(slope)
     }
-    list(type = "linear", from = "temperature", intercept = intercept, slope = slope, mix = 0)
+    new_linear_stage("temperature", intercept, slope)
   }
-  stage(minimise(curvature = curvature + 2 * penalty, function(at) {
-    found <- core_softmax_loss(logs, truth, stage(at), thread_count())
-    slope <- found$slope
+  stage(minimise(curvature = curvature + 2 * penalty, function(par) {
+    # The core gives the gradient by the stage's own intercepts and slopes. The chain rule turns it
+    # into the gradient by the parameters.
+    fit <- core_softmax_loss(logs, labels, stage(par), thread_count())
+    slope <- fit$slope
     others <- NULL
-    if (whole) {
+    if (full_matrix) {
       slope <- diag(matrix(slope, k))
-      others <- found$slope - outer(found$intercept, means)
+      others <- fit$slope - outer(fit$intercept, means)
       diag(others) <- 0
     }
-    slope <- slope - centre * found$intercept
+    slope <- slope - centre * fit$intercept
     list(
-      value = found$loss + sum(penalty * at^2),
-      gradient = c(sum(slope), found$intercept, slope, others) + 2 * penalty * at
+      value = fit$loss + sum(penalty * par^2),
+      gradient = c(sum(slope), fit$intercept, slope, others) + 2 * penalty * par
     )
   }))
+}
+
+#' Minimise a function by L-BFGS-B, starting from 0
+#' @param objective Function of the parameters, giving a list of its `value` and `gradient`. It is
+#'   called once at each point, as `optim()` always asks for the gradient just after the value.
+#' @param curvature Double vector: the approximate second derivative by each parameter, which sets
+#'   the scale of that parameter.
+#' @return The parameters at the minimum.
+#' @noRd
+minimise <- function(objective, curvature) {
+  last <- NULL
+  stats::optim(
+    0 * curvature, function(par) (last <<- objective(par))$value, function(par) last$gradient,
+    method = "L-BFGS-B",
+    control = list(parscale = 1 / sqrt(curvature), factr = 1e10, pgtol = 1e-4, lmm = 20L)
+  )$par
+}
+
+# The scale of class scores -------------------------------------------------------------------
+
+# Scores are clipped to plus or minus this, so that no sum or difference of them overflows.
+largest_score <- 1e150
+
+# Guess what a matrix of scores holds: "probabilities", "votes", "log probabilities" or "logits".
+class_scale <- function(scores) {
+  if (are_probabilities(scores)) {
+    return("probabilities")
+  }
+  # Sums may be 5% off, because scores are often rounded when they are written to a file.
+  steady <- function(sums, total) isTRUE(all(abs(sums / total - 1) < 0.05, na.rm = TRUE))
+  if (min(scores, na.rm = TRUE) >= 0) {
+    sums <- pmin(rowSums(scores), largest_score)
+    total <- stats::median(sums, na.rm = TRUE)
+    # Logits with a large common offset also have nearly equal sums, but none of them is near 0.
+    if (steady(sums, total) && min(scores, na.rm = TRUE) < 0.2 * total / ncol(scores)) {
+      return("votes")
+    }
+  } else if (max(scores, na.rm = TRUE) <= probability_slack && steady(rowSums(exp(scores)), 1)) {
+    return("log probabilities")
+  }
+  "logits"
+}
+
+takes_softmax <- function(scale) any(scale %in% c("log probabilities", "logits"))
+
+# Convert scores to probabilities, without calibrating them. A `scale` of `NULL` is guessed.
+as_class_probabilities <- function(scores, scale = NULL) {
+  scale <- scale %||% class_scale(scores)
+  if (scale == "probabilities") {
+    return(scores)
+  }
+  converted <- if (takes_softmax(scale)) softmax(scores) else scores / rowSums(scores)
+  # A row with no votes gives 0 / 0. It favours no class, so all get the same probability.
+  converted[is.nan(converted) & !is.na(scores)] <- 1 / ncol(scores)
+  dimnames(converted) <- dimnames(scores)
+  converted
+}
+
+# The softmax of each row of a matrix.
+softmax <- function(logits) {
+  if (max(-min(logits, 0, na.rm = TRUE), logits, na.rm = TRUE) > largest_score) {
+    logits <- clamp(logits, c(-1, 1) * largest_score)
+  }
+  k <- ncol(logits)
+  core_softmax(logits, list(intercept = double(k), slope = rep(1, k), mix = 0), thread_count())
+}
+
+# The printed line that says how scores on this scale became probabilities, or `NULL`.
+scale_note <- function(scale) {
+  if (takes_softmax(scale)) {
+    sprintf("The scores are %s, taken through softmax.", scale)
+  } else if (identical(scale, "votes")) {
+    "The scores are votes, divided by each row's sum."
+  }
+}
+
+# Warn if scores that were taken as logits include many rows of probabilities. That happens when
+# one value is outside [0, 1] by mistake, or when update() adds rows on the other scale.
+warn_mixed_scales <- function(logits) {
+  rows <- logits[which(abs(rowSums(logits) - 1) < 1e-3), , drop = FALSE]
+  count <- sum(rowSums(rows < 0) == 0)
+  if (count >= max(5, nrow(logits) / 20)) {
+    warn_unimodal(
+      "probabilities", "The scores were taken as logits, but {count_of(count, 'row')} of them
+       look like probabilities.",
+      i = "They run from {min(logits)} to {max(logits)}. Give every row in the same form."
+    )
+  }
+}
+
+# Warn if new scores are probabilities where the calibration was fitted to logits, or the reverse.
+# Either mistake gives predictions that look plausible and are wrong.
+check_class_scale <- function(object, scores) {
+  scale <- object[["scale"]]
+  if (is.null(scale)) {
+    knots <- unlist(lapply(object$curves, function(curve) range(curve$knots$score)))
+    if (are_probabilities(knots)) scale <- "probabilities"
+  }
+  differs <- if (identical(scale, "probabilities")) {
+    !are_probabilities(scores)
+  } else {
+    sums <- stats::na.omit(rowSums(scores))
+    takes_softmax(scale) && length(sums) > 0L && are_probabilities(scores) &&
+      all(abs(sums - 1) < 0.01)
+  }
+  if (differs) {
+    warn_unimodal(
+      "probabilities", "The calibration was fitted to {scale}, but the new scores run
+       from {min(scores, na.rm = TRUE)} to {max(scores, na.rm = TRUE)}."
+    )
+  }
 }

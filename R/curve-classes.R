@@ -1,28 +1,18 @@
-# A smooth calibration of several classes. R/smooth-blend.R fits it, and R/smooth-stages.R
-# applies it.
+# The smooth calibration of several classes, as a result: how it is made from an input, and its
+# methods. The calibrators that it combines are fitted and applied in R/curve-blend.R.
 
-# The input of one class against the rest.
-class_input <- function(input, k) {
-  whole <- input$schema
-  samples <- list(x = input$samples$scores[, k], y = input$samples$y == k)
-  samples$weights <- input$samples$weights
-  label <- whole$classes[[k]]
-  if (is.factor(label)) label <- as.character(label)
-  schema <- list(
-    target = "labels", type = double(), score_name = whole$columns[[k]],
-    label_name = paste(whole$label_name, "==", quote_values(label)),
-    terms = list(x = class_term(whole, k)), weighting = whole$weighting
-  )
-  with_resample(code_input(samples, schema, complete = FALSE), input$resample)
-}
-
-# Calibrate every class. `fit` makes a smooth curve from an input of labels and options.
-fit_classes <- function(input, options, fit) {
+#' Calibrate the scores of several classes
+#' @param fit_one_class Function of an input of labels and of options, giving a smooth calibration.
+#'   It is an argument because the file that defines it calls this one.
+#' @return A result whose own fields are the `curves`, `stages` and `shares` of `fit_blend()`, the
+#'   `scale` of the scores from `class_scale()`, and the `errors` on the training rows.
+#' @noRd
+fit_classes <- function(input, options, fit_one_class) {
   classes <- input$schema$classes
-  even <- 1 / length(classes)
+  uniform <- 1 / length(classes)
   check_option(options$range, "range", requirement(
     sprintf("around 1/%d, so that rows can sum to 1", length(classes)),
-    function(range) range[[1L]] < even && even < range[[2L]]
+    function(range) range[[1L]] < uniform && uniform < range[[2L]]
   ))
   audit <- core_audit(input)
   report_audit(audit, input$na.rm)
@@ -35,46 +25,60 @@ fit_classes <- function(input, options, fit) {
   if (takes_softmax(scale)) {
     warn_mixed_scales(samples$scores)
     used$samples$scores <- softmax(samples$scores)
-    # No one column gives such a score, so a curve must not read one from a table.
+    # A softmax depends on every column, so the curve of one class has no formula term by which
+    # it could read its score from a data frame.
     used$schema$columns <- sprintf("softmax(%s)", used$schema$columns)
     used$schema$terms <- NULL
   }
+
   worth <- effective_size(used)
   used$resample <- worth$reading %||% "copies"
   weights <- as.double(samples$weights %||% rep(1, length(samples$y)))
-  # More samples than this would drown the penalties in rounding.
+  # `unit` is the weight of one sample. The total is capped at 1e10 samples, because with more the
+  # penalties would be lost in the rounding error of the log loss.
   unit <- max(worth$unit, sum(weights / 1e10))
-  split <- unit == 1 && used$resample == "copies"
-  mass <- if (split) round(weights) else pmax(weights / unit, 1e-12)
-  truth <- list(y = samples$y, mass = mass)
-  folds <- held_out_masses(used$samples$scores, truth, as.character(classes), split)
-  each <- list(shape = options$shape, range = c(0, 1), resample = used$resample, keep_data = FALSE)
-  blend <- fit_blend(used$samples$scores, truth, folds, function(held) {
-    if (any(held > 0)) used$samples$weights <- if (split) mass - held else weights * (held == 0)
-    curves <- lapply(seq_along(classes), function(k) fit(class_input(used, k), each))
+  are_counts <- unit == 1 && used$resample == "copies"
+  mass <- if (are_counts) round(weights) else pmax(weights / unit, 1e-12)
+  labels <- new_weighted_labels(samples$y, mass)
+
+  folds <- held_out_masses(used$samples$scores, labels, as.character(classes), are_counts)
+  curve_options <- list(
+    shape = options$shape, range = c(0, 1), resample = used$resample, keep_data = FALSE
+  )
+  blend <- fit_blend(used$samples$scores, labels, folds, fit_curves = function(held_out) {
+    if (any(held_out > 0)) {
+      used$samples$weights <- if (are_counts) mass - held_out else weights * (held_out == 0)
+    }
+    curves <- lapply(seq_along(classes), \(k) fit_one_class(class_input(used, k), curve_options))
     rlang::set_names(curves, as.character(classes))
   })
 
   chosen <- unique(vapply(blend$curves, function(curve) curve$options$shape, ""))
   options <- choose_shape(options, list(shape = if (length(chosen) == 1L) chosen else "auto"))
-  fields <- c(blend, scale = scale)
-  fitted <- class_probabilities(c(fields, list(options = options)), samples$scores)
-  fields$errors <- vapply(class_losses(fitted, samples), stats::weighted.mean, 0, truth$mass)
+  fitted <- apply_blend(
+    new_blend(blend$curves, blend$stages, blend$shares, scale), samples$scores, options$range
+  )
+  fields <- list(
+    curves = blend$curves, stages = blend$stages, shares = blend$shares, scale = scale,
+    errors = vapply(class_losses(fitted, samples), stats::weighted.mean, 0, mass)
+  )
   class <- c("unimodal_multiclass", "unimodal_smooth", "unimodal_calibration", "unimodal_curve")
   new_model(class, fields, input, audit, options)
 }
 
-# One stray value makes logits of probabilities, and so does update() with the other kind.
-warn_mixed_scales <- function(logits) {
-  rows <- logits[which(abs(rowSums(logits) - 1) < 1e-3), , drop = FALSE]
-  count <- sum(rowSums(rows < 0) == 0)
-  if (count >= max(5, nrow(logits) / 20)) {
-    warn_unimodal(
-      "probabilities", "The scores were taken as logits, but {count_of(count, 'row')} of them
-       look like probabilities.",
-      i = "They run from {min(logits)} to {max(logits)}. Give every row in the same form."
-    )
-  }
+# The two-class input of class number `k` against the rest, scored by that class's column.
+class_input <- function(input, k) {
+  parent <- input$schema
+  samples <- list(x = input$samples$scores[, k], y = input$samples$y == k)
+  samples$weights <- input$samples$weights
+  label <- parent$classes[[k]]
+  if (is.factor(label)) label <- as.character(label)
+  schema <- list(
+    target = "labels", type = double(), score_name = parent$columns[[k]],
+    label_name = paste(parent$label_name, "==", quote_values(label)),
+    terms = list(x = class_term(parent, k)), weighting = parent$weighting
+  )
+  with_resample(code_input(samples, schema, complete = FALSE), input$resample)
 }
 
 warn_absent_classes <- function(absent) {
@@ -87,23 +91,65 @@ warn_absent_classes <- function(absent) {
   }
 }
 
-# Each row's `brier` score and `log_loss`, from a matrix of probabilities and the classes `y`.
+# Each row's `brier` score and `log_loss`. `fitted` is a matrix of probabilities with a column for
+# each class, and `samples$y` has the number of each row's class.
 class_losses <- function(fitted, samples) {
-  chance <- fitted[cbind(seq_along(samples$y), samples$y)]
-  brier <- (1 - chance)^2
+  of_true_class <- fitted[cbind(seq_along(samples$y), samples$y)]
+  brier <- (1 - of_true_class)^2
   for (j in seq_len(ncol(fitted))) brier <- brier + (fitted[, j] * (samples$y != j))^2
-  list(brier = brier, log_loss = -log(chance))
+  list(brier = brier, log_loss = -log(of_true_class))
 }
 
-# The scores of each class in new data.
-new_class_scores <- function(newdata, schema) {
-  # One row of a matrix has lost its dimensions.
+# Methods -------------------------------------------------------------------------------------
+
+#' @export
+predict.unimodal_multiclass <- function(object, newdata, type = "response", ...,
+                                        interval = "none", level = 0.95, prevalence = NULL) {
+  check_dots(...)
+  check_prediction(type, interval, level)
+  schema <- check_model(object)$schema
+  # Only the curve of one class has a band. This call raises the error that says so.
+  if (interval == "confidence") curve_of(object)
+  scores <- if (missing(newdata)) {
+    stored_input(object)$samples$scores
+  } else {
+    read_class_scores(newdata, schema)
+  }
+  if (!missing(newdata)) check_class_scale(object, scores)
+  fitted <- class_probabilities(object, scores)
+  if (!is.null(prevalence)) {
+    masses <- vapply(object$curves, function(curve) training_masses(curve)[["positive"]], 0)
+    fitted <- reweight_classes(fitted, masses, check_class_prevalence(prevalence, schema$classes))
+  }
+  switch(type,
+    response = fitted,
+    class = schema$classes[max.col(fitted, "first")],
+    prob = rlang::set_names(as.data.frame(fitted), paste0(".pred_", schema$classes))
+  )
+}
+
+# Read `newdata` as a matrix of scores, with a column for each class in the schema's order.
+read_class_scores <- function(newdata, schema) {
+  # A named vector is taken as one row, since `scores[1, ]` drops the dimensions of a matrix.
   if (is.numeric(newdata) && !is.null(names(newdata))) newdata <- t(newdata)
   names <- if (is.matrix(newdata)) colnames(newdata) else names(newdata)
+  # The formula is used unless the data lacks its variables and has a column named for each class.
   by_formula <- !is.null(schema$terms) && is_table(newdata, schema) &&
     (all(schema$terms$x$columns %in% names) || anyNA(find_class_columns(names, schema$classes)))
   if (by_formula) newdata <- table_scores(as_table(newdata), schema)
   class_matrix(newdata, schema$classes, "newdata")
+}
+
+# Check the user's named `prevalence` of several `classes`, and return it in their order.
+check_class_prevalence <- function(prevalence, classes) {
+  at <- match_text(as.character(classes), names(prevalence))
+  check_option(prevalence, "prevalence", requirement(
+    paste("shares above 0 that sum to 1, named", list_values(as.character(classes))),
+    function(shares) {
+      is_numbers(c(shares), length(classes)) && !anyNA(at) && all(shares > 0) &&
+        abs(sum(shares) - 1) < 1e-6
+    }
+  ))[at]
 }
 
 #' @export
@@ -116,63 +162,10 @@ curve_of.unimodal_multiclass <- function(object, interpolation = NULL) {
 }
 
 #' @export
-predict.unimodal_multiclass <- function(object, newdata, type = "response", ...,
-                                        interval = "none", level = 0.95, prevalence = NULL) {
-  check_dots(...)
-  check_prediction(type, interval, level)
-  schema <- check_model(object)$schema
-  if (interval == "confidence") curve_of(object)
-  scores <- if (missing(newdata)) {
-    stored_input(object)$samples$scores
-  } else {
-    new_class_scores(newdata, schema)
-  }
-  if (!missing(newdata)) check_class_scale(object, scores)
-  fitted <- class_probabilities(object, scores)
-  if (!is.null(prevalence)) {
-    masses <- vapply(object$curves, function(curve) sum(curve$knots$positive), 0)
-    fitted <- restate_shares(fitted, masses, class_shares(prevalence, schema$classes))
-  }
-  switch(type,
-    response = fitted,
-    class = schema$classes[max.col(fitted, "first")],
-    prob = rlang::set_names(as.data.frame(fitted), paste0(".pred_", schema$classes))
-  )
-}
-
-# Warn of probabilities in place of logits, or the reverse: either gives plausible nonsense.
-check_class_scale <- function(object, scores) {
-  scale <- object[["scale"]]
-  if (is.null(scale)) {
-    knots <- unlist(lapply(object$curves, function(curve) range(curve$knots$score)))
-    if (are_probabilities(knots)) scale <- "probabilities"
-  }
-  differs <- if (identical(scale, "probabilities")) {
-    !are_probabilities(scores)
-  } else {
-    sums <- stats::na.omit(rowSums(scores))
-    takes_softmax(scale) && length(sums) > 0L && are_probabilities(scores) &&
-      all(abs(sums - 1) < 0.01)
-  }
-  if (differs) {
-    warn_unimodal(
-      "probabilities", "The calibration was fitted to {scale}, but the new scores run
-       from {min(scores, na.rm = TRUE)} to {max(scores, na.rm = TRUE)}."
-    )
-  }
-}
-
-#' @export
 residuals.unimodal_multiclass <- function(object, ...) {
   check_dots(...)
   fitted <- predict(object)
   (col(fitted) == stored_input(object)$samples$y) - fitted
-}
-
-# One data frame from the table that `table_of` makes of each class's curve.
-stack_classes <- function(object, table_of) {
-  tables <- lapply(unname(check_model(object)$curves), table_of)
-  cbind(class = rep(object$schema$classes, vapply(tables, nrow, 0L)), do.call(rbind, tables))
 }
 
 #' @export
@@ -184,6 +177,12 @@ as.data.frame.unimodal_multiclass <- function(x, row.names = NULL, optional = FA
 coef.unimodal_multiclass <- function(object, ...) {
   check_dots(...)
   stack_classes(object, function(curve) list2DF(as.list(coef(curve))))
+}
+
+# Apply `table_of` to the curve of each class, and stack the data frames under a column `class`.
+stack_classes <- function(object, table_of) {
+  tables <- lapply(unname(check_model(object)$curves), table_of)
+  cbind(class = rep(object$schema$classes, vapply(tables, nrow, 0L)), do.call(rbind, tables))
 }
 
 #' @export
@@ -199,20 +198,21 @@ format.unimodal_multiclass <- function(x, ...) {
     ),
     scale_note(x[["scale"]]),
     if (!is.null(x[["shares"]])) {
-      c("A blend of", sprintf("%5.0f%% %s", 100 * shares, share_words[names(shares)]))
+      c("A blend of", sprintf("%5.0f%% %s", 100 * shares, stage_labels[names(shares)]))
     },
     format_errors(x$errors),
     utils::head(unlist(lapply(unname(x$curves), turn_note)), 2L),
-    if (separates_all(x$curves)) training_rows_note
+    if (separates_every_class(x$curves)) separation_note
   )
 }
 
-# Does the score of each class rank its own rows first? One with few rows cannot say.
-separates_all <- function(curves) {
-  seen <- vapply(curves, function(curve) {
+# Does separates_classes() hold for every class against the rest? A class with fewer than 10
+# samples could be separated by chance, so it is left out.
+separates_every_class <- function(curves) {
+  sizes <- vapply(curves, function(curve) {
     curve$size * sum(curve$knots$positive) / sum(curve$knots$negative, curve$knots$positive)
   }, 0)
-  any(seen >= 10) && all(vapply(curves[seen >= 10], separates_classes, NA))
+  any(sizes >= 10) && all(vapply(curves[sizes >= 10], separates_classes, NA))
 }
 
 #' @export

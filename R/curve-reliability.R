@@ -1,3 +1,6 @@
+# unimodal_reliability(): the reliability diagram by isotonic regression, the decomposition of the
+# Brier score that it gives, and the band in which a calibrated model's diagram would lie.
+
 #' Check predicted probabilities
 #'
 #' Does an event happen 30% of the time when the model says 0.3? The reliability
@@ -72,25 +75,13 @@ reliability_kind <- function() {
 #' @export
 kind_of.unimodal_reliability <- function(object) reliability_kind()
 
-# A diagram has the parts of the Brier score, and its `blocks`. One of several classes has their
-# `diagrams` in place of blocks, and the `scale` that its scores were given on. Only the whole
-# keeps the samples, as probabilities.
+brier_parts <- c("brier", "miscalibration", "discrimination", "uncertainty")
+
+# Fit a reliability diagram. For two classes its own fields are the `blocks` of the isotonic
+# regression of the labels on the probabilities, and the four `brier_parts`.
 fit_reliability <- function(input, options) {
   if (!is.null(input$schema$classes)) {
-    scale <- class_scale(input$samples$scores)
-    if (scale != "probabilities") {
-      input$samples$scores <- as_class_probabilities(input$samples$scores, scale)
-      input$samples$x <- input$columns$x <- input$samples$scores[, 1L]
-    }
-    audit <- core_audit(input)
-    report_audit(audit, input$na.rm)
-    diagrams <- lapply(seq_along(input$schema$classes), function(k) {
-      fit_reliability(class_input(input, k), c(options, keep_data = FALSE))
-    })
-    names(diagrams) <- as.character(input$schema$classes)
-    sums <- lapply(rlang::set_names(brier_parts), \(part) sum(vapply(diagrams, `[[`, 0, part)))
-    fields <- c(list(diagrams = diagrams, scale = scale), sums)
-    return(new_model("unimodal_reliability", fields, input, audit, options))
+    return(fit_class_diagrams(input, options))
   }
   input <- as_probabilities(input)
   isotonic <- list(shape = "increasing", loss = "brier", range = c(0, 1))
@@ -107,12 +98,30 @@ fit_reliability <- function(input, options) {
   new_model("unimodal_reliability", fields, input, result$audit, options)
 }
 
-brier_parts <- c("brier", "miscalibration", "discrimination", "uncertainty")
+# Fit a diagram of each class against the rest. The result's own fields are those `diagrams`, the
+# `scale` that the scores were given on, and the `brier_parts` summed over the classes. It keeps
+# the samples once, converted to probabilities, so the diagrams keep none.
+fit_class_diagrams <- function(input, options) {
+  scale <- class_scale(input$samples$scores)
+  if (scale != "probabilities") {
+    input$samples$scores <- as_class_probabilities(input$samples$scores, scale)
+    input$samples$x <- input$columns$x <- input$samples$scores[, 1L]
+  }
+  audit <- core_audit(input)
+  report_audit(audit, input$na.rm)
+  diagrams <- lapply(seq_along(input$schema$classes), function(k) {
+    fit_reliability(class_input(input, k), c(options, keep_data = FALSE))
+  })
+  names(diagrams) <- as.character(input$schema$classes)
+  sums <- lapply(rlang::set_names(brier_parts), \(part) sum(vapply(diagrams, `[[`, 0, part)))
+  fields <- c(list(diagrams = diagrams, scale = scale), sums)
+  new_model("unimodal_reliability", fields, input, audit, options)
+}
 
 #' @export
 format.unimodal_reliability <- function(x, ...) {
   labels <- c("  Brier score", "= miscalibration", "- discrimination", "+ uncertainty")
-  # Rare events make every part small.
+  # Every part is small when events are rare, so a small Brier score gets more decimal places.
   digits <- as.integer(clamp(4 - floor(log10(check_model(x)$brier)), c(5, 12)))
   c(
     format_title("reliability", x),
@@ -133,7 +142,7 @@ format.unimodal_reliability <- function(x, ...) {
 summary.unimodal_reliability <- function(object, ...) {
   check_dots(...)
   tables <- if (is.null(check_model(object)$diagrams)) {
-    list(blocks = blocks_frame(object))
+    list(blocks = blocks_table(object))
   } else {
     parts <- lapply(object$diagrams, `[`, brier_parts)
     list(classes = bind_groups(list(class = object$schema$classes), parts))
@@ -148,28 +157,31 @@ as.data.frame.unimodal_reliability <- function(x, row.names = NULL, optional = F
   curve <- check_option(curve, "curve", one_of(c("blocks", "band")))
   diagrams <- check_model(x)$diagrams
   if (is.null(diagrams)) {
-    return(if (curve == "band") consistency_band(stored_input(x), x$options) else blocks_frame(x))
+    return(if (curve == "band") consistency_band(stored_input(x), x$options) else blocks_table(x))
   }
   input <- if (curve == "band") stored_input(x)
   bind_groups(list(class = x$schema$classes), lapply(seq_along(diagrams), function(k) {
     if (is.null(input)) {
-      blocks_frame(diagrams[[k]])
+      blocks_table(diagrams[[k]])
     } else {
       consistency_band(class_input(input, k), x$options)
     }
   }))
 }
 
-# Where the diagram of an input would lie if its probabilities were right.
+# The pointwise limits within which the diagram of an input would lie if its probabilities were
+# calibrated. The core finds them by simulating labels from those probabilities.
 consistency_band <- function(input, options) {
   rows <- cases_of(input, options$resample)
   weights <- rows$copies * rows$each
   weights <- pmax(weights / sum(weights), 1e-100)
-  # A diagram's blocks are far wider than these bins, except at its ends.
+  # Simulating a binomial count for each bin is faster than a label for each row. Little is lost,
+  # because a diagram's blocks are far wider than these bins, except at its ends.
   bins <- equal_bins(rows$score, rows$copies, 2000L)
   total <- function(values) as.vector(rowsum(values, bins))
   forecasts <- list(
     probability = clamp_probabilities(total(weights * rows$score) / total(weights)),
+    # The number of trials in a bin is its effective sample size, by Kish's formula.
     trials = pmin(pmax(round(total(weights)^2 / total(weights^2 / rows$copies)), 1), 2^52),
     weight = total(weights) / 2
   )

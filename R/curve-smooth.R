@@ -1,3 +1,6 @@
+# unimodal_smooth(): the smooth calibration of one score, its methods and its confidence band.
+# The core fits the curve. Scores for several classes are passed on to R/curve-classes.R.
+
 #' Turn scores into probabilities that hold on new data
 #'
 #' Learns the probability of the positive class from a score, such as a
@@ -109,6 +112,15 @@ smooth_kind <- function() {
 #' @export
 kind_of.unimodal_smooth <- function(object) smooth_kind()
 
+#' Fit a smooth calibration
+#' @param data An input, a fitter or the source of a lazy table.
+#' @return For two classes, a result with these fields of its own:
+#' * `knots`: vectors of each knot's `score` and fitted `value`, the weight of the `negative` and
+#'   `positive` samples around it, and its `log_odds` with their standard `deviation`.
+#' * `evidence`: which shapes the data supports, as `shape_evidence()` describes it.
+#' * `size`: the effective sample size.
+#' * `errors`: the Brier score and log loss on the training rows.
+#' @noRd
 fit_smooth <- function(data, options) {
   input <- cells_of(data, options$resample)
   if (!outcome_of(input$schema)$labelled) {
@@ -123,12 +135,12 @@ fit_smooth <- function(data, options) {
   new_model(class, fields, input, result$audit, choose_shape(options, result$choice))
 }
 
-# What can be done with a smooth curve of one score.
+# Methods -------------------------------------------------------------------------------------
 
 #' @export
 curve_of.unimodal_smooth <- function(object, interpolation = NULL) {
   knots <- check_model(object)$knots
-  list(x = knots$score, y = knots$value, flat = FALSE)
+  new_curve(knots$score, knots$value)
 }
 
 #' Use a smooth curve
@@ -189,14 +201,14 @@ predict.unimodal_smooth <- function(object, newdata, type = "response", ...,
   scores <- scores_to_predict(object, newdata)
   check_scale(object, scores)
   values <- if (interval == "none") apply_curve(curve, scores) else band_of(object, scores, level)
-  masses <- vapply(object$knots[c("negative", "positive")], sum, 0)
-  as_prediction(restate_positives(values, masses, prevalence, object$schema), type, object$schema)
+  as_prediction(adjust_for_prevalence(values, object, prevalence), type, object$schema)
 }
 
 #' @rdname predict.unimodal_smooth
 #' @export
 as.data.frame.unimodal_smooth <- function(x, row.names = NULL, optional = FALSE, ...) {
   knots <- check_model(x)$knots
+  # A knot between two levels of an ordered factor has no level to be shown as.
   if (is.ordered(x$schema$type)) knots <- lapply(knots, `[`, knots$score %% 1 == 0)
   band <- band_of(x, knots$score, 0.95)
   list2DF(list(
@@ -206,19 +218,19 @@ as.data.frame.unimodal_smooth <- function(x, row.names = NULL, optional = FALSE,
   ))
 }
 
-# The first and last score at which a smooth curve is most extreme.
-modal_scores <- function(object) {
-  knots <- check_model(object)$knots
-  extreme <- if (object$options$shape == "valley") min(knots$value) else max(knots$value)
-  range(knots$score[knots$value == extreme])
-}
-
 #' @rdname predict.unimodal_smooth
 #' @export
 coef.unimodal_smooth <- function(object, ...) {
   check_dots(...)
   ends <- modal_scores(object)
   restore_scores(c(lower = ends[[1L]], upper = ends[[2L]]), object$schema$type)
+}
+
+# The first and last score at which a smooth curve is highest, or for a valley lowest.
+modal_scores <- function(object) {
+  knots <- check_model(object)$knots
+  extreme <- if (object$options$shape == "valley") min(knots$value) else max(knots$value)
+  range(knots$score[knots$value == extreme])
 }
 
 #' @export
@@ -233,7 +245,7 @@ format.unimodal_smooth <- function(x, ...) {
     },
     format_errors(x$errors),
     turn_note(x),
-    if (separates_classes(x)) training_rows_note
+    if (separates_classes(x)) separation_note
   )
 }
 
@@ -246,6 +258,7 @@ summary.unimodal_smooth <- function(object, ...) {
   rows <- c(1L, quantile_rows(knots$weight, shares[2:6]), nrow(knots))
   quantiles <- list2DF(c(list(quantile = shares), knots[rows, c("score", "value", "lwr", "upr")]))
   ends <- modal_scores(object)
+  # The mode is midway between these. If one is infinite, the mode is the other.
   mode <- c(ends[is.finite(ends)], ends)[[1L]]
   if (all(is.finite(ends))) mode <- sum(ends / 2)
   fields <- list(
@@ -255,71 +268,74 @@ summary.unimodal_smooth <- function(object, ...) {
   new_summary(c(fields, as.list(object$errors)), object, "quantiles")
 }
 
-# The confidence band of a smooth curve.
-
-#' Upper limits for probabilities that do not fall from one knot to the next
-#'
-#' Each is at most the share of hits in a run of knots that starts there. A run ends
-#' before a set number of hits is passed, so Clopper and Pearson's limit holds for it.
-#' Runs of several lengths split the risk.
-#' @param hits,misses Double vectors: the samples of each class at each knot.
-#' @param risk Number: the chance that a limit may be too low.
-#' @noRd
-rising_limits <- function(hits, misses, risk) {
-  allowed <- c(0.5, 3.5, 15.5, 63.5)
-  first <- seq_along(hits)
-  hits <- cumsum(c(0, hits))
-  misses <- cumsum(c(0, misses))
-  each <- lapply(allowed, function(most) {
-    end <- findInterval(hits[first] + most, hits)
-    m <- misses[end] - misses[first]
-    limits <- stats::qbeta(1 - risk / length(allowed), hits[end] - hits[first] + 1, pmax(m, 1))
-    replace(limits, m < 1, 1)
-  })
-  # Raising a limit to those before it keeps the band from being ragged.
-  cummax(do.call(pmin, each))
-}
-
-#' The upper limit for the probability of one class, at the knots
-#'
-#' A normal limit on the log odds is far too high where the class never occurs.
-#' There the curve's shape gives a tighter one.
-#' @param side Number: 1 for the positive class, -1 for the negative.
-#' @noRd
-upper_limits <- function(object, side, level) {
-  knots <- object$knots
-  reach <- stats::qnorm((1 + level) / 2)
-  limits <- stats::plogis(side * knots$log_odds + reach * knots$deviation)
-  unit <- sum(knots$negative, knots$positive) / object$size
-  counts <- lapply(knots[c("positive", "negative")], `/`, unit)
-  if (side < 0) counts <- rev(counts)
-  shape <- object$options$shape
-  last <- length(limits)
-  turn <- switch(shape,
-    increasing = last, decreasing = 1L, peak = which.max(knots$value), which.min(knots$value)
-  )
-  for (rows in list(1L:turn, last:turn)) {
-    if ((side > 0) == (shape == "valley")) rows <- rev(rows)
-    shaped <- rising_limits(counts[[1L]][rows], counts[[2L]][rows], (1 - level) / 4)
-    limits[rows] <- pmin(limits[rows], shaped)
-  }
-  limits
-}
+# The confidence band -------------------------------------------------------------------------
 
 #' The pointwise confidence band of a smooth curve
 #' @return A matrix of `fit`, `lwr` and `upr`, with a row for each score.
 #' @noRd
 band_of <- function(object, scores, level) {
-  curve <- curve_of(object)
-  bounds <- object$options$range
-  line <- function(values) {
-    curve$y <- clamp(values, bounds)
-    apply_curve(curve, scores)
+  knots <- check_model(object)$knots
+  interpolate <- function(values) {
+    apply_curve(new_curve(knots$score, clamp(values, object$options$range)), scores)
   }
-  fit <- line(curve$y)
-  # Imposing the shape can move the curve past its limits.
-  cbind(
-    fit = fit, lwr = pmin(line(1 - upper_limits(object, -1, level)), fit),
-    upr = pmax(line(upper_limits(object, 1, level)), fit)
+  fit <- interpolate(knots$value)
+  # The lower limit for the positive class is one minus the upper limit for the negative class.
+  lower <- interpolate(1 - upper_limits(object, -1, level))
+  upper <- interpolate(upper_limits(object, 1, level))
+  # Imposing the shape can move the curve outside these limits, so they are widened to include it.
+  cbind(fit = fit, lwr = pmin(lower, fit), upr = pmax(upper, fit))
+}
+
+#' The upper confidence limit for the probability of one class, at each knot
+#'
+#' This is the Wald limit on the log odds, except that such a limit is far too high where the class
+#' never occurs. The curve is monotone on each side of its mode, which gives a second limit, and
+#' the lower of the two is used.
+#' @param side Number: 1 for the positive class, -1 for the negative.
+#' @noRd
+upper_limits <- function(object, side, level) {
+  knots <- object$knots
+  z <- stats::qnorm((1 + level) / 2)
+  limits <- stats::plogis(side * knots$log_odds + z * knots$deviation)
+  # Binomial limits need counts of samples, so divide the weights by the weight of one sample.
+  unit <- sum(knots$negative, knots$positive) / object$size
+  counts <- lapply(knots[c("positive", "negative")], `/`, unit)
+  if (side < 0) counts <- rev(counts)
+  shape <- object$options$shape
+  last <- length(limits)
+  mode <- switch(shape,
+    increasing = last, decreasing = 1L, peak = which.max(knots$value), which.min(knots$value)
   )
+  for (rows in list(1L:mode, last:mode)) {
+    # Order the knots of this side so that the probability of the class rises along them.
+    if ((side > 0) == (shape == "valley")) rows <- rev(rows)
+    monotone <- monotone_upper_limits(counts[[1L]][rows], counts[[2L]][rows], (1 - level) / 4)
+    limits[rows] <- pmin(limits[rows], monotone)
+  }
+  limits
+}
+
+#' Upper confidence limits for probabilities that do not fall from one knot to the next
+#'
+#' The probability at a knot is at most the mean probability over any run of knots that starts
+#' there. Each run stops before it exceeds a set number of events, so the Clopper-Pearson limit
+#' holds for it. Runs of four lengths are tried, with a Bonferroni correction.
+#' @param events,non_events Double vectors: the number of samples at each knot that are, and are
+#'   not, of the class.
+#' @param alpha Number: the probability with which a limit may be too low.
+#' @noRd
+monotone_upper_limits <- function(events, non_events, alpha) {
+  most_events <- c(0.5, 3.5, 15.5, 63.5)
+  start <- seq_along(events)
+  events_before <- cumsum(c(0, events))
+  non_events_before <- cumsum(c(0, non_events))
+  limits_by_length <- lapply(most_events, function(most) {
+    end <- findInterval(events_before[start] + most, events_before)
+    successes <- events_before[end] - events_before[start]
+    failures <- non_events_before[end] - non_events_before[start]
+    limits <- stats::qbeta(1 - alpha / length(most_events), successes + 1, pmax(failures, 1))
+    replace(limits, failures < 1, 1)
+  })
+  # Raising each limit to the highest one before it keeps the band from being ragged.
+  cummax(do.call(pmin, limits_by_length))
 }

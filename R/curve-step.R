@@ -1,3 +1,7 @@
+# Step curves: unimodal_calibrate() for labels, and unimodal_regression() for a numeric response.
+# Both are exact isotonic or unimodal regressions, which the core solves. The result is a table of
+# blocks, each a run of scores that share one fitted value, so the two share most of their methods.
+
 #' The step function that best fits probabilities to scores
 #'
 #' **To calibrate a model for new rows, you want [unimodal_smooth()]**; to check whether it is
@@ -72,12 +76,7 @@ fit_calibration <- function(input, options) {
   options <- choose_shape(options, shape_evidence(input))
   result <- report_rows(core_calibrate(input, options, thread_count()), input)
   errors <- c(brier = result$squared_error, log_loss = result$log_loss)
-  new_curve("unimodal_calibration", result, errors, input, options)
-}
-
-new_curve <- function(class, result, errors, input, options) {
-  fields <- list(blocks = result$blocks, errors = errors)
-  new_model(c(class, "unimodal_curve"), fields, input, result$audit, options)
+  new_step_model("unimodal_calibration", result, errors, input, options)
 }
 
 #' Find where a numeric response peaks
@@ -116,10 +115,20 @@ kind_of.unimodal_regression <- function(object) regression_kind()
 
 fit_regression <- function(input, options) {
   result <- report_rows(core_regress(input, options, thread_count()), input)
-  new_curve("unimodal_regression", result, c(mse = result$squared_error), input, options)
+  new_step_model("unimodal_regression", result, c(mse = result$squared_error), input, options)
 }
 
-# What a calibration and a regression share: both are of class "unimodal_curve".
+#' A fitted calibration or regression
+#' @param result List from the core, with the `audit` of the rows and the `blocks`. Those have the
+#'   columns that `?predict.unimodal_curve` describes for `as.data.frame()`.
+#' @param errors Named numbers: the mean errors of the fit on its training rows.
+#' @noRd
+new_step_model <- function(class, result, errors, input, options) {
+  fields <- list(blocks = result$blocks, errors = errors)
+  new_model(c(class, "unimodal_curve"), fields, input, result$audit, options)
+}
+
+# Methods -------------------------------------------------------------------------------------
 
 #' Use a calibration or a regression
 #'
@@ -165,19 +174,16 @@ predict.unimodal_curve <- function(object, newdata, type = "response", ...,
   check_option(type, "type", one_of(if (is_calibration(object)) prediction_types else "response"))
   if (!is.null(interpolation)) interpolation <- check_option(interpolation, "interpolation")
   if (!is.null(prevalence)) check_outcome(object$schema, "labels")
-  all <- blocks <- check_model(object)$blocks
+  blocks <- check_model(object)$blocks
   scores <- scores_to_predict(object, newdata)
   check_scale(object, scores)
   if (length(scores) < length(blocks$lower) / 64) {
-    # A few scores need only the blocks around them.
+    # For a few scores, it is much faster to build the curve from only the blocks around them.
     near <- outer(findInterval(scores, blocks$lower), -1:1, `+`)
     blocks <- lapply(blocks, `[`, sort(unique(clamp(c(1, near), c(1, length(blocks$lower))))))
   }
-  curve <- line_through(blocks, interpolation %||% object$options$interpolation)
-  values <- restate_positives(
-    apply_curve(curve, scores), crossprod(all$weight, cbind(1 - all$observed, all$observed))[1L, ],
-    prevalence, object$schema
-  )
+  curve <- curve_through_blocks(blocks, interpolation %||% object$options$interpolation)
+  values <- adjust_for_prevalence(apply_curve(curve, scores), object, prevalence)
   as_prediction(values, type, object$schema)
 }
 
@@ -195,7 +201,14 @@ residuals.unimodal_curve <- function(object, ...) {
   observed_outcomes(training_input(object)) - predict(object)
 }
 
-blocks_frame <- function(object) {
+#' @rdname predict.unimodal_curve
+#' @export
+as.data.frame.unimodal_curve <- function(x, row.names = NULL, optional = FALSE, ...) {
+  blocks_table(x)
+}
+
+# The blocks as a data frame, with their scores in the user's own type, such as dates.
+blocks_table <- function(object) {
   blocks <- check_model(object)$blocks
   scores <- c("lower", "upper", "centre")
   blocks[scores] <- lapply(blocks[scores], restore_scores, object$schema$type)
@@ -204,22 +217,17 @@ blocks_frame <- function(object) {
 
 #' @rdname predict.unimodal_curve
 #' @export
-as.data.frame.unimodal_curve <- function(x, row.names = NULL, optional = FALSE, ...) {
-  blocks_frame(x)
-}
-
-modal_block <- function(object) {
-  blocks <- blocks_frame(object)
-  pick <- if (object$options$shape == "valley") which.min else which.max
-  blocks[pick(blocks$value), ]
-}
-
-#' @rdname predict.unimodal_curve
-#' @export
 coef.unimodal_curve <- function(object, ...) {
   check_dots(...)
   mode <- modal_block(object)
   c(lower = mode$lower, upper = mode$upper)
+}
+
+# The row of blocks_table() with the highest value, or for a valley the lowest.
+modal_block <- function(object) {
+  blocks <- blocks_table(object)
+  pick <- if (object$options$shape == "valley") which.min else which.max
+  blocks[pick(blocks$value), ]
 }
 
 #' @export
@@ -233,7 +241,7 @@ format.unimodal_calibration <- function(x, ...) {
     format_coding(x$schema),
     sprintf(
       "%s, least %s within [%s, %s]", format_blocks(x),
-      error_words[[if (options$loss == "log") "log_loss" else "brier"]],
+      error_labels[[if (options$loss == "log") "log_loss" else "brier"]],
       format(options$range[[1L]]), format(options$range[[2L]])
     ),
     format_errors(x$errors),
@@ -272,7 +280,7 @@ format_blocks <- function(object) {
 summary.unimodal_curve <- function(object, ...) {
   check_dots(...)
   fields <- list(
-    mode = modal_block(object)$centre, blocks = blocks_frame(object), nobs = nobs(object)
+    mode = modal_block(object)$centre, blocks = blocks_table(object), nobs = nobs(object)
   )
   new_summary(c(fields, as.list(object$errors)), object, "blocks")
 }

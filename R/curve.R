@@ -1,63 +1,86 @@
-# A fitted curve in words.
+# What step curves, smooth curves and calibrations of several classes have in common: the
+# piecewise linear function that they predict by, the forms that a prediction can take, and the
+# sentences that print() describes them with.
 
-# The rows at which a running total first reaches these shares.
-quantile_rows <- function(weights, shares) {
-  totals <- cumsum(weights)
-  findInterval(shares * totals[[length(totals)]], totals, left.open = TRUE) + 1L
-}
-
-# Probabilities as text, with two digits that tell each from 0 and from 1.
-format_probabilities <- function(values) {
-  digits <- pmin(2 + pmax(floor(-log10(1 - values)) - 1, 0), 15)
-  mapply(format, values, digits = digits)
-}
-
-# Scores as text, with no more digits than tell them apart.
-format_apart <- function(scores, type) {
-  if (inherits(type, c("Date", "POSIXct")) && isTRUE(min(diff(scores)) > 1)) scores <- round(scores)
-  for (digits in 3:15) {
-    shown <- format_scores(scores, type, digits)
-    if (!anyDuplicated(shown)) break
-  }
-  shown
-}
-
-#' How a probability moves across the scores
+#' A piecewise linear function of the score
 #'
-#' The ends of a curve are its noisiest part, so this reads it at the 5th and
-#' 95th percentile, and at the most extreme of the percentiles between.
-#' @param scores,values,weights Double vectors, with an element for each knot or block.
+#' `predict()`, the plots and the SQL all evaluate this one record, so they agree. It is constant
+#' beyond its first and last knot. The stages of a blend save it, so its fields cannot change.
+#' @param x Double vector: the knots, in increasing order. A knot that is repeated is a jump.
+#' @param y Double vector: the value at each knot.
+#' @param flat Flag: is the function constant between its jumps, that is, a step function?
 #' @noRd
-format_trend <- function(scores, values, weights, object) {
-  rows <- quantile_rows(weights, seq(0.05, 0.95, by = 0.05))
-  pick <- if (object$options$shape == "valley") which.min else which.max
-  turn <- if (rises_and_falls(values[rows])) rows[[pick(values[rows])]]
-  rows <- c(rows[[1L]], turn, rows[[length(rows)]])
-  name <- object$schema$score_name
-  shown <- format_probabilities(values[rows])
-  if (all(shown == shown[[1L]])) {
-    return(sprintf("Over the middle 90%% of %s, the probability is %s.", name, shown[[1L]]))
+new_curve <- function(x, y, flat = FALSE) list(x = x, y = y, flat = flat)
+
+#' The curve that a result predicts by
+#' @param object A calibration, a regression or a reliability diagram.
+#' @param interpolation String, or `NULL` for the object's own.
+#' @return A list from `new_curve()`.
+#' @noRd
+curve_of <- function(object, interpolation = NULL) UseMethod("curve_of")
+
+#' @export
+curve_of.default <- function(object, interpolation = NULL) {
+  curve_through_blocks(check_model(object)$blocks, interpolation %||% object$options$interpolation)
+}
+
+#' Interpolate between the blocks of an isotonic or unimodal fit
+#' @param blocks List of vectors with an element for each block, which is a run of scores that
+#'   share one fitted `value`: its `lower` and `upper` score and its `centre`, the mean score.
+#' @param interpolation String, as for `unimodal_calibrate()`. `NULL` means "linear".
+#' @noRd
+curve_through_blocks <- function(blocks, interpolation) {
+  interpolation <- interpolation %||% "linear"
+  if (interpolation == "centred") {
+    return(new_curve(blocks$centre, blocks$value))
   }
-  points <- paste(shown, "at", format_apart(scores[rows], object$schema$type))
-  moves <- ifelse(diff(values[rows]) > 0, "rises", "falls")
-  c(
-    sprintf("Over the middle 90%% of %s, the probability", name),
-    paste0(
-      "  ", moves[[1L]], " from ", points[[1L]], " to ", points[[2L]],
-      if (length(rows) == 3L) paste0(", then ", moves[[2L]], " to ", points[[3L]]), "."
-    )
-  )
+  starts <- blocks$lower
+  stops <- blocks$upper
+  if (interpolation == "step") {
+    # Each step lies midway between two blocks, just where a cut-off between them would be put.
+    cuts <- list(below = c(NA, stops[-length(stops)]), first = starts, last = stops, above = stops)
+    starts <- place_cuts(cuts, list(shape = "peak", boundary = "midpoint"), NULL)$lower
+    stops <- c(starts[-1L], Inf)
+  }
+  values <- rep(blocks$value, each = 2L)
+  new_curve(c(rbind(starts, stops)), values, flat = interpolation == "step")
 }
 
-error_words <- c(brier = "Brier score", log_loss = "log loss", mse = "mean squared error")
+is_calibration <- function(object) inherits(object, "unimodal_calibration")
 
-format_errors <- function(errors) {
-  paste("In sample:", toString(paste(error_words[names(errors)], signif(errors, 4L))))
-}
-
-# The forms in which a calibration gives its predictions.
+# Predictions ---------------------------------------------------------------------------------
 
 prediction_types <- c("response", "prob", "class")
+
+# Check the arguments of predict() for a smooth calibration.
+check_prediction <- function(type, interval, level) {
+  check_option(type, "type", one_of(prediction_types))
+  check_option(interval, "interval", one_of(c("none", "confidence")))
+  check_option(level, "level")
+  if (interval == "confidence" && type != "response") {
+    stop_unimodal("arguments", "An {.arg interval} goes with {.code type = \"response\"}.")
+  }
+}
+
+# Warn if a calibration that was fitted to probabilities is given percentages or log odds. Nearly
+# all of them would lie beyond the curve and get the value at its end. Only a hundred of the
+# `scores`, evenly spaced, are examined, so that the check costs the same for any number of rows.
+check_scale <- function(object, scores) {
+  probe <- scores[seq.int(1, length(scores), length.out = min(length(scores), 100L))]
+  probe <- probe[is.finite(probe)]
+  if (2 * sum(abs(probe - 0.5) > 1) <= length(probe)) {
+    return(invisible())
+  }
+  # There may be millions of blocks. They are sorted, so the first and the last give their range.
+  trained <- c(object$knots$score, object$blocks$lower[1L], utils::tail(object$blocks$upper, 1L))
+  if (is_calibration(object) && are_probabilities(trained, object$schema$type)) {
+    warn_unimodal(
+      "probabilities", "The calibration was fitted to scores from 0 to 1, but most of the new
+       scores are far outside that range, and get the value at its end.",
+      i = if (min(probe) >= 0) percent_hint else "If they are log odds, apply {.fn plogis} first."
+    )
+  }
+}
 
 #' Probabilities of the positive class, in the form that was asked for
 #' @param type String: one of `prediction_types`.
@@ -76,14 +99,40 @@ as_prediction <- function(values, type, schema) {
   list2DF(if (is.factor(labels)) columns[order(labels)] else columns)
 }
 
+#' Probabilities of the positive class, adjusted to another prevalence than the training rows had
+#' @param values Vector of probabilities, or a matrix of them and their confidence limits.
+#' @param object The calibration of two classes that predicted them.
+#' @param prevalence The user's argument. `NULL` leaves the values as they are.
+#' @noRd
+adjust_for_prevalence <- function(values, object, prevalence) {
+  if (is.null(check_option(prevalence, "prevalence"))) {
+    return(values)
+  }
+  masses <- rlang::set_names(training_masses(object), class_labels(object$schema$coding))
+  both <- cbind(1 - c(values), c(values))
+  values[] <- reweight_classes(both, masses, c(1 - prevalence, prevalence))[, 2L]
+  values
+}
+
+# The total weight of the `negative` and of the `positive` samples that a calibration of two
+# classes was fitted to. A smooth curve records these at its knots, and a step curve in its blocks.
+training_masses <- function(object) {
+  blocks <- object[["blocks"]]
+  if (is.null(blocks)) {
+    return(vapply(object$knots[c("negative", "positive")], sum, 0))
+  }
+  shares <- cbind(negative = 1 - blocks$observed, positive = blocks$observed)
+  crossprod(blocks$weight, shares)[1L, ]
+}
+
 #' Probabilities as they would be if the classes had other shares
 #'
-#' Bayes' rule, which holds if the scores of each class are distributed as before.
-#' @param values Matrix with a column for each class.
-#' @param masses Named numbers: the weight of each class where `values` hold.
-#' @param shares Numbers, in the same order.
+#' This is Bayes' rule, which holds if the scores of each class are distributed as before.
+#' @param values Matrix of probabilities, with a column for each class.
+#' @param masses Named numbers: the total weight of each class in the training rows.
+#' @param shares Numbers: the new share of each class, in the same order.
 #' @noRd
-restate_shares <- function(values, masses, shares) {
+reweight_classes <- function(values, masses, shares) {
   if (any(masses == 0)) {
     stop_unimodal(
       "one_class", "{.arg prevalence} needs a calibration that has seen every class.",
@@ -94,96 +143,68 @@ restate_shares <- function(values, masses, shares) {
   values / rowSums(values)
 }
 
-# The same for probabilities of the positive class, in a vector or a band. `prevalence`
-# is the user's, or `NULL`; `masses` are those of the negative and the positive class.
-restate_positives <- function(values, masses, prevalence, schema) {
-  if (is.null(check_option(prevalence, "prevalence"))) {
-    return(values)
-  }
-  names(masses) <- class_labels(schema$coding)
-  both <- cbind(1 - c(values), c(values))
-  values[] <- restate_shares(both, masses, c(1 - prevalence, prevalence))[, 2L]
-  values
-}
+# Printing ------------------------------------------------------------------------------------
 
-# The shares of several `classes`, in their order, from the user's named `prevalence`.
-class_shares <- function(prevalence, classes) {
-  at <- match_text(as.character(classes), names(prevalence))
-  check_option(prevalence, "prevalence", requirement(
-    paste("shares above 0 that sum to 1, named", list_values(as.character(classes))),
-    function(shares) {
-      is_numbers(c(shares), length(classes)) && !anyNA(at) && all(shares > 0) &&
-        abs(sum(shares) - 1) < 1e-6
-    }
-  ))[at]
-}
-
-is_calibration <- function(object) inherits(object, "unimodal_calibration")
-
-#' The line that `predict()`, the plots and the SQL follow
-#' @param object A calibration, a regression or a reliability diagram.
-#' @param interpolation String, or `NULL` for the object's own.
-#' @return A list of knots `x` and their values `y`, where a repeated knot is a
-#'   jump, and whether it is `flat` between its jumps.
+#' Describe in words how a probability changes with the score
+#'
+#' The ends of a curve are its noisiest part, so the curve is quoted at the 5th and the 95th
+#' percentile of the scores. If it turns, it is also quoted at its most extreme percentile between.
+#' @param scores,values,weights Double vectors, with an element for each knot or block.
 #' @noRd
-curve_of <- function(object, interpolation = NULL) UseMethod("curve_of")
-
-#' @export
-curve_of.default <- function(object, interpolation = NULL) {
-  line_through(check_model(object)$blocks, interpolation %||% object$options$interpolation)
-}
-
-# The line of `curve_of()`.
-line_through <- function(blocks, interpolation) {
-  interpolation <- interpolation %||% "linear"
-  if (interpolation == "centred") {
-    return(list(x = blocks$centre, y = blocks$value, flat = FALSE))
+format_trend <- function(scores, values, weights, object) {
+  rows <- quantile_rows(weights, seq(0.05, 0.95, by = 0.05))
+  pick <- if (object$options$shape == "valley") which.min else which.max
+  turn <- if (rises_and_falls(values[rows])) rows[[pick(values[rows])]]
+  rows <- c(rows[[1L]], turn, rows[[length(rows)]])
+  name <- object$schema$score_name
+  # A probability near 1 needs more than two digits, or it would be printed as 1.
+  digits <- pmin(2 + pmax(floor(-log10(1 - values[rows])) - 1, 0), 15)
+  shown <- mapply(format, values[rows], digits = digits)
+  if (all(shown == shown[[1L]])) {
+    return(sprintf("Over the middle 90%% of %s, the probability is %s.", name, shown[[1L]]))
   }
-  starts <- blocks$lower
-  stops <- blocks$upper
-  if (interpolation == "step") {
-    cuts <- list(below = c(NA, stops[-length(stops)]), first = starts, last = stops, above = stops)
-    starts <- place_cuts(cuts, list(shape = "peak", boundary = "midpoint"), NULL)$lower
-    stops <- c(starts[-1L], Inf)
-  }
-  values <- rep(blocks$value, each = 2L)
-  list(x = c(rbind(starts, stops)), y = values, flat = interpolation == "step")
-}
-
-# Warn if a calibration of probabilities is given percentages or log odds, which would nearly all
-# get an end value. A hundred of the `scores`, evenly spaced, are enough to tell.
-check_scale <- function(object, scores) {
-  some <- scores[seq.int(1, length(scores), length.out = min(length(scores), 100L))]
-  some <- some[is.finite(some)]
-  if (2 * sum(abs(some - 0.5) > 1) <= length(some)) {
-    return(invisible())
-  }
-  # Blocks are in order, and may be millions.
-  trained <- c(object$knots$score, object$blocks$lower[1L], utils::tail(object$blocks$upper, 1L))
-  if (is_calibration(object) && are_probabilities(trained, object$schema$type)) {
-    warn_unimodal(
-      "probabilities", "The calibration was fitted to scores from 0 to 1, but most of the new
-       scores are far outside that range, and get the value at its end.",
-      i = if (min(some) >= 0) percent_hint else "If they are log odds, apply {.fn plogis} first."
+  points <- paste(shown, "at", format_distinct_scores(scores[rows], object$schema$type))
+  moves <- ifelse(diff(values[rows]) > 0, "rises", "falls")
+  c(
+    sprintf("Over the middle 90%% of %s, the probability", name),
+    paste0(
+      "  ", moves[[1L]], " from ", points[[1L]], " to ", points[[2L]],
+      if (length(rows) == 3L) paste0(", then ", moves[[2L]], " to ", points[[3L]]), "."
     )
-  }
+  )
 }
 
-check_prediction <- function(type, interval, level) {
-  check_option(type, "type", one_of(prediction_types))
-  check_option(interval, "interval", one_of(c("none", "confidence")))
-  check_option(level, "level")
-  if (interval == "confidence" && type != "response") {
-    stop_unimodal("arguments", "An {.arg interval} goes with {.code type = \"response\"}.")
-  }
+# The positions of weighted quantiles: where the running total of the `weights` first reaches
+# each of these `shares` of the whole.
+quantile_rows <- function(weights, shares) {
+  totals <- cumsum(weights)
+  findInterval(shares * totals[[length(totals)]], totals, left.open = TRUE) + 1L
 }
 
-training_rows_note <- c(
+# Scores as text, with the fewest digits, from three up, at which they all differ.
+format_distinct_scores <- function(scores, type) {
+  if (inherits(type, c("Date", "POSIXct")) && isTRUE(min(diff(scores)) > 1)) scores <- round(scores)
+  for (digits in 3:15) {
+    shown <- format_scores(scores, type, digits)
+    if (!anyDuplicated(shown)) break
+  }
+  shown
+}
+
+error_labels <- c(brier = "Brier score", log_loss = "log loss", mse = "mean squared error")
+
+format_errors <- function(errors) {
+  paste("In sample:", toString(paste(error_labels[names(errors)], signif(errors, 4L))))
+}
+
+separation_note <- c(
   "These probabilities separate the classes. Are they for the model's own training rows?",
   "If so, this curve will make new rows worse: fit it to held-out or out-of-bag predictions."
 )
 
-# Are a curve's scores probabilities that rank its samples all but perfectly?
+# Are a smooth curve's scores probabilities with an AUC of almost 1, or almost 0? That suggests
+# that they are a classifier's predictions for its own training rows. With fewer than 10 samples
+# in the rarer class it can happen by chance, so the answer is then no.
 separates_classes <- function(object) {
   knots <- object$knots
   shares <- lapply(knots[c("negative", "positive")], proportions)

@@ -50,7 +50,7 @@ test_that("matrix scaling with little penalty is multinomial regression", {
   rows <- data.frame(log(p), y = truth$y - 1)
   peer <- mgcv::gam(list(y ~ X1 + X2 + X3, ~ X1 + X2 + X3), mgcv::multinom(2), rows)
   expect_equal(
-    apply_stage(fit_scaling(log(p), truth, rep(1e-6, 3)), p),
+    apply_stage(fit_matrix_scaling(log(p), truth, rep(1e-6, 3)), p),
     predict(peer, type = "response"),
     tolerance = 0.005, ignore_attr = TRUE
   )
