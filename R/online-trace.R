@@ -1,3 +1,6 @@
+# unimodal_trace(): add a chunk to a fitter one sample at a time, and record the prediction, the
+# interval and the loss at each. The core does the replay, and this file makes the data frame.
+
 #' Replay a stream, predicting each sample before its label is seen
 #'
 #' Shows how a fitter from [unimodal_online()] would have done in service: how its
@@ -49,14 +52,18 @@ unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL, z = NUL
   check_dots(...)
   status <- check_fitter(fitter)
   call <- capture_call()
-  input <- read_chunk(call, status)
+  chunk <- read_chunk(call, status)
+  input <- chunk$input
   schema <- input$schema
-  rows <- trace_rows(input)
-  check_chunk(fitter, input, max_gap)
-  report <- progress_reporter("Tracing", length(input$samples$x))
-  trace <- core_fitter_trace(fitter$handle, input, boundary_options(status$options, schema), report)
-  if (!is.null(input$continues)) {
-    # A row of counts is predicted as its first sample is, and has the outcome of its last.
+  rows <- echoed_columns(chunk)
+  check_chunk(fitter, chunk, max_gap)
+  progress <- progress_reporter("Tracing", length(input$samples$x))
+  options <- boundary_options(status$options, schema)
+  trace <- core_fitter_trace(fitter$handle, chunk, options, progress)
+  if (!is.null(chunk$continues)) {
+    # A row of binomial counts was added as up to two samples, but gets one row of the trace. The
+    # prediction, which is the first column, comes from before its first sample, and the other
+    # columns from after its last.
     added <- input$samples$added
     trace <- c(lapply(trace[1L], `[`, !added), lapply(trace[-1L], `[`, !c(added[-1L], FALSE)))
   }
@@ -72,9 +79,9 @@ unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL, z = NUL
   )
 }
 
-# The columns of a trace that repeat what it was given.
-trace_rows <- function(input) {
-  if (!is.null(input$continues)) input <- collapse_counts(input)
+# The columns of a trace that repeat the user's rows: `score`, `label` or `z`, and any `time`.
+echoed_columns <- function(chunk) {
+  input <- if (is.null(chunk$continues)) chunk$input else collapse_counts(chunk$input)
   samples <- input$samples
   rows <- list(score = restore_scores(as.double(samples$x), input$schema$type))
   rows$label <- samples$y

@@ -1,3 +1,6 @@
+# The functions that users call on a fitter: to make one, add and remove samples, print it, and copy
+# or merge it. R/online-fitter.R has the fitter itself, the chunks that it takes, and its clock.
+
 #' Keep the best cut-off current on a stream
 #'
 #' Makes a *fitter*: an object that takes labelled scores as they arrive, and
@@ -105,14 +108,16 @@ unimodal_online <- function(x = NULL, y = NULL, ..., data = NULL, z = NULL,
   options <- read_online_options(call)
 
   schema <- list(positive = call$positive)
+  # A formula without data, or no data at all, makes an empty fitter.
   if (inherits(x, "formula") && is.null(formula_data(call))) {
     schema <- unread_schema(x, call, schema)
-    if (!is.null(schema$terms$time)) need_clock("time", options)
-    return(new_fitter(options, stow_time_term(schema)))
+    if (!is.null(schema$terms$time)) check_has_clock("time", options)
+    return(new_fitter(options, move_time_term(schema)))
   }
   if (is.null(x %||% call$y %||% data) && length(column_values(call)) == 0L) {
     return(new_fitter(options, schema))
   }
+  # Another fitter is copied if it can be, which is faster and loses less than reading its samples.
   whole <- inherits(x, "unimodal_online") && can_copy(options_of(x), options)
   input <- read_input(
     call, outcomes_for("online"), complete = FALSE, unpooled = if (whole) "unimodal_online"
@@ -133,27 +138,16 @@ unimodal_online <- function(x = NULL, y = NULL, ..., data = NULL, z = NULL,
   add_chunk(new_fitter(options, input$schema), as_chunk(input, options))
 }
 
-# Does a fitter hold what one with other options needs? Only a window keeps samples one by one, as
-# it takes to forget them in another way.
-can_copy <- function(old, new) {
-  forgetting <- function(options) core_options(options)[c("window", "half_life", "timed")]
-  identical(forgetting(old), forgetting(new)) ||
-    is.finite(old$window) && (has_clock(old) || !has_clock(new))
-}
-
+# The options of a new fitter: those in the call, and otherwise those of the result given as `x`.
 read_online_options <- function(call) {
   inherited <- inherited_options(call$x, "unimodal_rectangle")
-  # A new way of forgetting replaces the old one.
+  # A fitter cannot have both a window and a half-life, so stating either discards both old values.
   stated <- read_options(call, c("window", "half_life"))
   if (forgets(stated)) inherited[c("window", "half_life")] <- NULL
   options <- read_options(call, online_options, inherited)
-  if (!is.null(call$options$max_gap)) need_clock("max_gap", options)
+  if (!is.null(call$options$max_gap)) check_has_clock("max_gap", options)
   if (!has_clock(options)) options$max_gap <- NULL
-  check_online_options(options)
-  options
-}
 
-check_online_options <- function(options) {
   if (is.character(options$class_weight)) {
     stop_unimodal(
       "option", "A fitter cannot use {.code class_weight = \"balanced\"}, which
@@ -171,7 +165,19 @@ check_online_options <- function(options) {
       i = "Use the default engine with {.arg window} or {.arg half_life}."
     )
   }
+  options
 }
+
+# Can a fitter with the `old` options be copied into one with the `new`? It can if both forget in
+# the same way. Otherwise its samples must be replayed one by one, and only a window stores them
+# so. A window stores their times only if it is itself a length of time.
+can_copy <- function(old, new) {
+  forgetting <- function(options) core_options(options)[c("window", "half_life", "timed")]
+  identical(forgetting(old), forgetting(new)) ||
+    is.finite(old$window) && (has_clock(old) || !has_clock(new))
+}
+
+# Adding and removing samples -----------------------------------------------------------------
 
 #' Add samples to a fitter
 #'
@@ -210,13 +216,14 @@ check_online_options <- function(options) {
 #' nobs(week)
 update.unimodal_online <- function(object, x = NULL, y = NULL, ..., data = NULL, z = NULL,
                                    weights = NULL, time = NULL, max_gap = NULL, na.rm = FALSE) {
-  # This runs once for each sample of a stream, so it calls no R function that
-  # it can avoid, not even the wrapper of the routine.
+  # This may run once for each sample of a stream, so plain vectors go straight to C++, without even
+  # the R wrapper of the routine. If they need any reading, error or warning, the routine changes
+  # nothing and returns FALSE, and the general code below takes over.
   done <- is.numeric(x) &&
     .Call(`_unimodal_core_quick_update`, object, nargs(), x, y, z, weights, time, na.rm)
   if (!done) {
     status <- fitter_status(object)
-    check_no_options(...names(), status$options)
+    check_options_unchanged(...names(), status$options)
     check_dots(...)
     call <- capture_call()
     add_chunk(object, read_chunk(call, status), max_gap)
@@ -224,7 +231,17 @@ update.unimodal_online <- function(object, x = NULL, y = NULL, ..., data = NULL,
   invisible(object)
 }
 
-check_no_options <- function(names, options) {
+# Read the arguments of update() or unimodal_trace() as a chunk for the fitter with this `status`.
+read_chunk <- function(call, status) {
+  schema <- status$schema
+  if (has_clock(status$options) && !is.null(schema$clock$term)) {
+    schema$terms$time <- schema$clock$term
+  }
+  as_chunk(read_more(call, schema), status$options)
+}
+
+# Refuse any of a fitter's options among the `names` of the arguments to update().
+check_options_unchanged <- function(names, options) {
   for (option in intersect(names, online_options)) {
     stop_unimodal(
       "arguments", "The {.arg {option}} of a fitter cannot be changed in place.",
@@ -237,14 +254,56 @@ check_no_options <- function(names, options) {
   }
 }
 
-# Read a chunk for a fitter.
-read_chunk <- function(call, status) {
-  schema <- status$schema
-  if (has_clock(status$options) && !is.null(schema$clock$term)) {
-    schema$terms$time <- schema$clock$term
+#' Take samples back from a fitter
+#'
+#' Undoes [update()][update.unimodal_online()] for the given samples, in place
+#' and in O(log n) each. If any of them is not in the fitter, none is removed.
+#'
+#' Give each sample as it was added, with its weight. A fitter pools the samples
+#' that share a score and a class, keeping their number and total. So among
+#' tied samples of unequal weights or losses, it can tell only whether the
+#' total covers the one asked for.
+#'
+#' @param fitter A fitter with the default engine and no `window` or
+#'   `half_life`.
+#' @inheritParams update.unimodal_online
+#' @return The fitter, invisibly.
+#' @family streams
+#' @export
+#' @examples
+#' fitter <- unimodal_online(1:5, c(0, 1, 1, 1, 0), shape = "peak")
+#' unimodal_remove(fitter, 2, 1)
+#' coef(fitter)
+#' try(unimodal_remove(fitter, c(3, 9), c(1, 1)))
+#' nobs(fitter)
+unimodal_remove <- function(fitter, x = NULL, y = NULL, ..., data = NULL,
+                            z = NULL, weights = NULL, na.rm = FALSE) {
+  check_dots(...)
+  status <- check_fitter(fitter)
+  if (forgets(status$options) || status$options$engine == "levels") {
+    stop_unimodal(
+      "option", "Samples cannot be removed from a fitter with a {.arg window}, a
+       {.arg half_life} or {.code engine = \"levels\"}."
+    )
   }
-  as_chunk(read_more(call, schema), status$options)
+  check_unlocked(fitter)
+  call <- capture_call()
+  input <- read_more(call, status$schema)
+  report_audit(core_audit(input), input$na.rm, empty = TRUE)
+  # The core knows only whether a sample is positive. Given a negative label that was never added,
+  # it would remove a sample that has another negative label, so that is checked here.
+  unseen <- setdiff(input$schema$coding$negative, status$schema$coding$negative)
+  if (length(unseen) > 0L) {
+    stop_unimodal(
+      "absent", "The fitter has no sample labelled {quote_values(unseen[[1L]])},
+       so nothing was removed."
+    )
+  }
+  core_fitter_remove(fitter$handle, as_chunk(input, status$options))
+  invisible(fitter)
 }
+
+# Printing ------------------------------------------------------------------------------------
 
 #' @export
 format.unimodal_online <- function(x, ...) {
@@ -252,13 +311,13 @@ format.unimodal_online <- function(x, ...) {
   c(
     format_optimum(x, "fitter"), format_forgetting(status),
     if (is.finite(status$now)) {
-      paste("Latest time seen:", format_moment(status$now, status$schema$clock$type))
+      paste("Latest time seen:", format_clock_time(status$now, status$schema$clock$type))
     },
     if (status$options$engine != "btree") paste("Engine:", status$options$engine)
   )
 }
 
-# What a fitter remembers, in words; or `NULL` if it forgets nothing.
+# The printed line about a fitter's window or half-life, or `NULL` if it has neither.
 format_forgetting <- function(status) {
   window <- status$options$window
   half_life <- status$options$half_life
@@ -266,23 +325,24 @@ format_forgetting <- function(status) {
   if (is.object(window)) {
     sprintf(
       "Window: the last %s, holding %s of %s seen",
-      format_span(as_seconds(window)), format_count(status$nobs), seen
+      format_duration(as_seconds(window)), format_count(status$nobs), seen
     )
   } else if (is.finite(window)) {
     sprintf("Window: the last %s of %s seen", format_count(window), seen)
   } else if (is.finite(half_life)) {
-    span <- if (is.object(half_life)) format_span(as_seconds(half_life))
-    size <- fitter_size(status)
+    duration <- if (is.object(half_life)) format_duration(as_seconds(half_life))
+    size <- fitter_effective_size(status)
     paste0(
-      "Half-life: ", span %||% count_of(half_life, "sample"), if (!is.na(size)) {
+      "Half-life: ", duration %||% count_of(half_life, "sample"), if (!is.na(size)) {
         paste(", for an effective sample size of", format_count(round(size, as.integer(size < 10))))
       }
     )
   }
 }
 
-# What a fitter's samples are worth, or `NA` if it cannot tell. This takes only its sums.
-fitter_size <- function(status) {
+# The effective sample size of a fitter, or `NA` if its weights do not determine one. The core keeps
+# the sums that this needs, so read_weights() gets a stand-in for a pooled input, with no samples.
+fitter_effective_size <- function(status) {
   pooled <- list(pooling = list(), schema = status$schema)
   try_value(suppressMessages(read_weights(pooled, status$sizes)$size)) %||% NA_real_
 }
@@ -294,9 +354,11 @@ print.unimodal_online <- print.unimodal_model
 summary.unimodal_online <- function(object, ...) {
   summary <- NextMethod()
   status <- fitter_status(object)
-  if (is.finite(status$options$half_life)) summary$effective_size <- fitter_size(status)
+  if (is.finite(status$options$half_life)) summary$effective_size <- fitter_effective_size(status)
   summary
 }
+
+# Copying and merging -------------------------------------------------------------------------
 
 #' Copy or merge fitters
 #'
@@ -346,23 +408,11 @@ merge.unimodal_online <- function(x, y, ...) {
   new_fitter(a$options, schema, core_fitter_merge(a$handle, b$handle))
 }
 
-stop_merge <- function(what, a, b) {
-  stop_unimodal(
-    "merge", "Fitters that differ in {what} cannot be merged.",
-    x = "{.arg x} has {a}, and {.arg y} has {b}."
-  )
-}
-
-check_same_term <- function(a, b) {
-  if (all(c(a$state, b$state) == "ready") && !same_term(a, b)) {
-    text <- function(term) if (is.null(term)) "none" else deparse1(term$expr)
-    stop_merge("a term of the formula, or in the values it uses,", text(a), text(b))
-  }
-}
-
+# The schema of the merger of two fitters, or an error if they read their data differently.
 merge_schemas <- function(a, b) {
-  # Each trait is compared only where both fitters have it.
-  traits <- function(schema) {
+  # A fitter learns these properties from its first samples, so each is compared only if both
+  # fitters have it. The names are used in the error message.
+  properties <- function(schema) {
     positive <- schema$coding$positive %||% schema$positive
     list(
       target = schema$target,
@@ -372,8 +422,8 @@ merge_schemas <- function(a, b) {
       `meaning of the weights` = schema$weighting
     )
   }
-  first <- traits(a)
-  second <- traits(b)
+  first <- properties(a)
+  second <- properties(b)
   for (name in names(first)) {
     if (isTRUE(first[[name]] != second[[name]])) {
       stop_merge(name, first[[name]], second[[name]])
@@ -399,54 +449,18 @@ merge_schemas <- function(a, b) {
   schema
 }
 
-#' Take samples back from a fitter
-#'
-#' Undoes [update()][update.unimodal_online()] for the given samples, in place
-#' and in O(log n) each. If any of them is not in the fitter, none is removed.
-#'
-#' Give each sample as it was added, with its weight. A fitter pools the samples
-#' that share a score and a class, keeping their number and total. So among
-#' tied samples of unequal weights or losses, it can tell only whether the
-#' total covers the one asked for.
-#'
-#' @param fitter A fitter with the default engine and no `window` or
-#'   `half_life`.
-#' @inheritParams update.unimodal_online
-#' @return The fitter, invisibly.
-#' @family streams
-#' @export
-#' @examples
-#' fitter <- unimodal_online(1:5, c(0, 1, 1, 1, 0), shape = "peak")
-#' unimodal_remove(fitter, 2, 1)
-#' coef(fitter)
-#' try(unimodal_remove(fitter, c(3, 9), c(1, 1)))
-#' nobs(fitter)
-unimodal_remove <- function(fitter, x = NULL, y = NULL, ..., data = NULL,
-                            z = NULL, weights = NULL, na.rm = FALSE) {
-  check_dots(...)
-  status <- check_fitter(fitter)
-  if (forgets(status$options) || status$options$engine == "levels") {
-    stop_unimodal(
-      "option", "Samples cannot be removed from a fitter with a {.arg window}, a
-       {.arg half_life} or {.code engine = \"levels\"}."
-    )
+# Refuse to merge fitters whose formulas differ in a term. A term is compared only when it is
+# "ready" in both: otherwise it has not been trained on any rows, or cannot be used again.
+check_same_term <- function(a, b) {
+  if (all(c(a$state, b$state) == "ready") && !same_term(a, b)) {
+    text <- function(term) if (is.null(term)) "none" else deparse1(term$expr)
+    stop_merge("a term of the formula, or in the values it uses,", text(a), text(b))
   }
-  check_unlocked(fitter)
-  call <- capture_call()
-  input <- read_more(call, status$schema)
-  report_audit(core_audit(input), input$na.rm, empty = TRUE)
-  check_negatives_seen(input$schema$coding, status$schema$coding)
-  core_fitter_remove(fitter$handle, as_chunk(input, status$options))
-  invisible(fitter)
 }
 
-# Negative labels are pooled, so the core cannot tell that one is a stranger.
-check_negatives_seen <- function(asked, known) {
-  unseen <- setdiff(asked$negative, known$negative)
-  if (length(unseen) > 0L) {
-    stop_unimodal(
-      "absent", "The fitter has no sample labelled {quote_values(unseen[[1L]])},
-       so nothing was removed."
-    )
-  }
+stop_merge <- function(what, a, b) {
+  stop_unimodal(
+    "merge", "Fitters that differ in {what} cannot be merged.",
+    x = "{.arg x} has {a}, and {.arg y} has {b}."
+  )
 }
