@@ -1,19 +1,22 @@
-# Draws a picture with base graphics. However many panels it has, it takes one
-# figure of the user's layout.
+# Lays out a picture and draws it with base graphics. However many panels it has, it takes one
+# figure of the user's par(mfrow) or layout(), so the panels are placed by setting their margins.
+# Lengths are in inches, and positions are from the figure's lower left corner, unless a comment
+# says otherwise.
 
-# What plot() does for every result. `.extra` holds the method's own arguments, for picture_of().
-plot_result <- function(.object, .extra, ...) {
-  # These two draw, so they must not be evaluated before there is a plot.
-  hooks <- match(c("panel.first", "panel.last"), ...names())
+# What plot() does for every result. `.method_args` holds the method's named arguments. Both names
+# start with a dot so that none of the user's arguments can match them.
+plot_result <- function(.object, .method_args, ...) {
+  # These two arguments draw when they are evaluated, so that must wait until there are axes.
+  hook_positions <- match(c("panel.first", "panel.last"), ...names())
   # In plot(Full = a, Rival = b) there is no `x`, and R has dispatched on the first of the dots.
-  first <- if (missing(.object)) ...names()[[1L]]
-  if (!is.null(first)) .object <- ..1
-  places <- setdiff(seq_len(...length()), c(hooks, seq_along(first)))
-  dots <- rlang::set_names(lapply(places, function(i) ...elt(i)), ...names()[places])
-  picture <- picture_for(.object, dots, .extra, first)
-  hooks <- if (!all(is.na(hooks))) rlang::enquos(...)[hooks]
-  read <- c(view_arguments, sample_arguments)
-  dots <- dots[setdiff(names(dots)[!is_companion(dots, .object)], read)]
+  first_name <- if (missing(.object)) ...names()[[1L]]
+  if (!is.null(first_name)) .object <- ..1
+  positions <- setdiff(seq_len(...length()), c(hook_positions, seq_along(first_name)))
+  dots <- rlang::set_names(lapply(positions, function(i) ...elt(i)), ...names()[positions])
+  picture <- picture_for(.object, dots, .method_args, first_name)
+  hooks <- if (!all(is.na(hook_positions))) rlang::enquos(...)[hook_positions]
+  handled <- c(view_arguments, new_data_arguments)
+  dots <- dots[setdiff(names(dots)[!is_further_result(dots, .object)], handled)]
   if (identical(dots[["type"]], "n")) {
     picture$panels <- lapply(picture$panels, replace, "layers", list(list()))
   }
@@ -30,42 +33,43 @@ draw_picture <- function(picture, dots, hooks) {
   grDevices::dev.hold()
   on.exit(grDevices::dev.flush())
   graphics::plot.new()
-  style <- graphics::par(c("family", "mgp", "tcl", "cex.axis", "lab"))
-  on.exit(graphics::par(style), add = TRUE)
-  graphics::par(family = dots[["family"]] %||% style$family)
-  old <- graphics::par(c("cex", "mar", "plt"))
-  on.exit(restore_figure(old), add = TRUE)
+  old_style <- graphics::par(c("family", "mgp", "tcl", "cex.axis", "lab"))
+  on.exit(graphics::par(old_style), add = TRUE)
+  graphics::par(family = dots[["family"]] %||% old_style$family)
+  old_figure <- graphics::par(c("cex", "mar", "plt"))
+  on.exit(restore_figure(old_figure), add = TRUE)
   layout <- lay_out(picture)
   graphics::par(layout$par)
   if (picture$arrangement == "listed") dots$bty <- dots[["bty"]] %||% "n"
   annotate <- !isFALSE(dots[["ann"]] %||% graphics::par("ann"))
-  # The first panel comes last, so that it is the one that the user can add to.
+  # The first panel is drawn last, so that lines() and the like add to it afterwards.
   for (i in rev(seq_along(picture$panels))) {
     panel <- picture$panels[[i]]
     graphics::par(new = TRUE)
     if (!is.null(layout$margins)) graphics::par(mai = layout$margins[i, ])
-    open_panel(panel, layout$labelled[i, ], layout, dots)
+    draw_axes(panel, layout$labelled[i, ], layout, dots)
     rlang::eval_tidy(hooks[[1L]])
     draw_layers(panel$layers, dots[["bg"]] %||% NA)
     rlang::eval_tidy(hooks[[2L]])
     if (annotate && !is.null(panel$title)) {
-      graphics::mtext(panel$title, line = 0.3, font = 2L, cex = layout$heading * layout$par$cex)
+      graphics::mtext(panel$title, line = 0.3, font = 2L, cex = layout$title_cex * layout$par$cex)
     }
     if (!is.null(panel$table)) {
-      words <- table_words(panel)
-      size <- fitted_size(words$text, graphics::par("pin")[[1L]] + line_height(), 0.85)
+      cells <- risk_table_cells(panel)
+      cex <- cex_to_fit(cells$text, graphics::par("pin")[[1L]] + line_height(), 0.85)
       graphics::mtext(
-        words$text, 1L, layout$table + 0.9 * words$line, adj = words$hjust, col = words$col,
-        at = ifelse(is.na(words$x), graphics::grconvertX(0, "npc"), words$x),
-        cex = size * layout$par$cex
+        cells$text, 1L, layout$table_line + 0.9 * cells$line, adj = cells$hjust, col = cells$col,
+        at = ifelse(is.na(cells$x), graphics::grconvertX(0, "npc"), cells$x),
+        cex = cex * layout$par$cex
       )
     }
   }
-  draw_legend(layout)
+  draw_legend(layout$legend, layout$top)
   if (annotate) draw_titles(picture, layout, dots)
 }
 
-# Put back the user's margins, with coordinates and clipping that still match the last panel.
+# Put back the user's margins. That moves the plot region, so the coordinates are extended to the
+# new region and drawing is clipped to the last panel: what the user adds then falls on that panel.
 restore_figure <- function(old) {
   panel <- graphics::par(c("plt", "usr"))
   graphics::par(old["cex"])
@@ -75,64 +79,64 @@ restore_figure <- function(old) {
   edges <- c(graphics::grconvertX(0:1, "npc"), graphics::grconvertY(0:1, "npc"))
   graphics::par(old["mar"])
   if (!isTRUE(all.equal(graphics::par("plt"), old$plt))) graphics::par(old["plt"])
-  stretch <- function(i) {
+  extend <- function(i) {
     panel$usr[[i[[1L]]]] + (old$plt[i] - panel$plt[[i[[1L]]]]) / diff(panel$plt[i]) *
       diff(panel$usr[i])
   }
-  graphics::par(usr = c(stretch(1:2), stretch(3:4)))
+  graphics::par(usr = c(extend(1:2), extend(3:4)))
   do.call(graphics::clip, as.list(edges))
 }
 
-# Draw a panel's axes.
-open_panel <- function(panel, labelled, layout, dots) {
-  # R puts ticks on an axis of dates only in the months that it is shown.
-  cover <- function(axis) {
-    restore_scores(span_grid(axis$span, 65L, FALSE), axis$type)
-  }
+# Set up a panel's coordinates and draw its axes. `labelled` is its row of `layout$labelled`.
+draw_axes <- function(panel, labelled, layout, dots) {
+  # R chooses the ticks of a date axis from the data and not from the limits, so it is given
+  # values throughout the span.
+  values <- function(axis) restore_scores(span_grid(axis$span, 65L, FALSE), axis$type)
   ticks <- list(x = panel$x$ticks, y = panel$y$ticks)
   arguments <- utils::modifyList(keep.null = TRUE, list(
-    x = cover(panel$x), y = cover(panel$y), type = "n", xlim = panel$x$span, ylim = panel$y$span,
+    x = values(panel$x), y = values(panel$y), type = "n", xlim = panel$x$span, ylim = panel$y$span,
     xlab = if (labelled[["x"]]) panel$x$label %||% "" else "", ylab = "",
     log = paste(c("x", "y")[c(panel$x$log, panel$y$log)], collapse = ""),
     las = max(graphics::par("las"), is.null(panel$y$type)),
     bty = sub("o", "l", graphics::par("bty")),
     cex.lab = graphics::par("cex.lab") * min(
-      fitted_size(panel$x$label, graphics::par("pin")[[1L]] + 2 * line_height()),
-      fitted_size(panel$y$label, graphics::par("pin")[[2L]] + 2 * line_height())
+      cex_to_fit(panel$x$label, graphics::par("pin")[[1L]] + 2 * line_height()),
+      cex_to_fit(panel$y$label, graphics::par("pin")[[2L]] + 2 * line_height())
     )
   ), dots)
-  own <- union(names(Filter(length, ticks)), if (!labelled[["ticks"]]) "y")
-  frame <- replace(arguments, sprintf("%saxt", own), "n")
-  do.call(graphics::plot.default, frame, quote = TRUE)
+  # plot.default() cannot draw an axis that has given ticks or no labels, so those are drawn below.
+  custom_sides <- union(names(Filter(length, ticks)), if (!labelled[["y_ticks"]]) "y")
+  without_custom <- replace(arguments, sprintf("%saxt", custom_sides), "n")
+  do.call(graphics::plot.default, without_custom, quote = TRUE)
   if (labelled[["y"]] && !isFALSE(arguments[["ann"]] %||% graphics::par("ann"))) {
-    title <- list(ylab = panel$y$label, line = layout$y_line)
+    title <- list(ylab = panel$y$label, line = layout$ylab_line)
     do.call(graphics::title, c(title, arguments[endsWith(names(arguments), ".lab")]), quote = TRUE)
   }
-  for (side in if (!isFALSE(arguments[["axes"]])) own) {
+  for (side in if (!isFALSE(arguments[["axes"]])) custom_sides) {
     style <- arguments[grepl("[.]axis$|^(las|tck|tcl|mgp|[xy]axt)$", names(arguments))]
-    labels <- if (side == "x" || labelled[["ticks"]]) names(ticks[[side]]) else FALSE
-    if (side == "y" && has_rows(panel)) {
-      # Named rows need no line, and none of their names may be left out.
-      rows <- list(tick = FALSE, gap.axis = -9, cex.axis = layout$words, mgp = c(3, 0.6, 0))
+    labels <- if (side == "x" || labelled[["y_ticks"]]) names(ticks[[side]]) else FALSE
+    if (side == "y" && panel$y$categorical) {
+      # Named rows need no axis line. A negative `gap.axis` stops R from dropping crowded labels.
+      rows <- list(tick = FALSE, gap.axis = -9, cex.axis = layout$row_name_cex, mgp = c(3, 0.6, 0))
       style <- utils::modifyList(rows, style)
     }
     if (side == "x" && !is.null(panel$table) && length(labels) > 1L) {
-      # These labels head the table's columns, so they shrink rather than be left out.
-      room <- min(abs(diff(graphics::grconvertX(ticks$x, to = "inches"))))
-      size <- fitted_size(labels, 0.9 * room, graphics::par("cex.axis"))
-      style <- utils::modifyList(list(gap.axis = -9, cex.axis = size), style)
+      # These labels head the risk table's columns, so they are shrunk to fit and never dropped.
+      spacing <- min(abs(diff(graphics::grconvertX(ticks$x, to = "inches"))))
+      cex <- cex_to_fit(labels, 0.9 * spacing, graphics::par("cex.axis"))
+      style <- utils::modifyList(list(gap.axis = -9, cex.axis = cex), style)
     }
     do.call(graphics::axis, c(list(match(side, c("x", "y")), ticks[[side]], labels), style))
   }
 }
 
+# All the areas are filled first, so that none of them covers a line or a point.
 draw_layers <- function(layers, bg = NA) {
-  place <- function(layer) {
-    layer$x <- on_edges(layer$x, graphics::grconvertX(0:1, "npc"), graphics::par("xlog"))
-    layer$y <- on_edges(layer$y, graphics::grconvertY(0:1, "npc"), graphics::par("ylog"))
+  layers <- lapply(Filter(function(layer) length(layer$x) > 0L, layers), function(layer) {
+    layer$x <- move_to_edges(layer$x, graphics::grconvertX(0:1, "npc"), graphics::par("xlog"))
+    layer$y <- move_to_edges(layer$y, graphics::grconvertY(0:1, "npc"), graphics::par("ylog"))
     layer
-  }
-  layers <- lapply(Filter(function(layer) length(layer$x) > 0L, layers), place)
+  })
   for (layer in layers) fill_layer(layer)
   for (layer in layers) stroke_layer(layer, bg)
 }
@@ -141,7 +145,7 @@ fill_layer <- function(layer, ...) {
   if (layer$kind != "area") {
     return(invisible())
   }
-  # PostScript, which journals still ask for, has no transparency.
+  # PostScript, which journals still ask for, has no transparency, so it gets an opaque tint.
   fill <- if (isFALSE(grDevices::dev.capabilities("semiTransparency")[[1L]])) {
     grDevices::rgb(t(1 - layer$opacity * (1 - grDevices::col2rgb(layer$col) / 255)))
   } else {
@@ -150,6 +154,7 @@ fill_layer <- function(layer, ...) {
   graphics::polygon(layer$x, layer$y, col = fill, border = NA, ...)
 }
 
+# Draw a layer's text, points or lines. An area's outline counts as a line.
 stroke_layer <- function(layer, bg = NA, ...) {
   if (layer$kind == "text") {
     graphics::text(
@@ -167,17 +172,8 @@ stroke_layer <- function(layer, bg = NA, ...) {
   }
 }
 
-# A point given in inches from the figure's lower left corner, in the plot's coordinates.
-from_inches <- function(x, y) {
-  size <- graphics::par("fin")
-  list(
-    x = graphics::grconvertX(x / size[[1L]], "nfc"), y = graphics::grconvertY(y / size[[2L]], "nfc")
-  )
-}
-
-# The legend goes above the panels, where it covers no data.
-draw_legend <- function(layout) {
-  legend <- layout$legend
+# The legend goes above the panels, where it covers no data. `bottom` is its lower edge.
+draw_legend <- function(legend, bottom) {
   for (i in seq_along(legend$keys)) {
     key <- legend$keys[[i]]
     shape <- switch(key$kind,
@@ -186,84 +182,160 @@ draw_legend <- function(layout) {
       points = list(x = 1.2, y = 0)
     )
     at <- function(x, y) {
-      from_inches(legend$x[[i]] + x * legend$unit, layout$top + legend$y[[i]] + y * legend$unit)
+      from_inches(legend$x[[i]] + x * legend$unit, bottom + legend$y[[i]] + y * legend$unit)
     }
     key[c("x", "y", "cex")] <- c(at(shape$x, shape$y), min(max(key$cex, 0.8), 1.3))
     fill_layer(key, xpd = NA)
     stroke_layer(key, xpd = NA)
-    graphics::text(at(1.9, 0), labels = key$label, adj = c(0, 0.5), cex = legend$size, xpd = NA)
+    graphics::text(at(1.9, 0), labels = key$label, adj = c(0, 0.5), cex = legend$cex, xpd = NA)
   }
 }
 
 # The title above the legend, the note below the panels, and the titles of axes that they share.
 draw_titles <- function(picture, layout, dots) {
   figure <- graphics::par("fin")
-  write <- function(text, kind, x, y, size = 1, upright = FALSE) {
+  # `kind` is the suffix of the graphical parameters that apply, as in `cex.main`.
+  draw <- function(text, kind, x, y, cex = 1, vertical = FALSE) {
+    if (is.null(text)) {
+      return(invisible())
+    }
     style <- function(name) {
       name <- paste0(name, ".", kind)
       dots[[name]] %||% graphics::par(name)
     }
-    if (is.null(text)) {
-      return(invisible())
-    }
-    # title() takes a list as the text and its style.
-    own <- if (is.list(text)) text else list(text)
-    length <- figure[[1L + upright]]
-    size <- dots[[paste0("cex.", kind)]] %||%
-      fitted_size(own[[1L]], length, size * style("cex"), font = style("font"))
-    # Long words move off the panels' centre rather than off the page.
-    half <- min(max(text_width(own[[1L]], cex = size, font = style("font"))) + 0.05, length) / 2
+    # As in title(), the text may come in a list with its own `cex`, `col` and `font`.
+    title <- if (is.list(text)) text else list(text)
+    available <- figure[[1L + vertical]]
+    cex <- dots[[paste0("cex.", kind)]] %||%
+      cex_to_fit(title[[1L]], available, cex * style("cex"), font = style("font"))
+    # A long title is moved off the panels' centre if it would otherwise run off the page.
+    half <- min(max(text_width(title[[1L]], cex = cex, font = style("font"))) + 0.05, available) / 2
     at <- c(x, y)
-    at[[1L + upright]] <- clamp(at[[1L + upright]], c(half, length - half))
+    at[[1L + vertical]] <- clamp(at[[1L + vertical]], c(half, available - half))
     graphics::text(
-      from_inches(at[[1L]], at[[2L]]), labels = own[[1L]], adj = c(0.5, 0), xpd = NA,
-      cex = own[["cex"]] %||% size, col = own[["col"]] %||% style("col"),
-      font = own[["font"]] %||% style("font"), srt = 90 * upright
+      from_inches(at[[1L]], at[[2L]]), labels = title[[1L]], adj = c(0.5, 0), xpd = NA,
+      cex = title[["cex"]] %||% cex, col = title[["col"]] %||% style("col"),
+      font = title[["font"]] %||% style("font"), srt = 90 * vertical
     )
   }
-  top <- layout$top + layout$legend$height + 0.6 * line_height()
-  write(picture$main, "main", layout$centre, top)
-  write(picture$note, "sub", layout$centre, layout$note, 0.85)
-  write(layout$x$label, "lab", layout$centre, layout$x$y)
-  write(layout$y$label, "lab", layout$y$x, layout$y$y, upright = TRUE)
+  centre <- layout$centre
+  draw(picture$main, "main", centre[["x"]], layout$top + layout$legend$height + 0.6 * line_height())
+  draw(picture$note, "sub", centre[["x"]], layout$note_y, 0.85)
+  first <- picture$panels[[1L]]
+  if (!layout$labelled[[1L, "x"]]) draw(first$x$label, "lab", centre[["x"]], layout$xlab_y)
+  if (!layout$labelled[[1L, "y"]]) {
+    draw(first$y$label, "lab", layout$ylab_x, centre[["y"]], vertical = TRUE)
+  }
 }
 
-# Where the parts of a picture go in the current figure of base graphics, in
-# inches from its lower left corner.
+# The layout ---------------------------------------------------------------------------------------
 
-# The height of a line of the margins.
-line_height <- function() prod(graphics::par("cin")[[2L]], unlist(graphics::par(c("cex", "mex"))))
-
-text_width <- function(text, ...) graphics::strwidth(text, "inches", ...)
-
-# The size at which text fits.
-fitted_size <- function(text, room, size = 1, ...) {
-  if (length(text) == 0L) size else min(size, max(0.95 * room / max(text_width(text, ...)), 0.5))
-}
-
-# Set the legend's `keys` in as many rows as they need, about `centre` if there is room. Gives the
-# `x` of each one's left end and the `y` of its middle above the panels; the text's `size`; the
-# `unit` that keys are drawn in; and the whole `height`.
-lay_out_legend <- function(keys, centre) {
-  labels <- vapply(keys, `[[`, "", "label")
-  room <- graphics::par("fin")[[1L]]
-  size <- fitted_size(labels, room - 2.6 * line_height(), 0.85)
-  unit <- size * graphics::par("cin")[[2L]] * graphics::par("cex")
-  widths <- text_width(labels, cex = size) + 2.6 * unit
-  rows <- legend_rows(widths, room - 0.4 * unit)
-  column <- (seq_along(keys) - 1L) %/% rows + 1L
-  widths <- vapply(split(widths, column), max, 0, USE.NAMES = FALSE)
-  left <- max(min(centre - sum(widths) / 2 + 0.3 * unit, room - sum(widths)), 0.3 * unit)
+# A layout says where the parts of a picture go in the current figure.
+#   par           the graphical parameters to draw with
+#   margins       a matrix with each panel's par("mai") in a row, or NULL to keep the user's margins
+#   labelled      a logical matrix with a row for each panel. It says whether the panel has its own
+#                 `x` title, its own `y` title, and labels on its `y_ticks`. A title that all the
+#                 panels share is drawn once instead.
+#   legend        the result of `lay_out_legend()`
+#   title_cex     the size of the panels' titles
+#   row_name_cex  the size of the labels of a categorical axis
+#   table_line    the margin line at which a risk table starts
+#   ylab_line     the margin line of a panel's own y title
+#   centre        the `x` and `y` of the middle of the panels
+#   top           the top of the panels and their titles, on which the legend stands
+#   note_y        the baseline of the note
+#   xlab_y        the baseline of a shared x title
+#   ylab_x        the baseline of a shared y title
+new_layout <- function(par, margins, labelled, legend, title_cex, row_name_cex, table_line,
+                       ylab_line, centre, top, note_y, xlab_y, ylab_x) {
   list(
-    keys = keys, x = left + (cumsum(widths) - widths)[column],
-    y = (rows * column - seq_along(keys) + 0.8) * 1.1 * unit, size = size, unit = unit,
-    height = (rows + 0.3) * 1.1 * unit * (length(keys) > 0L)
+    par = par, margins = margins, labelled = labelled, legend = legend, title_cex = title_cex,
+    row_name_cex = row_name_cex, table_line = table_line, ylab_line = ylab_line, centre = centre,
+    top = top, note_y = note_y, xlab_y = xlab_y, ylab_x = ylab_x
   )
 }
 
-# The graphical parameters, `par`, and outer `margins` that suit a picture in this figure. R's
-# defaults would leave a journal's column little room for data, so there they are tightened.
-fit_to_figure <- function(picture, columns) {
+# Divide the current figure among the panels. Margins that the user has set are widened only where
+# labels or the legend would not fit. Margins are in par()'s order: bottom, left, top, right.
+lay_out <- function(picture) {
+  panels <- picture$panels
+  figure <- graphics::par("fin")
+  columns <- panel_columns(picture, figure[[1L]] / figure[[2L]])
+  column <- (seq_along(panels) - 1L) %% columns + 1L
+  row <- (seq_along(panels) - 1L) %/% columns + 1L
+  scaled <- scale_to_figure(picture, columns)
+  old <- graphics::par(scaled$par)
+  on.exit(graphics::par(old))
+  line <- line_height()
+  axis_title_line <- graphics::par("mgp")[[1L]]
+  centre_x <- function(margins) (margins[[2L]] + figure[[1L]] - margins[[4L]]) / 2
+
+  # Measure the text around the panels.
+  same <- function(...) length(unique(lapply(panels, `[[`, c(...)))) == 1L
+  shared <- length(panels) > 1L & c(x = same("x", "label"), y = same("y", "label"))
+  labelled <- cbind(x = !shared[["x"]], y = !shared[["y"]], y_ticks = column == 1L | !same("y"))
+  y_labels <- measure_y_labels(picture, max(row))
+  ylab_line <- max(axis_title_line, y_labels$widths[column == 1L] / line + 0.4)
+  titles <- unlist(lapply(panels, `[[`, "title"))
+  title_height <- 1.3 * line * (length(titles) > 0L)
+  table_height <- 0.9 * risk_table_lines(panels) * line
+  note_height <- 1.2 * line * !is.null(picture$note)
+
+  # Widen the outer margins to hold that text.
+  margins <- scaled$margins
+  margins[[2L]] <- if (y_labels$categorical) {
+    beside_names <- line * (0.9 + !is.null(panels[[1L]]$y$label))
+    max(margins[[2L]], y_labels$widths[column == 1L] + beside_names)
+  } else {
+    margins[[2L]] + (ylab_line - axis_title_line) * line
+  }
+  below <- (axis_title_line + 1.1) * line + table_height
+  if (table_height + note_height > 0) {
+    margins[[1L]] <- max(margins[[1L]], below + note_height + 0.2 * line)
+  }
+  legend <- lay_out_legend(legend_keys(picture), centre_x(margins))
+  above <- title_height + legend$height + line * (0.25 + 1.6 * !is.null(picture$main))
+  margins[[3L]] <- if (length(panels) > 1L) above + line / 4 else max(margins[[3L]], above)
+
+  # The gaps between columns and between rows hold the text of the inner panels. The last line of an
+  # x axis is its title, or its tick labels if the title is shared.
+  last_line <- graphics::par("mgp")[[1L + shared[["x"]]]]
+  inner_widths <- y_labels$widths[column > 1L & labelled[, "y_ticks"]]
+  gaps <- c(
+    max(inner_widths + line, (if (same("x")) 1.4 else 2.2) * line),
+    title_height + table_height +
+      line * if (picture$arrangement == "listed") 1.3 else last_line + 1.4
+  )
+  if (picture$aspect == 1 && !scaled$unchanged) {
+    # Make the panels square, by giving the excess of their longer side to the margins.
+    counts <- c(columns, max(row))
+    sides <- (figure - margins[2:1] - margins[4:3] - gaps * (counts - 1L)) / counts
+    excess <- counts * (sides - min(sides)) * all(sides > 0)
+    margins <- margins + rep(rev(excess), 2L) / 2
+    legend <- lay_out_legend(legend$keys, centre_x(margins))
+  }
+  heights <- vapply(panels[column == 1L], `[[`, 0, "height")
+  across <- divide_length(rep(1, columns), figure[[1L]], margins[c(2L, 4L)], gaps[[1L]])
+  down <- divide_length(heights, figure[[2L]], margins[c(3L, 1L)], gaps[[2L]])
+  panel_width <- figure[[1L]] - across$before[[1L]] - across$after[[1L]]
+  new_layout(
+    par = scaled$par,
+    margins = if (length(panels) > 1L || !scaled$unchanged || !identical(margins, scaled$margins)) {
+      cbind(down$after[row], across$before[column], down$before[row], across$after[column])
+    },
+    labelled = labelled, legend = legend,
+    title_cex = cex_to_fit(titles, panel_width + line, 0.95, font = 2L),
+    row_name_cex = y_labels$row_name_cex, table_line = last_line + 0.1, ylab_line = ylab_line,
+    centre = c(x = centre_x(margins), y = (margins[[1L]] + figure[[2L]] - margins[[3L]]) / 2),
+    top = figure[[2L]] - margins[[3L]] + title_height, note_y = margins[[1L]] - below - 0.8 * line,
+    xlab_y = margins[[1L]] - below + line / 3, ylab_x = margins[[2L]] - (ylab_line + 0.2) * line
+  )
+}
+
+# The graphical parameters, `par`, and the outer `margins` that suit a picture in this figure, and
+# whether the user's margins and text size are `unchanged`. R's default margins would leave little
+# space for the data in a narrow figure or among many panels, so there they are reduced.
+scale_to_figure <- function(picture, columns) {
   panels <- picture$panels
   rows <- ceiling(length(panels) / columns)
   figure <- graphics::par("fin")
@@ -272,116 +344,97 @@ fit_to_figure <- function(picture, columns) {
   par <- graphics::par(c("cex", "mgp", "tcl", "cex.axis", "lab"))
   listed <- picture$arrangement == "listed"
   narrow <- figure[[1L]] < 20 * line_height()
-  usual <- isTRUE(all.equal(margins / line_height(), c(5.1, 4.1, 4.1, 2.1)))
-  tight <- usual && (narrow || length(panels) > 2L)
-  if (tight) {
+  default_margins <- isTRUE(all.equal(margins / line_height(), c(5.1, 4.1, 4.1, 2.1)))
+  compact <- default_margins && (narrow || length(panels) > 2L)
+  if (compact) {
     margins <- c(3, 3, 0.4, 1) * line_height()
     par[c("mgp", "tcl", "cex.axis")] <- list(c(1.7, 0.5, 0), -0.3, 0.9 * par$cex.axis)
     if (columns > 1L) par$lab[1:2] <- 3L
   }
   if (listed) par[c("mgp", "tcl", "cex.axis")] <- list(c(1.5, 0.1, 0), -0.2, 0.8)
-  needed <- c(7.5 * columns + 3, rows * (if (listed) 2.2 else 5 + table_lines(panels)) + 5)
+  # The text is shrunk until the figure is this many lines wide and high.
+  needed <- c(7.5 * columns + 3, rows * (if (listed) 2.2 else 5 + risk_table_lines(panels)) + 5)
   shrink <- min(
     if (length(panels) > 1L) figure / (needed * line_height()),
-    if (narrow && usual) max(figure[[1L]] / (22 * line_height()), 0.6), 1
+    if (narrow && default_margins) max(figure[[1L]] / (22 * line_height()), 0.6), 1
   )
   par$cex <- par$cex * shrink
-  list(par = par, margins = margins * shrink, kept = !tight && shrink == 1)
+  list(par = par, margins = margins * shrink, unchanged = !compact && shrink == 1)
 }
 
-# Share the figure among the panels. Margins that the user has set are widened only where labels or
-# the legend would not fit. A layout has:
-#   par             the graphical parameters to draw with
-#   margins         each panel's, or `NULL` to leave them alone
-#   labelled        whether each panel has an `x` title, a `y` title, and labels on its y `ticks`
-#   x, y            the `label` that the panels share instead, and where it goes
-#   heading, words  the size of the panels' titles, and of the names of rows
-#   table, y_line   the lines of the margins at which a table starts, and a y title goes
-#   legend, centre, top, note   where those are
-lay_out <- function(picture) {
-  panels <- picture$panels
+# The `widths` that the tick labels take beside each panel's y axis, when the panels are in this
+# many `rows`; whether any axis is `categorical`; and the size of such an axis's labels,
+# `row_name_cex`. Labels are horizontal, except for dates, which run along the axis and take a line.
+measure_y_labels <- function(picture, rows) {
+  axes <- lapply(picture$panels, `[[`, "y")
   figure <- graphics::par("fin")
-  columns <- panel_columns(picture, figure[[1L]] / figure[[2L]])
-  column <- (seq_along(panels) - 1L) %% columns + 1L
-  row <- (seq_along(panels) - 1L) %/% columns + 1L
-  fitted <- fit_to_figure(picture, columns)
-  old <- graphics::par(fitted$par)
-  on.exit(graphics::par(old))
   line <- line_height()
-  title_line <- graphics::par("mgp")[[1L]]
-  listed <- picture$arrangement == "listed"
-
-  same <- function(...) length(unique(lapply(panels, `[[`, c(...)))) == 1L
-  shared <- length(panels) > 1L & c(x = same("x", "label"), y = same("y", "label"))
-  labelled <- cbind(x = !shared[["x"]], y = !shared[["y"]], ticks = column == 1L | !same("y"))
-  names <- unlist(lapply(panels, function(panel) if (has_rows(panel)) names(panel$y$ticks)))
-  pitch <- (figure[[2L]] / max(row) - 4 * line) / max(length(panels[[1L]]$y$ticks), 1L)
-  size <- min(fitted_size(names, 0.45 * figure[[1L]], 0.9), if (!listed) max(pitch / line, 0.5))
-  # The labels of a y axis are level, so its title makes way for them. Dates run along it.
-  words <- vapply(panels, function(panel) {
-    axis <- panel$y
-    labels <- names(axis$ticks) %||% if (is.null(axis$type)) names(ticks_of(axis, 5L))
-    cex <- if (has_rows(panel)) size else graphics::par("cex.axis")
-    min(max(text_width(labels, cex = cex), line), 0.45 * figure[[1L]])
-  }, 0) + graphics::par("mgp")[[2L]] * line
-  y_line <- max(title_line, words[column == 1L] / line + 0.4)
-  headings <- unlist(lapply(panels, `[[`, "title"))
-  heading <- 1.3 * line * (length(headings) > 0L)
-  table <- 0.9 * table_lines(panels) * line
-
-  margins <- fitted$margins
-  margins[[2L]] <- if (length(names) > 0L) {
-    max(margins[[2L]], words[column == 1L] + line * (0.9 + !is.null(panels[[1L]]$y$label)))
-  } else {
-    margins[[2L]] + (y_line - title_line) * line
-  }
-  below <- (title_line + 1.1) * line + table
-  note <- 1.2 * line * !is.null(picture$note)
-  if (table + note > 0) margins[[1L]] <- max(margins[[1L]], below + note + 0.2 * line)
-  legend <- lay_out_legend(legend_of(picture), (margins[[2L]] + figure[[1L]] - margins[[4L]]) / 2)
-  above <- heading + legend$height + line * (0.25 + 1.6 * !is.null(picture$main))
-  margins[[3L]] <- if (length(panels) > 1L) above + line / 4 else max(margins[[3L]], above)
-
-  last_line <- graphics::par("mgp")[[1L + shared[["x"]]]]
-  gaps <- c(
-    max(words[column > 1L & labelled[, "ticks"]] + line, (if (same("x")) 1.4 else 2.2) * line),
-    heading + table + line * if (listed) 1.3 else last_line + 1.4
+  row_names <- unlist(lapply(axes, function(axis) if (axis$categorical) names(axis$ticks)))
+  row_height <- (figure[[2L]] / rows - 4 * line) / max(length(axes[[1L]]$ticks), 1L)
+  row_name_cex <- min(
+    cex_to_fit(row_names, 0.45 * figure[[1L]], 0.9),
+    if (picture$arrangement != "listed") max(row_height / line, 0.5)
   )
-  if (picture$aspect == 1 && !fitted$kept) {
-    counts <- c(columns, max(row))
-    sides <- (figure - margins[2:1] - margins[4:3] - gaps * (counts - 1L)) / counts
-    spare <- counts * (sides - min(sides)) * all(sides > 0)
-    margins <- margins + rep(rev(spare), 2L) / 2
-    legend <- lay_out_legend(legend$keys, (margins[[2L]] + figure[[1L]] - margins[[4L]]) / 2)
-  }
-  heights <- vapply(panels[column == 1L], `[[`, 0, "height")
-  across <- share_out(rep(1, columns), figure[[1L]], margins[c(2L, 4L)], gaps[[1L]])
-  down <- share_out(heights, figure[[2L]], margins[c(3L, 1L)], gaps[[2L]])
-  width <- figure[[1L]] - across$before[[1L]] - across$after[[1L]]
+  widths <- vapply(axes, function(axis) {
+    labels <- names(axis$ticks) %||% if (is.null(axis$type)) names(pretty_ticks(axis, 5L))
+    cex <- if (axis$categorical) row_name_cex else graphics::par("cex.axis")
+    min(max(text_width(labels, cex = cex), line), 0.45 * figure[[1L]])
+  }, 0)
   list(
-    par = fitted$par, labelled = labelled, legend = legend, words = size,
-    heading = fitted_size(headings, width + line, 0.95, font = 2L),
-    table = last_line + 0.1, y_line = y_line,
-    centre = (margins[[2L]] + figure[[1L]] - margins[[4L]]) / 2,
-    top = figure[[2L]] - margins[[3L]] + heading, note = margins[[1L]] - below - 0.8 * line,
-    x = list(label = if (shared[["x"]]) panels[[1L]]$x$label, y = margins[[1L]] - below + line / 3),
-    y = list(
-      label = if (shared[["y"]]) panels[[1L]]$y$label,
-      x = margins[[2L]] - (y_line + 0.2) * line,
-      y = (margins[[1L]] + figure[[2L]] - margins[[3L]]) / 2
-    ),
-    margins = if (length(panels) > 1L || !fitted$kept || !identical(margins, fitted$margins)) {
-      cbind(down$after[row], across$before[column], down$before[row], across$after[column])
-    }
+    widths = widths + graphics::par("mgp")[[2L]] * line, categorical = length(row_names) > 0L,
+    row_name_cex = row_name_cex
   )
 }
 
-# The space `before` and `after` each of several parts set in a line.
-share_out <- function(sizes, total, margins, gap) {
+# Arrange a legend in as many rows as it needs, centred on `centre` if that keeps it on the page.
+#   keys    the layers that have an entry
+#   x       the left end of each entry
+#   y       the height of the middle of each entry above the legend's lower edge
+#   cex     the size of the text
+#   unit    the height of a line of that text, in multiples of which the keys are drawn
+#   height  the height of the whole legend
+lay_out_legend <- function(keys, centre) {
+  labels <- vapply(keys, `[[`, "", "label")
+  available <- graphics::par("fin")[[1L]]
+  cex <- cex_to_fit(labels, available - 2.6 * line_height(), 0.85)
+  unit <- cex * graphics::par("cin")[[2L]] * graphics::par("cex")
+  widths <- text_width(labels, cex = cex) + 2.6 * unit
+  rows <- legend_rows(widths, available - 0.4 * unit)
+  column <- (seq_along(keys) - 1L) %/% rows + 1L
+  widths <- vapply(split(widths, column), max, 0, USE.NAMES = FALSE)
+  left <- max(min(centre - sum(widths) / 2 + 0.3 * unit, available - sum(widths)), 0.3 * unit)
+  list(
+    keys = keys, x = left + (cumsum(widths) - widths)[column],
+    y = (rows * column - seq_along(keys) + 0.8) * 1.1 * unit, cex = cex, unit = unit,
+    height = (rows + 0.3) * 1.1 * unit * (length(keys) > 0L)
+  )
+}
+
+# Divide a `total` length, less two `margins` and a `gap` between neighbours, among panels in
+# proportion to their `sizes`. Gives the length that lies `before` and `after` each panel.
+divide_length <- function(sizes, total, margins, gap) {
   gaps <- gap * (seq_along(sizes) - 1L)
   # In a figure too small for its margins, the panels still get a fifth of it.
-  squeeze <- min(1, 0.8 * total / (sum(margins) + max(gaps)))
-  sizes <- sizes / sum(sizes) * (total - squeeze * (sum(margins) + max(gaps)))
-  ends <- squeeze * (margins[[1L]] + gaps) + cumsum(sizes)
+  shrink <- min(1, 0.8 * total / (sum(margins) + max(gaps)))
+  sizes <- sizes / sum(sizes) * (total - shrink * (sum(margins) + max(gaps)))
+  ends <- shrink * (margins[[1L]] + gaps) + cumsum(sizes)
   list(before = ends - sizes, after = pmax(total - ends, 0))
+}
+
+# The height of one margin line.
+line_height <- function() prod(graphics::par("cin")[[2L]], unlist(graphics::par(c("cex", "mex"))))
+
+text_width <- function(text, ...) graphics::strwidth(text, "inches", ...)
+
+# The size `cex`, reduced until the text fits the available width, but not below 0.5.
+cex_to_fit <- function(text, available, cex = 1, ...) {
+  if (length(text) == 0L) cex else min(cex, max(0.95 * available / max(text_width(text, ...)), 0.5))
+}
+
+# A position in the figure, converted to the plot's coordinates.
+from_inches <- function(x, y) {
+  size <- graphics::par("fin")
+  list(
+    x = graphics::grconvertX(x / size[[1L]], "nfc"), y = graphics::grconvertY(y / size[[2L]], "nfc")
+  )
 }

@@ -1,10 +1,12 @@
-# The picture of a rule: each class's scores, under the zones that the rule cuts them into.
+# The pictures that show cut-offs: on histograms of the scores, as Kaplan-Meier curves, in ROC
+# space, and over the course of a stream.
 
+# A rule: a histogram of each class's scores, shaded where the positive class is predicted.
 #' @export
 picture_of.unimodal_rectangle <- function(object, view, ...) {
   optimum <- optimum_of(object)
   schema <- optimum$schema
-  rule <- between_grades(rule_of(optimum), schema$type)
+  rule <- between_levels(rule_of(optimum), schema$type)
   zones <- positive_zones(rule)
   label <- predicted_label(schema$coding$positive)
   shading <- if (length(zones$from) > 0L) {
@@ -15,52 +17,28 @@ picture_of.unimodal_rectangle <- function(object, view, ...) {
   scores_picture(stored_input(object), view, ends_of(rule), list(optimum), list(shading))
 }
 
+# A triage: the same histograms, with the zones that are ruled out, undecided and ruled in.
 #' @export
 picture_of.unimodal_triage <- function(object, view, ...) {
-  rules <- lapply(triage_rules(object), between_grades, object$schema$type)
+  rules <- lapply(triage_rules(object), between_levels, object$schema$type)
   cuts <- unlist(lapply(rules, ends_of), use.names = FALSE)
   edges <- sort(unique(c(-Inf, cuts, Inf)))
   from <- edges[-length(edges)]
   to <- edges[-1L]
-  # How many of the two rules call each stretch positive.
+  # Count how many of the two rules predict positive between each pair of neighbouring cuts.
   votes <- Reduce(`+`, lapply(lapply(rules, positive_zones), function(zones) {
     rowSums(outer(from, zones$from, ">=") & outer(to, zones$to, "<="))
   }))
   scores_picture(stored_input(object), view, cuts, triage_optima(object), list(
-    # The bare background needs only an outlined key.
+    # The zone that is ruled out is not shaded, so it needs only an empty box in the legend.
     new_layer("area", NULL, NULL, "ruled out", colour = "muted", opacity = 0, lwd = 0.75),
     zone_layer(from[votes == 1], to[votes == 1], "undecided", opacity = 0.07),
     zone_layer(from[votes == 2], to[votes == 2], "ruled in", opacity = 0.2)
   ))
 }
 
-# An interval of grades includes both its ends, so its cuts are drawn half a step further out.
-between_grades <- function(ends, type) {
-  if (is.ordered(type)) {
-    ends$lower <- ifelse(ends$lower > 1, ends$lower - 0.5, -Inf)
-    ends$upper <- ifelse(ends$upper < nlevels(type), ends$upper + 0.5, Inf)
-  }
-  ends
-}
-
-# What shading means. Raw losses have no `positive` label.
-predicted_label <- function(positive) {
-  if (is.numeric(positive) || is.logical(positive)) positive <- "positive"
-  paste("predicted", positive %||% "high")
-}
-
-# The stretches of scores, `from` and `to`, in which a rule predicts its high value.
-positive_zones <- function(rule) {
-  edges <- c(-Inf, if (is.na(rule$lower)) c(Inf, Inf) else unname(ends_of(rule)), Inf)
-  high <- with_outcomes(rule, c(FALSE, TRUE))
-  # An interval may be a single score, but the stretches beside it must have a width.
-  real <- edges[-4L] < edges[-1L] | c(FALSE, is.finite(rule$lower), FALSE)
-  kept <- which(c(high$outside, high$inside, high$outside) & real)
-  list(from = edges[kept], to = edges[kept + 1L])
-}
-
-# A histogram of each class over the layers of `zones`, with the finite `cuts` of some `optima`
-# marked.
+# A histogram of each class over the layers `zones`, with a labelled line at each of the finite
+# `cuts`. The `optima` that the cuts came from hold the scores next to them, for `cut_labels()`.
 scores_picture <- function(input, view, cuts, optima, zones) {
   schema <- input$schema
   cuts <- sort(unique(cuts[is.finite(cuts)]))
@@ -68,9 +46,9 @@ scores_picture <- function(input, view, cuts, optima, zones) {
   breaks <- if (is.ordered(schema$type)) {
     0:nlevels(schema$type) + 0.5
   } else {
-    even_breaks(pool_sketches(sketches), score_span(sketches, view, cuts), view$x$log)
+    histogram_breaks(pool_sketches(sketches), score_span(sketches, view, cuts), view$x$log)
   }
-  sums <- bin_rows(input, breaks)
+  sums <- histogram_sums(input, breaks)
   sides <- c("cost", "gain")
   totals <- pmax(mapply(sum, sums$inside[sides], sums$beyond[sides]), .Machine$double.xmin)
   shares <- Map(`/`, sums$inside[sides], totals)
@@ -81,35 +59,36 @@ scores_picture <- function(input, view, cuts, optima, zones) {
     histogram_layer(breaks, shares$gain, names[[2L]], 2L, "positive", opacity = 0.55, lwd = 1.25)
   )
   axis <- score_axis(schema, c(breaks, cuts))
-  # The cuts' values go in the room above the bars.
+  # Leave space above the bars for the cuts' labels.
   tallest <- max(unlist(shares))
   top <- if (tallest > 0) tallest * (1 + 0.1 * min(length(cuts), 3L)) else 1
   heights <- c(0, unlist(shares), top)
-  shown <- viewed_axis(axis, view$x)
+  shown <- apply_axis_view(axis, view$x)
   text <- cut_labels(cuts, schema$type, abs(diff(shown$span)), lapply(optima, `[[`, "cuts"))
   marks <- cut_layers(cuts, text, shown, max(view$y$limits %||% top))
   label <- if (outcome_of(schema)$labelled) "Share of the class" else "Share of each total"
   new_picture(
     list(new_panel(c(zones, classes, marks), axis, new_axis(label, heights))),
-    beyond_note(unlist(sums$beyond[sides]) / totals, names)
+    off_axis_note(unlist(sums$beyond[sides]) / totals, names)
   )
 }
 
-# Cuts as text, with as many digits as an axis of this width can use, and any more that it takes to
-# keep the scores `beside` them on their own sides.
-cut_labels <- function(cuts, type, width, beside = NULL) {
+# Cuts as text, with enough digits to place them on an axis of this `width`. More digits are used if
+# rounding would move a cut past one of the neighbouring scores, and so describe another rule.
+cut_labels <- function(cuts, type, width, neighbours = NULL) {
   if (is.ordered(type)) {
     sides <- lapply(list(floor(cuts), ceiling(cuts)), format_scores, type)
     return(ifelse(sides[[1L]] == sides[[2L]], sides[[1L]], paste(sides[[1L]], "|", sides[[2L]])))
   }
-  beside <- as.double(unlist(beside))
+  neighbours <- as.double(unlist(neighbours))
   if (inherits(type, "POSIXct") && width > 600) {
-    moved <- vapply(cuts, function(cut) any(sign(beside - cut) != sign(beside - round(cut))), NA)
+    # On an axis of over ten minutes, fractions of a second are dropped where that is safe.
+    moved <- vapply(cuts, \(cut) any(sign(neighbours - cut) != sign(neighbours - round(cut))), NA)
     cuts <- ifelse(moved %in% TRUE, cuts, round(cuts))
   }
   digits <- 4 + floor(log10(max(abs(cuts), 0) / width))
   digits <- as.integer(if (is.finite(digits)) clamp(digits, c(4, 15)) else 4)
-  vapply(unname(cuts), format_cut, "", beside, NULL, time_type(type), digits)
+  vapply(unname(cuts), format_cut, "", neighbours, NULL, time_type(type), digits)
 }
 
 # A line at each of the sorted cuts, with its `text` beside it. `top` is the end of the y axis.
@@ -117,28 +96,56 @@ cut_layers <- function(cuts, text, axis, top) {
   scale <- if (axis$log) log else identity
   shown <- cuts >= min(axis$span) & cuts <= max(axis$span)
   cuts <- cuts[shown]
-  across <- (scale(cuts) / 2 - scale(axis$span[[1L]]) / 2) / diff(scale(axis$span) / 2)
-  across[is.na(across)] <- 0.5
+  # Positions and widths are fractions of the panel's width.
+  position <- (scale(cuts) / 2 - scale(axis$span[[1L]]) / 2) / diff(scale(axis$span) / 2)
+  position[is.na(position)] <- 0.5
   text <- sprintf(" %s ", text[shown])
-  # Each label takes the side that faces outwards, if it fits in a small panel. A line
-  # that would run through another's label stops a row lower, and has its own label there.
+  # Each label goes on the side of its line that is away from the other cuts, if it would fit there
+  # in a small panel. If two labels would overlap, one moves down a row and its line ends there.
   widths <- pmin(0.028 * nchar(text), 0.5)
-  left <- (rank(across) <= length(cuts) / 2 & across > widths) | across + widths > 1
-  starts <- across - widths * left
+  on_left <- (rank(position) <= length(cuts) / 2 & position > widths) | position + widths > 1
+  starts <- position - widths * on_left
   rows <- integer(length(cuts))
-  for (i in order(ifelse(left, -across, across))) {
+  for (i in order(ifelse(on_left, -position, position))) {
     taken <- rows[starts < starts[[i]] + widths[[i]] & starts + widths > starts[[i]] + 1e-9]
     rows[[i]] <- min(setdiff(seq_along(cuts), taken))
   }
   ends <- ifelse(rows == 1L, Inf, top * (1.13 - 0.09 * rows))
-  c(list(upright_layer(cuts, top = ends)), Map(function(cut, end, words, left) {
-    new_layer("text", cut, end, text = words, hjust = as.double(left), vjust = 1.4)
-  }, cuts, ends, text, left))
+  c(list(vline_layer(cuts, top = ends)), Map(function(cut, end, label, on_left) {
+    new_layer("text", cut, end, text = label, hjust = as.double(on_left), vjust = 1.4)
+  }, cuts, ends, text, on_left))
 }
 
-# The picture of a rule from censored times: each side's Kaplan-Meier curve, over its numbers at
-# risk. The cut was chosen to part the curves, so no test or hazard ratio goes with them.
+# The `ends` of an interval, as they are drawn. An interval of an ordered factor includes the levels
+# at both its ends, so its cuts are drawn halfway to the next levels.
+between_levels <- function(ends, type) {
+  if (is.ordered(type)) {
+    ends$lower <- ifelse(ends$lower > 1, ends$lower - 0.5, -Inf)
+    ends$upper <- ifelse(ends$upper < nlevels(type), ends$upper + 0.5, Inf)
+  }
+  ends
+}
 
+# The legend's label for the shading. A fit to raw losses has no `positive` class.
+predicted_label <- function(positive) {
+  if (is.numeric(positive) || is.logical(positive)) positive <- "positive"
+  paste("predicted", positive %||% "high")
+}
+
+# The ranges of scores, `from` and `to`, in which a rule predicts its high value.
+positive_zones <- function(rule) {
+  edges <- c(-Inf, if (is.na(rule$lower)) c(Inf, Inf) else unname(ends_of(rule)), Inf)
+  high <- with_outcomes(rule, c(FALSE, TRUE))
+  # The ranges below and above the interval are dropped if they have no width. The interval itself
+  # is kept even then, because it may hold a single score.
+  non_empty <- edges[-4L] < edges[-1L] | c(FALSE, is.finite(rule$lower), FALSE)
+  kept <- which(c(high$outside, high$inside, high$outside) & non_empty)
+  list(from = edges[kept], to = edges[kept + 1L])
+}
+
+# A rule from censored times: each side's Kaplan-Meier curve, over its numbers at risk. The cut-off
+# was chosen to separate the curves, so a test or hazard ratio would be overstated, and none is
+# shown. `in_group` is TRUE when the picture is one panel of a grouped result.
 #' @export
 picture_of.unimodal_survival <- function(object, view, band = TRUE, in_group = FALSE, ...) {
   check_option(band, "band", a_flag)
@@ -147,7 +154,7 @@ picture_of.unimodal_survival <- function(object, view, band = TRUE, in_group = F
   score <- object$schema$score_name
   regions <- vapply(sides == 2L, format_region, "", optimum = optimum_of(object))
   regions <- sub(paste(" or", score), " or", regions, fixed = TRUE)
-  # The groups' cuts differ, and they share one legend.
+  # Groups have different cuts but share one legend, so there the labels cannot give the cuts.
   labels <- if (in_group) paste("predicted", c("low", "high")[sides], "risk") else regions
   heading <- "Number at risk"
   if (in_group) {
@@ -156,27 +163,29 @@ picture_of.unimodal_survival <- function(object, view, band = TRUE, in_group = F
     regions <- sub(paste(" <=", score, "<="), " to", regions, fixed = TRUE)
     regions <- ifelse(startsWith(regions, score), substring(regions, nchar(score) + 2L), regions)
   }
-  # Hundreds of marks would only thicken a line, and marks on one side alone would mislead.
+  # Censored times are marked on both curves or on neither: hundreds of marks would only thicken a
+  # line, and marks on one curve alone would suggest that the other has no censoring.
   marked <- all(vapply(curves, function(curve) sum(curve$censored > 0), 0L) <= 200L)
   layers <- Map(function(curve, side, label) {
     style <- series_style(side)
-    # Times with no event change nothing, but the last one ends the curve.
+    # The curve steps only at events, so other times are skipped, except the first and the last.
     rows <- unique(c(1L, which(curve$events > 0), nrow(curve)))
-    rows <- rows[thinned(length(rows))]
+    rows <- rows[thin_indices(length(rows))]
     time <- c(rep(curve$time[rows], each = 2L)[-1L], max(curve$time))
-    held <- function(name) rep(curve[[name]][rows], each = 2L)
+    steps <- function(name) rep(curve[[name]][rows], each = 2L)
     layer <- function(make, ...) make(..., series = side, colour = style$colour)
     marks <- curve[curve$censored > 0 & marked, ]
     list(
-      if (band) layer(band_layer, time, held("lower"), held("upper"), opacity = 0.15),
-      layer(new_layer, "line", time, held("survival"), label, lty = style$lty),
+      if (band) layer(band_layer, time, steps("lower"), steps("upper"), opacity = 0.15),
+      layer(new_layer, "line", time, steps("survival"), label, lty = style$lty),
       layer(new_layer, "points", marks$time, marks$survival, pch = 3, cex = 0.5)
     )
   }, curves, sides, labels)
-  rows <- Map(function(curve, side, region) {
-    count <- function(times) format_count(round(at_risk_at(curve, times)))
-    list(name = region, series = side, col = colours[[series_style(side)$colour]], count = count)
-  }, curves, sides, regions)
+  table <- new_risk_table(
+    heading, regions, sides,
+    cols = lapply(sides, function(side) plot_palette[[series_style(side)$colour]]),
+    counts = lapply(curves, function(curve) \(times) format_count(round(at_risk_at(curve, times))))
+  )
   last <- max(vapply(curves, function(curve) max(curve$time), 0))
   times <- if (view$x$log) unlist(lapply(curves, `[[`, "time")) else c(0, last)
   lowest <- if (view$y$log) unlist(lapply(curves, `[[`, "survival"))
@@ -184,12 +193,11 @@ picture_of.unimodal_survival <- function(object, view, band = TRUE, in_group = F
     unlist(layers, recursive = FALSE),
     new_axis(object$schema$time_name, finite_span(times, view$x$log), bounds = c(0, Inf)),
     new_axis("Survival probability", c(0, 1, lowest)),
-    table = list(heading = heading, rows = unname(rows))
+    table = table
   )))
 }
 
-# The picture of one path, or of several markers' ROC curves, in ROC space.
-
+# One path in ROC space, with its hulls; or the ordinary ROC curves of several paths.
 #' @export
 picture_of.unimodal_path <- function(object, view, y = NULL, others = NULL, level = 0.95,
                                      hull = TRUE, in_group = FALSE, ...) {
@@ -200,29 +208,31 @@ picture_of.unimodal_path <- function(object, view, y = NULL, others = NULL, leve
   }
   if (length(others) > 0L) {
     paths <- c(list(object), others)
-    own <- vapply(paths, function(path) check_model(path)$schema$score_name, "")
-    return(roc_picture(paths, companion_names(paths, own, view), list(y), level))
+    score_names <- vapply(paths, function(path) check_model(path)$schema$score_name, "")
+    return(roc_picture(paths, legend_names(paths, score_names, view), list(y), level))
   }
   hulls <- if (hull) roc_hulls(object)
   lines <- Map(function(points, shape) {
-    two <- shape %in% c("peak", "valley")
+    two_cuts <- shape %in% c("peak", "valley")
     roc_layer(
-      points, paste(shape, "hull"), 2L + two, colour = if (two) "positive" else "negative",
-      lty = if (two) "solid" else "32", lwd = 2 + two / 2,
-      detail = if (!in_group) sprintf(": area %.3f", area_under(points))
+      points, paste(shape, "hull"), 2L + two_cuts,
+      colour = if (two_cuts) "positive" else "negative",
+      lty = if (two_cuts) "solid" else "32", lwd = 2 + two_cuts / 2,
+      suffix = if (!in_group) sprintf(": area %.3f", area_under(points))
     )
   }, hulls, names(hulls))
   ordinary <- if (!hull || !is.null(kept_input(object))) {
-    ordinary_layer(object, "ROC curve", 1L, level, lwd = if (hull) 1.25 else 2)
+    ordinary_roc_layer(object, "ROC curve", 1L, level, lwd = if (hull) 1.25 else 2)
   }
   # The groups' panels share one legend, so each has its AUC in a corner.
   corner <- if (in_group && !is.null(ordinary)) {
-    words <- paste0(sub(" [(].* CI ", " \n(", sub(": ", "", ordinary$detail)), " ")
-    ordinary$detail <- NULL
-    new_layer("text", Inf, -Inf, NULL, 1L, text = words, hjust = 1, vjust = -0.3)
+    text <- paste0(sub(" [(].* CI ", " \n(", sub(": ", "", ordinary$suffix)), " ")
+    ordinary["suffix"] <- list(NULL)
+    new_layer("text", Inf, -Inf, NULL, 1L, text = text, hjust = 1, vjust = -0.3)
   }
-  layers <- c(lines, list(ordinary, corner), marked_cut(object, y, 4L))
-  roc_space(layers, sprintf("1 - specificity (%s)", object$schema$score_name), list(object))
+  layers <- c(lines, list(ordinary, corner), cut_point_layers(object, y, 4L))
+  xlab <- sprintf("1 - specificity (%s)", object$schema$score_name)
+  roc_space_picture(layers, xlab, list(object))
 }
 
 # The ordinary curves of several paths on one panel, with the cuts of any of their `fits`. A path
@@ -233,69 +243,70 @@ roc_picture <- function(paths, names, fits, level = 0.95, ...) {
     style <- series_style(i)
     fit <- fits[i][[1L]]
     c(
-      list(ordinary_layer(paths[[i]], names[[i]], i, level, style$colour, lty = style$lty)),
-      if (!is.null(fit)) marked_cut(paths[[i]], fit, i, style$colour, label = NULL)
+      list(ordinary_roc_layer(paths[[i]], names[[i]], i, level, style$colour, lty = style$lty)),
+      if (!is.null(fit)) cut_point_layers(paths[[i]], fit, i, style$colour, label = NULL)
     )
   })
-  picture <- roc_space(unlist(layers, recursive = FALSE), "1 - specificity", paths[fitted])
   low <- fitted[vapply(paths[fitted], score_direction, 0) < 0]
   notes <- c(
     if (length(low) > 0L) paste("Low scores are positive for", toString(names[low])),
     if (length(fitted) < length(paths)) paste("Not fitted:", toString(names[-fitted]))
   )
-  if (length(notes) > 0L) picture$note <- paste(notes, collapse = ". ")
-  picture
+  note <- if (length(notes) > 0L) paste(notes, collapse = ". ")
+  roc_space_picture(unlist(layers, recursive = FALSE), "1 - specificity", paths[fitted], note)
 }
 
-roc_space <- function(layers, x_label, paths) {
+# A square panel of `layers` over the diagonal of chance. The `paths` give the outcome its name.
+roc_space_picture <- function(layers, xlab, paths, note = NULL) {
   diagonal <- 0:50 / 50
   chance <- new_layer("line", diagonal, diagonal, colour = "muted", lwd = 0.5)
   outcomes <- unique(vapply(paths, function(path) class_words(path$schema), ""))
-  y_label <- if (length(outcomes) == 1L) paste("Sensitivity for", outcomes) else "Sensitivity"
-  panel <- new_panel(c(list(chance), layers), new_axis(x_label, 0:1), new_axis(y_label, 0:1))
-  new_picture(list(panel), aspect = 1)
+  ylab <- if (length(outcomes) == 1L) paste("Sensitivity for", outcomes) else "Sensitivity"
+  panel <- new_panel(c(list(chance), layers), new_axis(xlab, 0:1), new_axis(ylab, 0:1))
+  new_picture(list(panel), note, aspect = 1)
 }
 
 roc_layer <- function(points, ...) {
-  kept <- thinned(length(points$x))
+  kept <- thin_indices(length(points$x))
   new_layer("line", points$x[kept], points$y[kept], ...)
 }
 
 # A path's ordinary ROC curve, with its AUC for the legend.
-ordinary_layer <- function(path, label, series, level, ...) {
+ordinary_roc_layer <- function(path, label, series, level, ...) {
   curve <- roc_curve(path, stored_input(path))
   auc <- roc_auc(path, if (is.null(level)) 0.95 else check_option(level, "level"))
-  detail <- sprintf(": AUC %.3f", auc[[1L]])
+  suffix <- sprintf(": AUC %.3f", auc[[1L]])
   if (!is.null(level) && !anyNA(auc)) {
-    detail <- sprintf("%s (%s %.3f to %.3f)", detail, limits_label(level, "CI"), auc[2L], auc[3L])
+    suffix <- sprintf("%s (%s %.3f to %.3f)", suffix, limits_label(level, "CI"), auc[2L], auc[3L])
   }
   points <- list(x = 1 - curve$specificity, y = curve$sensitivity)
-  roc_layer(points, label, series, ..., detail = detail)
+  roc_layer(points, label, series, ..., suffix = suffix)
 }
 
-# The point and cuts of a fit, or with no fit those of the vertex of greatest Youden's index.
-marked_cut <- function(path, fit, series, colour = "ink",
-                       label = if (is.null(fit)) "Youden's cut" else "chosen cut") {
+# A fit's point in ROC space, labelled with its cuts. With no fit, the point is the path's vertex of
+# greatest Youden's index.
+cut_point_layers <- function(path, fit, series, colour = "ink",
+                             label = if (is.null(fit)) "Youden's cut" else "chosen cut") {
   if (is.null(fit)) {
     vertices <- as.data.frame(path)
     point <- vertices[which.max(vertices$sensitivity + vertices$specificity), ]
     ends <- as.double(c(point$lower, point$upper))
-    beside <- cuts_of(path$hulls$own)
+    neighbours <- cuts_of(path$hulls$own)
   } else {
     check_class(fit, "unimodal_rectangle", "y", "a fit, a fitter or a path")
     check_outcome(optimum_of(fit)$schema, "labels")
     ends <- ends_of(rule_of(optimum_of(fit)))
-    beside <- optimum_of(fit)$cuts
-    # Measured on the path's samples, a rule from other data also falls in its true place.
+    neighbours <- optimum_of(fit)$cuts
+    # The fit may come from other data, so it is measured on the path's samples if those were kept.
     point <- if (is.null(path$samples)) summary(fit) else confusion_of(
       core_measure(stored_input(path), ends[[1L]], ends[[2L]], 1)$solution, options_of(fit)
     )
   }
   x <- 1 - point$specificity
-  cuts <- unlist(between_grades(list(lower = ends[[1L]], upper = ends[[2L]]), path$schema$type))
+  cuts <- unlist(between_levels(list(lower = ends[[1L]], upper = ends[[2L]]), path$schema$type))
   cuts <- unique(cuts[is.finite(cuts)])
   width <- if (length(cuts) == 2L) diff(cuts) else Inf
-  text <- paste(cut_labels(cuts, path$schema$type, width, beside), collapse = " and ")
+  text <- paste(cut_labels(cuts, path$schema$type, width, neighbours), collapse = " and ")
   list(
     new_layer("points", x, point$sensitivity, label, series, colour, cex = 1.3),
     new_layer(
@@ -306,8 +317,7 @@ marked_cut <- function(path, fit, series, colour = "ink",
   )
 }
 
-# The picture of a trace: the interval as the stream went by, above the running error.
-
+# A trace: the ends of the interval over the course of the stream, above the running error.
 #' @export
 picture_of.unimodal_trace <- function(object, view, ...) {
   for (end in list(object[["lower"]], object[["upper"]])) {
@@ -315,26 +325,26 @@ picture_of.unimodal_trace <- function(object, view, ...) {
   }
   schema <- list(score_name = attr(object, "score_name"), type = score_type(object$lower))
   time <- object[["time"]]
-  clock <- if (is.null(time)) {
+  x_axis <- if (is.null(time)) {
     rows <- attr(object, "row.names")
     new_axis("Sample", if (is.numeric(rows)) rows else seq_along(rows))
   } else {
-    # Labels may come late, but a row's interval belongs to the latest time seen.
+    # Rows may arrive out of order, so each row's interval is drawn at the latest time seen so far.
     latest <- cummax(replace(as.double(time), is.na(time), -Inf))
     new_axis(attr(object, "time_name") %||% "time", latest, time_type(score_type(time)))
   }
-  rows <- which(is.finite(clock$span))
+  rows <- which(is.finite(x_axis$span))
   if (!is.null(view$x$limits)) {
-    # The row before the first one in view says what held as the view began.
-    ends <- findInterval(range(view$x$limits), sort(clock$span[rows]))
-    rows <- rows[order(clock$span[rows])][seq_along(rows) %in% ends[[1L]]:(ends[[2L]] + 1L)]
+    # Keep one more row on each side of the limits, so that the lines reach the panel's edges.
+    ends <- findInterval(range(view$x$limits), sort(x_axis$span[rows]))
+    rows <- rows[order(x_axis$span[rows])][seq_along(rows) %in% ends[[1L]]:(ends[[2L]] + 1L)]
   }
-  rows <- rows[thinned(length(rows))]
-  clock$span <- clock$span[rows]
+  rows <- rows[thin_indices(length(rows))]
+  x_axis$span <- x_axis$span[rows]
   # Each value holds from its own row until the next.
-  time <- c(rep(clock$span, each = 2L)[-1L], clock$span[length(rows)])
-  held <- function(name) rep(as.double(unclass(object[[name]][rows])), each = 2L)
-  ends <- between_grades(list(lower = held("lower"), upper = held("upper")), schema$type)
+  time <- c(rep(x_axis$span, each = 2L)[-1L], x_axis$span[length(rows)])
+  steps <- function(name) rep(as.double(unclass(object[[name]][rows])), each = 2L)
+  ends <- between_levels(list(lower = steps("lower"), upper = steps("upper")), schema$type)
   lower <- ends$lower
   upper <- ends$upper
   line <- function(end, ...) {
@@ -348,21 +358,21 @@ picture_of.unimodal_trace <- function(object, view, ...) {
   shape <- attr(object, "shape")
   label <- if (is.null(shape)) "interval" else predicted_label(attr(object, "positive"))
   shade <- function(lower, upper) band_layer(time, lower, upper, label, opacity = zone_opacity)
-  far <- rep(Inf, length(time))
+  edge <- rep(Inf, length(time))
   zones <- if (identical(shape, "valley")) {
-    list(shade(-far, replace(lower, is.na(lower), Inf)), shade(upper, far))
+    list(shade(-edge, replace(lower, is.na(lower), Inf)), shade(upper, edge))
   } else {
     list(shade(lower, upper))
   }
-  scores <- score_axis(schema, c(lower, upper))
-  panels <- list(new_panel(c(zones, cuts), clock, scores, height = 2.2))
+  y_axis <- score_axis(schema, c(lower, upper))
+  panels <- list(new_panel(c(zones, cuts), x_axis, y_axis, height = 2.2))
   if (is.numeric(object[["error"]]) && !all(is.na(object$error))) {
-    error <- held("error")
-    # The first few predictions make the error swing from 0 to 1, which says nothing.
-    settled <- error[seq_along(error) > 0.03 * length(error)]
+    error <- steps("error")
+    # The error swings between 0 and 1 over the first few rows, so they do not set the axis.
+    after_burn_in <- error[seq_along(error) > 0.03 * length(error)]
     panels[[2L]] <- new_panel(
-      list(new_layer("line", time, error, NULL, 3L, lwd = 1.5)), clock,
-      new_axis("Error", c(0, settled), fixed = TRUE)
+      list(new_layer("line", time, error, NULL, 3L, lwd = 1.5)), x_axis,
+      new_axis("Error", c(0, after_burn_in), fixed = TRUE)
     )
   }
   new_picture(panels, arrangement = "stacked")

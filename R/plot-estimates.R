@@ -1,156 +1,93 @@
-# The pictures of estimates with their limits.
+# The pictures of tables of estimates with limits: assessments, decision curves, cross-validation of
+# shapes, and confidence limits of cut-offs. In a grouped table the grouping columns, or keys, come
+# before the result's own columns.
 
 assessment_columns <- c("metric", "estimate", "conf.low", "conf.high")
 
-# Each estimate in its row, counting down from 1, with a bar between its limits. The two `labels`,
-# either of which may be NA, name the points and the bars in the legend.
-estimate_layers <- function(rows, estimate, lower, upper, labels, series = 1L) {
-  style <- series_style(series)
-  layer <- function(kind, x, y, label, ...) {
-    new_layer(kind, x, y, if (!is.na(label)) label, series, style$colour, ...)
-  }
-  list(
-    layer("line", rbind(lower, upper, NA), rep(-rows, each = 3L), labels[[2L]]),
-    layer("points", estimate, -rows, labels[[1L]], pch = style$pch, cex = 1.2)
-  )
-}
+benefit_columns <- c("threshold", "net_benefit", "conf.low", "conf.high", "treat_all")
 
-# An axis of named rows, the first one uppermost.
-row_axis <- function(names, rows = seq_along(names)) {
-  rows <- -as.double(rows)
-  c(new_axis(NULL, c(rows + 0.5, rows - 0.5), ticks = rlang::set_names(rows, names)), rows = TRUE)
-}
-
-#' @export
-picture_of.unimodal_cv <- function(object, view, ...) {
-  if (!has_columns(object, "shape", "excess", "excess_se")) stop_edited()
-  lower <- object$excess - 2 * object$excess_se
-  upper <- object$excess + 2 * object$excess_se
-  layers <- estimate_layers(
-    seq_len(nrow(object)), object$excess, lower, upper, c("estimate", "2 standard errors")
-  )
-  new_picture(list(new_panel(
-    c(list(upright_layer(0, colour = "muted")), layers),
-    new_axis("Held-out loss above the best shape's", c(0, lower, upper)), row_axis(object$shape)
-  )))
-}
-
-#' @export
-picture_of.unimodal_confint <- function(object, view, ...) {
-  table <- limits_table(object)
-  level <- diff(as.double(chartr(",%", ". ", colnames(object)))) / 100
-  limits_picture(table, paste(table$term, "end"), level, attr(object, "score_name"), view)
-}
-
-#' @export
-picture_of.unimodal_group_limits <- function(object, view, ...) {
-  if (!has_columns(object, "term", assessment_columns[-1L])) stop_edited()
-  shown <- seq_len(match("term", names(object)) - (length(unique(object$term)) == 1L))
-  names <- do.call(paste, c(unname(as.list(object)[shown]), sep = ", "))
-  limits_picture(object, names, attr(object, "level") %||% 0.95, attr(object, "score_name"), view)
-}
-
-# Cut-offs between their limits, with `names` for the rows of the table.
-limits_picture <- function(table, names, level, score_name, view) {
-  type <- score_type(table$conf.low)
-  lower <- as.double(table$conf.low)
-  upper <- as.double(table$conf.high)
-  estimate <- as.double(table$estimate)
-  estimate[!is.finite(estimate)] <- NA
-  rows <- seq_along(names)
-  span <- finite_span(c(lower, upper, estimate), view$x$log)
-  words <- function(values) cut_labels(values, type, diff(span))
-  text <- paste(words(lower), "to", words(upper))
-  # The estimate is a rule, and the scores beside it are not at hand to show how far it may round.
-  exact <- cut_labels(estimate, type, diff(span), outer(estimate, 1 + c(-1, 1) * 1e-6))
-  text <- ifelse(is.na(estimate), text, sprintf("%s (%s)", exact, text))
-  middle <- ifelse(is.na(estimate), clamp(lower, span), estimate)
-  across <- if (diff(span) > 0) (middle - span[[1L]]) / diff(span) else 0.5
-  values <- Map(function(x, row, text, across) {
-    new_layer("text", x, -row, text = text, hjust = across, vjust = -1.2)
-  }, middle, rows, text, across)
-  labels <- c(if (all(is.na(estimate))) NA else "estimate", limits_label(level))
-  new_picture(list(new_panel(
-    c(estimate_layers(rows, estimate, lower, upper, labels), values[!is.na(middle)]),
-    score_axis(list(score_name = score_name, type = type), span), row_axis(names)
-  )))
-}
-
-# The picture of an assessment: a panel for each metric, on a scale of its own.
-
+# An assessment: a panel for each metric, on a scale of its own. The panels take one of three forms.
+# If a key holds times, they are the x axis. Otherwise up to three groups are "listed": each metric
+# is one thin row, with the groups told apart by colour. More groups are named on the y axis.
 #' @export
 picture_of.unimodal_assessment <- function(object, view, ...) {
   if (!has_columns(object, assessment_columns)) stop_edited()
   # A group that could not be assessed has one row, with no metric.
-  table <- list2DF(lapply(object, `[`, !is.na(object$metric)))
+  assessed <- !is.na(object$metric)
+  table <- list2DF(lapply(as.list(object)[assessment_columns], `[`, assessed))
   table$estimate[is.infinite(table$estimate)] <- NA
-  keys <- as.list(table)[seq_len(match("metric", names(table)) - 1L)]
-  clocks <- Map(time_axis, keys, names(keys))
-  timed <- Position(length, clocks)
-  if (!is.na(timed)) keys <- keys[-timed]
+  keys <- lapply(key_columns(object, "metric"), `[`, assessed)
+  time_axes <- Map(time_axis_of_key, keys, names(keys))
+  time_key <- Position(length, time_axes)
+  over_time <- !is.na(time_key)
+  if (over_time) keys <- keys[-time_key]
   titles <- if (length(keys) > 0L) group_titles(keys) else rep(NA, nrow(table))
   groups <- unique(titles)
   table$group <- match(titles, groups)
+  table$text <- format_with_limits(object$estimate, object$conf.low, object$conf.high, 2L)[assessed]
   difference <- is_difference(object)
   label <- paste0(
-    if (difference) difference_name(object) else "Estimate", ", with ", table_limits(object)
+    if (difference) difference_name(object) else "Estimate", ", with ", table_limits_label(object)
   )
   if (nrow(table) == 0L) {
     return(new_picture(list(new_panel(list(), new_axis(label, 0:1), row_axis("")))))
   }
-  # Beyond three, groups are told apart better by their names on an axis than by colour.
-  listed <- is.na(timed) && length(groups) <= 3L
+  listed <- !over_time && length(groups) <= 3L
   metrics <- unique(as.character(table$metric))
-  stretch <- if (difference) Inf else if (listed) 5 else 2.5
-  words <- format_with_limits(object$estimate, object$conf.low, object$conf.high, 2L)
-  panels <- lapply(seq_along(metrics), function(place) {
-    metric <- describe_metrics(metrics[[place]], difference)
-    rows <- table$metric == metrics[[place]]
-    own <- table[rows, ]
-    values <- unlist(own[assessment_columns[-1L]], use.names = FALSE)
-    axis <- metric_axis(label, values, metric, stretch, view$x$log && is.na(timed))
+  max_widening <- if (difference) Inf else if (listed) 5 else 2.5
+  panels <- lapply(seq_along(metrics), function(i) {
+    metric <- describe_metrics(metrics[[i]], difference)
+    in_panel <- table$metric == metrics[[i]]
+    rows <- table[in_panel, ]
+    values <- unlist(rows[assessment_columns[-1L]], use.names = FALSE)
+    axis <- metric_axis(label, values, metric, max_widening, view$x$log && !over_time)
     neutral <- metric$neutral[which(clamp(metric$neutral, axis$span) == metric$neutral)]
-    guide <- upright_layer(neutral, colour = "muted")
-    if (!is.na(timed)) {
+    guide <- vline_layer(neutral, colour = "muted")
+    if (over_time) {
+      # The metric is on the y axis here, so the line at its neutral value is horizontal.
       guide[c("x", "y")] <- guide[c("y", "x")]
-      layers <- time_layers(own, clocks[[timed]]$span[rows], groups)
-      return(new_panel(c(list(guide), layers), clocks[[timed]], axis, metric$label))
-    }
-    if (!listed) {
-      layers <- estimate_layers(own$group, own$estimate, own$conf.low, own$conf.high, c(NA, NA))
+      time_axis <- time_axes[[time_key]]
+      layers <- time_layers(rows, time_axis$span[in_panel], groups)
+      new_panel(c(list(guide), layers), time_axis, axis, metric$label)
+    } else if (listed) {
+      listed_metric_panel(rows, groups, metric$label, i, axis, guide, view)
+    } else {
+      layers <- estimate_layers(rows$group, rows$estimate, rows$conf.low, rows$conf.high, c(NA, NA))
       layers[[2L]]$cex <- 0.9
-      return(new_panel(c(list(guide), layers), axis, row_axis(groups), metric$label))
+      new_panel(c(list(guide), layers), axis, row_axis(groups), metric$label)
     }
-    name <- metric$label
-    if (nrow(own) == 1L && length(groups) == 1L) {
-      name <- paste0(name, "\n", words[[match(metrics[[place]], object$metric)]])
-    }
-    if (is.null(view$x$limits) && !view$x$log) {
-      ticks <- pretty(axis$span, 3L)
-      if (length(ticks) > 5L) ticks <- pretty(axis$span, 2L)
-      axis[c("span", "ticks")] <- list(ticks, rlang::set_names(ticks, format(ticks, trim = TRUE)))
-    }
-    layers <- lapply(split(own, own$group), function(one) {
-      i <- one$group[[1L]]
-      row <- place + 0.9 * (i - (length(groups) + 1) / 2) / length(groups)
-      rows <- rep(row, nrow(one))
-      estimate_layers(rows, one$estimate, one$conf.low, one$conf.high, c(groups[[i]], NA), i)
-    })
-    new_panel(c(list(guide), unlist(layers, recursive = FALSE)), axis, row_axis(name, place))
   })
-  arrangement <- if (listed) "listed" else "grid"
-  new_picture(panels, NULL, arrangement, aspect = if (is.na(timed)) 1.3 else 2)
+  new_picture(panels, NULL, if (listed) "listed" else "grid", aspect = if (over_time) 2 else 1.3)
 }
 
-# An axis that covers the `values` of a `metric`, a row of `metric_table`. It also covers the
-# neutral value, unless it would have to `stretch` so many times that the limits are lost.
-metric_axis <- function(label, values, metric, stretch, log) {
+# The thin panel of the metric called `name`, which is at `position` in the list. The groups'
+# estimates are set slightly apart, and a lone estimate is also written out under the name.
+listed_metric_panel <- function(rows, groups, name, position, axis, guide, view) {
+  if (nrow(rows) == 1L && length(groups) == 1L) name <- paste0(name, "\n", rows$text)
+  if (is.null(view$x$limits) && !view$x$log) {
+    # The axis runs from one round tick to another, since no box shows where the panel ends.
+    ticks <- pretty(axis$span, 3L)
+    if (length(ticks) > 5L) ticks <- pretty(axis$span, 2L)
+    axis[c("span", "ticks")] <- list(ticks, rlang::set_names(ticks, format(ticks, trim = TRUE)))
+  }
+  layers <- lapply(split(rows, rows$group), function(one) {
+    i <- one$group[[1L]]
+    at <- rep(position + 0.9 * (i - (length(groups) + 1) / 2) / length(groups), nrow(one))
+    estimate_layers(at, one$estimate, one$conf.low, one$conf.high, c(groups[[i]], NA), i)
+  })
+  new_panel(c(list(guide), unlist(layers, recursive = FALSE)), axis, row_axis(name, position))
+}
+
+# An axis that covers the `values` of a `metric`, as `describe_metrics()` gives it. It also covers
+# the neutral value, unless that would make it `max_widening` times as wide, and the limits too
+# short to see.
+metric_axis <- function(label, values, metric, max_widening, log) {
   span <- finite_span(values, log)
   if (span[[1L]] == span[[2L]]) {
     span <- clamp(span + c(-0.05, 0.05) * max(abs(span), 0.2), c(metric$least, metric$most))
   }
   wider <- finite_span(c(span, metric$neutral), log)
-  new_axis(label, if (isTRUE(diff(wider) < stretch * diff(span))) wider else span)
+  new_axis(label, if (isTRUE(diff(wider) < max_widening * diff(span))) wider else span)
 }
 
 # A line through each group's estimates over time, with bars for their limits; or with a band, if
@@ -158,6 +95,7 @@ metric_axis <- function(label, values, metric, stretch, log) {
 time_layers <- function(table, times, groups) {
   distinct <- sort(unique(times))
   few <- length(distinct) <= 12L
+  # The groups are shifted sideways by this step, so that their bars do not overlap.
   step <- if (few && length(distinct) > 1L) 0.3 * min(diff(distinct)) / length(groups) else 0
   unlist(recursive = FALSE, lapply(unique(table$group), function(i) {
     rows <- which(table$group == i)[order(times[table$group == i])]
@@ -176,46 +114,32 @@ time_layers <- function(table, times, groups) {
   }))
 }
 
-# An axis whose span has the time of each row, or `NULL` if the grouping column is not one of times:
-# dates, text that `cut()` or `format()` made of them, or numbers that their name or count suggests.
-time_axis <- function(key, name) {
+# If the grouping column `key` holds times, an axis whose span has the time of each row; otherwise
+# NULL. It holds times if it has dates, or text that cut() or format() made from dates; if its
+# `name` is a word such as "week"; or if it has more than 12 distinct numbers.
+time_axis_of_key <- function(key, name) {
   text <- as.character(key)
   if (!is.numeric(key) && all(grepl("^\\d{4}-\\d\\d(-\\d\\d)?$", text))) {
     days <- as.Date(substr(paste0(text, "-01"), 1L, 10L), "%Y-%m-%d")
     if (!anyNA(days)) key <- days
   }
-  words <- "(^|[^a-z])(time|date|hour|day|week|wk|month|quarter|year|period)s?([^a-z]|$)"
-  named <- grepl(words, tolower(gsub("([a-z])([A-Z])", "\\1_\\2", name)))
+  time_words <- "(^|[^a-z])(time|date|hour|day|week|wk|month|quarter|year|period)s?([^a-z]|$)"
+  named_as_time <- grepl(time_words, tolower(gsub("([a-z])([A-Z])", "\\1_\\2", name)))
   count <- length(unique(key))
   if (count < 2L) {
     NULL
   } else if (inherits(key, c("Date", "POSIXct", "difftime"))) {
     score_axis(list(score_name = name, type = score_type(key)), key)
-  } else if (is.numeric(key) && (named || count > 12L)) {
+  } else if (is.numeric(key) && (named_as_time || count > 12L)) {
     few <- count <= 6L && all(key == round(key))
     new_axis(name, key, ticks = if (few) rlang::set_names(as.double(unique(key)), unique(text)))
-  } else if (named && !is.logical(key)) {
-    places <- match(text, unique(text))
-    new_axis(name, places, ticks = rlang::set_names(as.double(unique(places)), unique(text)))
+  } else if (named_as_time && !is.logical(key)) {
+    positions <- match(text, unique(text))
+    new_axis(name, positions, ticks = rlang::set_names(as.double(unique(positions)), unique(text)))
   }
 }
 
-# A table made with `against`. subset() drops its attributes, but not its p-values.
-is_difference <- function(table) isTRUE(attr(table, "difference")) || "p.value" %in% names(table)
-
-difference_name <- function(table) {
-  names <- c(attr(table, "name", exact = TRUE), attr(table, "against"))
-  if (length(names) == 2L) paste(names, collapse = " less ") else "Difference"
-}
-
-table_limits <- function(table) {
-  if (is.null(attr(table, "level"))) "limits" else limits_label(attr(table, "level"))
-}
-
-# The picture of one decision curve or several, beside treating all and treating none.
-
-benefit_columns <- c("threshold", "net_benefit", "conf.low", "conf.high", "treat_all")
-
+# One decision curve or several, beside treating all and treating none, with a panel for each group.
 #' @export
 picture_of.unimodal_benefit <- function(object, view, others = NULL, band = TRUE, groups = NULL,
                                         ...) {
@@ -223,11 +147,12 @@ picture_of.unimodal_benefit <- function(object, view, others = NULL, band = TRUE
   curves <- c(list(object), others)
   for (curve in curves) if (!has_columns(curve, benefit_columns)) stop_edited()
   differences <- vapply(curves, is_difference, NA)
-  names <- companion_names(curves, vapply(curves, function(curve) {
+  names <- legend_names(curves, vapply(curves, function(curve) {
     if (is_difference(curve)) difference_name(curve) else attr(curve, "name", TRUE) %||% "model"
   }, ""), view)
+  # Stack the curves in one table, with each row's group title and the number of its curve.
   table <- do.call(rbind, Map(function(curve, series) {
-    keys <- as.list(curve)[seq_len(match("threshold", names(curve)) - 1L)]
+    keys <- key_columns(curve, "threshold")
     group <- if (length(keys) > 0L) group_titles(keys) else rep("", nrow(curve))
     series <- rep(series, nrow(curve))
     list2DF(c(as.list(curve)[benefit_columns], list(group = group, series = series)))
@@ -237,52 +162,60 @@ picture_of.unimodal_benefit <- function(object, view, others = NULL, band = TRUE
   table <- table[!is.na(table$threshold) & table$group %in% titles[chosen$shown], ]
   table <- table[order(table$threshold), ]
   if (!band) table[c("conf.low", "conf.high")] <- list(table$net_benefit)
-  # What treating all gains is no part of a difference.
+  # The net benefit of treating all cannot be compared with a difference between two models.
   table$treat_all[differences[table$series]] <- NA
-
   if (is.null(view$x$limits) && setequal(table$threshold, 1:99 / 100)) {
-    table <- table[table$threshold <= last_threshold(table) + 1e-9, ]
+    table <- table[table$threshold <= last_useful_threshold(table) + 1e-9, ]
   }
-  # Losses, and the limits of a difference, grow without bound as the threshold nears 1.
-  ends <- view$x$limits %||% c(0, max(0.8, stats::median(table$threshold), na.rm = TRUE))
-  seen <- table[clamp(table$threshold, ends) == table$threshold, ]
-  frame <- finite_span(c(0, unlist(seen[benefit_columns[-1L]])))
-  if (!any(differences) && frame[[2L]] > 0) frame[[1L]] <- max(frame[[1L]], -0.15 * frame[[2L]])
+
   x <- new_axis("Threshold probability", table$threshold)
-  y <- new_axis(
-    if (all(differences)) "Difference in net benefit" else "Net benefit", frame, fixed = TRUE
-  )
+  y <- benefit_axis(table, differences, view)
   # Curves from different samples have different lines for treating all, and only one is drawn.
   spread <- tapply(table$treat_all, table[c("group", "threshold")], \(gains) diff(range(gains)))
-  apart <- any(spread > 1e-8, na.rm = TRUE)
+  samples_differ <- any(spread > 1e-8, na.rm = TRUE)
+  treat_none <- new_layer(
+    "line", c(-Inf, Inf), 0, if (!all(differences)) "treat none", lty = "dotted", lwd = 1.25
+  )
+  # This empty layer puts the bands in the legend, in the curve's colour if there is only one.
+  band_key <- if (band) {
+    series <- if (length(curves) == 1L) 1L
+    colour <- if (is.null(series)) "ink" else series_style(series)$colour
+    new_layer("area", NULL, NULL, table_limits_label(object), series, colour, opacity = 0.15)
+  }
   panels <- lapply(titles[chosen$shown], function(title) {
-    own <- table[table$group == title, ]
-    lines <- lapply(split(own, own$series), benefit_layers, names, band)
-    all <- own[!is.na(own$treat_all), ]
-    all <- all[if (apart) all$series == 1L else !duplicated(all$threshold), ]
-    guides <- list(
-      if (nrow(all) > 0L) {
-        kind <- if (nrow(all) > 1L) "line" else "points"
-        new_layer(kind, all$threshold, all$treat_all, "treat all", NULL, "muted", lwd = 1, pch = 4)
-      },
+    rows <- table[table$group == title, ]
+    lines <- lapply(split(rows, rows$series), benefit_layers, names, band)
+    known <- rows[!is.na(rows$treat_all), ]
+    known <- known[if (samples_differ) known$series == 1L else !duplicated(known$threshold), ]
+    treat_all <- if (nrow(known) > 0L) {
       new_layer(
-        "line", c(-Inf, Inf), 0, if (!all(differences)) "treat none", lty = "dotted", lwd = 1.25
-      ),
-      if (band) {
-        series <- if (length(curves) == 1L) 1L
-        colour <- if (is.null(series)) "ink" else series_style(series)$colour
-        new_layer("area", NULL, NULL, table_limits(object), series, colour, opacity = 0.15)
-      }
-    )
-    new_panel(c(guides, unlist(lines, recursive = FALSE)), x, y, if (nzchar(title)) title)
+        if (nrow(known) > 1L) "line" else "points", known$threshold, known$treat_all, "treat all",
+        colour = "muted", lwd = 1, pch = 4
+      )
+    }
+    layers <- c(list(treat_all, treat_none, band_key), unlist(lines, recursive = FALSE))
+    new_panel(layers, x, y, if (nzchar(title)) title)
   })
-  note <- c(chosen$note, if (apart) paste("The samples differ: treat all is for", names[[1L]]))
-  new_picture(panels, if (length(note) > 0L) paste(note, collapse = ". "))
+  notes <- c(
+    chosen$note, if (samples_differ) paste("The samples differ: treat all is for", names[[1L]])
+  )
+  new_picture(panels, if (length(notes) > 0L) paste(notes, collapse = ". "))
 }
 
-# Where to end the default thresholds: a little after every curve, and that of treating all, has
-# fallen for good to a tenth of the greatest. Beyond it few are treated, and only the band grows.
-last_threshold <- function(table) {
+# The y axis of decision curves. Negative net benefits, and the limits of a difference, grow without
+# bound as the threshold nears 1. So the highest thresholds do not set the axis, and it goes only a
+# little below 0 unless a curve is a difference.
+benefit_axis <- function(table, differences, view) {
+  ends <- view$x$limits %||% c(0, max(0.8, stats::median(table$threshold), na.rm = TRUE))
+  rows <- table[clamp(table$threshold, ends) == table$threshold, ]
+  span <- finite_span(c(0, unlist(rows[benefit_columns[-1L]])))
+  if (!any(differences) && span[[2L]] > 0) span[[1L]] <- max(span[[1L]], -0.15 * span[[2L]])
+  new_axis(if (all(differences)) "Difference in net benefit" else "Net benefit", span, fixed = TRUE)
+}
+
+# Where to stop drawing the default thresholds: a little after the last one at which any curve, or
+# treating all, has a tenth of the greatest net benefit. Beyond it, only the band grows.
+last_useful_threshold <- function(table) {
   gains <- ifelse(
     is.na(table$treat_all), abs(table$net_benefit), pmax(table$net_benefit, table$treat_all)
   )
@@ -290,7 +223,7 @@ last_threshold <- function(table) {
   max(pretty(c(0, 1.2 * useful), 10L))
 }
 
-# One curve, from its rows of the table.
+# The layers of one decision curve, from its rows of the table.
 benefit_layers <- function(rows, names, band) {
   series <- rows$series[[1L]]
   style <- series_style(series)
@@ -299,8 +232,105 @@ benefit_layers <- function(rows, names, band) {
   list(
     if (band) layer(band_layer, at, rows$conf.low, rows$conf.high, opacity = 0.15),
     layer(new_layer, "line", at, rows$net_benefit, names[[series]], lty = style$lty),
-    # One threshold makes neither a line nor a band.
+    # A single threshold cannot be drawn as a line or a band, so it gets a point and an error bar.
     if (nrow(rows) == 1L) layer(new_layer, "line", at, c(rows$conf.low, rows$conf.high)),
     if (nrow(rows) == 1L) layer(new_layer, "points", at, rows$net_benefit, pch = style$pch)
   )
+}
+
+# Cross-validation: how much worse each shape did than the best one.
+#' @export
+picture_of.unimodal_cv <- function(object, view, ...) {
+  if (!has_columns(object, "shape", "excess", "excess_se")) stop_edited()
+  lower <- object$excess - 2 * object$excess_se
+  upper <- object$excess + 2 * object$excess_se
+  layers <- estimate_layers(
+    seq_len(nrow(object)), object$excess, lower, upper, c("estimate", "2 standard errors")
+  )
+  new_picture(list(new_panel(
+    c(list(vline_layer(0, colour = "muted")), layers),
+    new_axis("Held-out loss above the best shape's", c(0, lower, upper)), row_axis(object$shape)
+  )))
+}
+
+# The confidence limits of a rule's cut-offs. The level is read from column names like "2.5 %".
+#' @export
+picture_of.unimodal_confint <- function(object, view, ...) {
+  table <- limits_table(object)
+  level <- diff(as.double(chartr(",%", ". ", colnames(object)))) / 100
+  limits_picture(table, paste(table$term, "end"), level, attr(object, "score_name"), view)
+}
+
+# The same for each group. A row is named by its keys, and by its term if there are several terms.
+#' @export
+picture_of.unimodal_group_limits <- function(object, view, ...) {
+  if (!has_columns(object, "term", assessment_columns[-1L])) stop_edited()
+  shown <- seq_len(match("term", names(object)) - (length(unique(object$term)) == 1L))
+  names <- do.call(paste, c(unname(as.list(object)[shown]), sep = ", "))
+  limits_picture(object, names, attr(object, "level") %||% 0.95, attr(object, "score_name"), view)
+}
+
+# Cut-offs between their limits, with `names` for the rows of the table.
+limits_picture <- function(table, names, level, score_name, view) {
+  type <- score_type(table$conf.low)
+  lower <- as.double(table$conf.low)
+  upper <- as.double(table$conf.high)
+  estimate <- as.double(table$estimate)
+  estimate[!is.finite(estimate)] <- NA
+  rows <- seq_along(names)
+  span <- finite_span(c(lower, upper, estimate), view$x$log)
+  format_limit <- function(values) cut_labels(values, type, diff(span))
+  text <- paste(format_limit(lower), "to", format_limit(upper))
+  # A reader may apply the estimate as a cut-off. The neighbouring scores, which would show how far
+  # it can safely be rounded, are not known here; so it is kept to about one part in a million.
+  exact <- cut_labels(estimate, type, diff(span), outer(estimate, 1 + c(-1, 1) * 1e-6))
+  text <- ifelse(is.na(estimate), text, sprintf("%s (%s)", exact, text))
+  middle <- ifelse(is.na(estimate), clamp(lower, span), estimate)
+  # Text is justified by its position on the axis, so that it stays inside the panel.
+  hjust <- if (diff(span) > 0) (middle - span[[1L]]) / diff(span) else 0.5
+  values <- Map(function(x, row, text, hjust) {
+    new_layer("text", x, -row, text = text, hjust = hjust, vjust = -1.2)
+  }, middle, rows, text, hjust)
+  labels <- c(if (all(is.na(estimate))) NA else "estimate", limits_label(level))
+  new_picture(list(new_panel(
+    c(estimate_layers(rows, estimate, lower, upper, labels), values[!is.na(middle)]),
+    score_axis(list(score_name = score_name, type = type), span), row_axis(names)
+  )))
+}
+
+# Each estimate as a point in its row, with a bar between its limits. Rows are numbered from the
+# top. The two `labels`, either of which may be NA, name the points and the bars in the legend.
+estimate_layers <- function(rows, estimate, lower, upper, labels, series = 1L) {
+  style <- series_style(series)
+  layer <- function(kind, x, y, label, ...) {
+    new_layer(kind, x, y, if (!is.na(label)) label, series, style$colour, ...)
+  }
+  list(
+    layer("line", rbind(lower, upper, NA), rep(-rows, each = 3L), labels[[2L]]),
+    layer("points", estimate, -rows, labels[[1L]], pch = style$pch, cex = 1.2)
+  )
+}
+
+# An axis of named rows. Row `i` is at `-i`, so that the first is at the top.
+row_axis <- function(names, rows = seq_along(names)) {
+  at <- -as.double(rows)
+  new_axis(NULL, c(at + 0.5, at - 0.5), ticks = rlang::set_names(at, names), categorical = TRUE)
+}
+
+# The grouping columns of a table, as a list. `first_column` is the first of the result's own.
+key_columns <- function(table, first_column) {
+  as.list(table)[seq_len(match(first_column, names(table)) - 1L)]
+}
+
+# Whether a table compares two models, having been made with `against`. subset() drops the attribute
+# that says so, but only such a table has p-values.
+is_difference <- function(table) isTRUE(attr(table, "difference")) || "p.value" %in% names(table)
+
+difference_name <- function(table) {
+  names <- c(attr(table, "name", exact = TRUE), attr(table, "against"))
+  if (length(names) == 2L) paste(names, collapse = " less ") else "Difference"
+}
+
+table_limits_label <- function(table) {
+  if (is.null(attr(table, "level"))) "limits" else limits_label(attr(table, "level"))
 }

@@ -1,84 +1,143 @@
-# Draws a picture with ggplot2. Its styles are constants of the geoms, and its legend is that of an
-# aesthetic of its own, so the scales of colour, fill, line and shape are left to the user's layers.
+# Draws a picture with ggplot2. Styles are given to the geoms as constants, and the legend belongs
+# to a private aesthetic, so the scales of colour, fill, line type and shape stay free for any
+# layers that the user adds.
 
-# What autoplot() does for every result. `.extra` holds the method's own arguments.
-autoplot_result <- function(.object, .extra, ...) {
+# A ggplot does not know the size at which it will be drawn, so its text is wrapped to fit a
+# journal's column of 3.4 inches. That holds this many characters of a legend or a facet's title.
+journal_column_chars <- 50L
+
+# What autoplot() does for every result. The arguments are those of `plot_result()`.
+autoplot_result <- function(.object, .method_args, ...) {
   dots <- list(...)
-  first <- if (missing(.object)) names(dots)[[1L]]
-  if (!is.null(first)) {
+  first_name <- if (missing(.object)) names(dots)[[1L]]
+  if (!is.null(first_name)) {
     .object <- dots[[1L]]
     dots <- dots[-1L]
   }
   names(dots) <- sub("^colou?r$", "col", rlang::names2(dots))
-  unknown <- setdiff(names(dots)[!is_companion(dots, .object)], c(view_arguments, sample_arguments))
-  if (length(unknown) > 0L) stop_unknown_arguments(unknown, c(view_arguments, names(.extra)))
-  picture <- picture_for(.object, dots, .extra, first)
+  known <- c(view_arguments, new_data_arguments)
+  unknown <- setdiff(names(dots)[!is_further_result(dots, .object)], known)
+  if (length(unknown) > 0L) stop_unknown_arguments(unknown, c(view_arguments, names(.method_args)))
+  picture <- picture_for(.object, dots, .method_args, first_name)
   panels <- picture$panels
   columns <- panel_columns(picture)
   x <- gg_axis(lapply(panels, `[[`, "x"), "x", columns)
   y <- gg_axis(lapply(panels, `[[`, "y"), "y", ceiling(length(panels) / columns))
-  crowded <- has_rows(panels[[1L]]) && columns == 1L && sum(nchar(format(x$label))) > 18L
+  long_xlab <- panels[[1L]]$y$categorical && columns == 1L && sum(nchar(format(x$label))) > 18L
   ggplot2::ggplot(mapping = gg_mapping(x = "x", y = "y")) +
     gg_geoms(panels, x, y, text_size = if (columns > 1L) 2.6 else 3) +
-    gg_legend(legend_of(picture)) + x$scale + y$scale +
+    gg_legend(legend_keys(picture)) + x$scale + y$scale +
     (if (!is.null(c(x$limits, y$limits))) ggplot2::coord_cartesian(x$limits, y$limits)) +
-    ggplot2::guides(x = ggplot2::guide_axis(check.overlap = table_lines(panels) == 0L)) +
+    ggplot2::guides(x = ggplot2::guide_axis(check.overlap = risk_table_lines(panels) == 0L)) +
     ggplot2::labs(
-      x = wrapped(x$label, 38L), y = wrapped(y$label, 32L), title = picture$main,
-      caption = wrapped(picture$note, column_characters)
+      x = wrap_label(x$label, 38L), y = wrap_label(y$label, 32L), title = picture$main,
+      caption = wrap_label(picture$note, journal_column_chars)
     ) +
     ggplot2::theme(
-      # A legend that is wider than the panels then runs on above the y axis, not off the page.
+      # Justified right, a legend wider than the panels extends over the y axis, not off the page.
       legend.position = "top", legend.justification = "right", legend.box = "vertical",
       legend.box.just = "right", legend.margin = ggplot2::margin(),
       legend.box.spacing = ggplot2::unit(5, "pt"), legend.key.height = ggplot2::unit(11, "pt"),
       legend.key.width = ggplot2::unit(20, "pt"), plot.caption.position = "plot",
       plot.margin = ggplot2::margin(5.5, 10, 5.5, 5.5),
-      legend.text = smaller(0.74), plot.caption = smaller(0.74), axis.title = smaller(0.9)
+      legend.text = relative_text(0.74), plot.caption = relative_text(0.74),
+      axis.title = relative_text(0.9)
     ) +
-    # So does a long title beside the names of rows.
-    (if (crowded) ggplot2::theme(axis.title.x = ggplot2::element_text(hjust = 1))) +
+    # Names of rows make the panels narrow, so a long x title is justified right as well.
+    (if (long_xlab) ggplot2::theme(axis.title.x = ggplot2::element_text(hjust = 1))) +
     gg_facets(picture, x, y)
 }
 
-gg_mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.symbol))
-
-# One side's `axes`, of which `abreast` stand in a line, as ggplot2 needs them: a `label`, `scale`
-# and `limits`, whether the panels have it `shared`, and a function to `place` a panel's values.
-gg_axis <- function(axes, side, abreast) {
+# The x or y `axes` of all the panels, in the form that ggplot2 needs. `panels_along` is the number
+# of panels that lie next to each other in that direction.
+#   label    the axis title, or NULL if the panels' titles differ
+#   shared   TRUE if all the panels have the same span and ticks
+#   convert  a function from values, and their panel's number, to the values to give a geom
+#   scale    a ggplot2 scale, or NULL if the default one will do
+#   limits   the limits for coord_cartesian(), or NULL
+gg_axis <- function(axes, side, panels_along) {
   same <- function(name) length(unique(lapply(axes, `[[`, name))) == 1L
   first <- axes[[1L]]
   shared <- same("span") && same("ticks")
   log <- first$log && same("log")
-  dated <- same("type") && !is.null(first$type) && !log
-  named <- vapply(axes, function(axis) !is.null(axis$ticks) || !dated && !is.null(axis$type), NA)
-  kind <- if (log) "log10" else if (!dated) "continuous" else "datetime"
-  if (dated && inherits(first$type, "Date")) kind <- "date"
+  is_time <- same("type") && !is.null(first$type) && !log
+  custom_ticks <- vapply(axes, function(axis) {
+    !is.null(axis$ticks) || !is_time && !is.null(axis$type)
+  }, NA)
+  kind <- if (log) "log10" else if (!is_time) "continuous" else "datetime"
+  if (is_time && inherits(first$type, "Date")) kind <- "date"
   scale <- getExportedValue("ggplot2", paste("scale", side, kind, sep = "_"))
-  # A scale serves all panels, so its breaks find their own panel by its limits.
+  # One scale serves all the panels, and tells this function only a panel's limits. So the panel is
+  # taken to be the one whose span is nearest to them.
   breaks <- function(limits) {
-    misses <- vapply(axes, function(axis) sum(abs(sort(axis$span) - as.double(limits))), 0)
-    axis <- axes[[c(which.min(misses), 1L)[[1L]]]]
-    ticks <- axis$ticks %||% ticks_of(axis, if (abreast > 1L) 3L else 4L)
-    if (dated) rlang::set_names(restore_scores(unname(ticks), first$type), names(ticks)) else ticks
+    distances <- vapply(axes, function(axis) sum(abs(sort(axis$span) - as.double(limits))), 0)
+    axis <- axes[[c(which.min(distances), 1L)[[1L]]]]
+    ticks <- axis$ticks %||% pretty_ticks(axis, if (panels_along > 1L) 3L else 4L)
+    if (is_time) ticks <- rlang::set_names(restore_scores(unname(ticks), first$type), names(ticks))
+    ticks
   }
-  place <- function(values, panel) {
+  convert <- function(values, panel) {
     axis <- axes[[panel]]
-    # Panels with their own limits cannot be zoomed.
-    cut_off <- axis$fixed & !shared & is.finite(values)
-    values[cut_off] <- clamp(values[cut_off], axis$span)
+    # coord_cartesian() cannot give each panel its own limits, so the values are clamped instead.
+    clamped <- axis$fixed & !shared & is.finite(values)
+    values[clamped] <- clamp(values[clamped], axis$span)
     if (log) {
       edges <- grDevices::extendrange(log(axis$span), f = 0.05 * shared)
-      values <- on_edges(values, exp(edges), log)
+      values <- move_to_edges(values, exp(edges), log)
     }
-    if (dated) restore_scores(values, first$type) else values
+    if (is_time) restore_scores(values, first$type) else values
   }
-  own <- any(named) || abreast > 1L || log || dated
+  needs_scale <- any(custom_ticks) || panels_along > 1L || log || is_time
   list(
-    label = if (same("label")) first$label, shared = shared, place = place,
-    scale = if (own) scale(breaks = breaks, minor_breaks = NULL),
-    limits = if (shared && first$fixed) restore_scores(first$span, if (dated) first$type)
+    label = if (same("label")) first$label, shared = shared, convert = convert,
+    scale = if (needs_scale) scale(breaks = breaks, minor_breaks = NULL),
+    limits = if (shared && first$fixed) restore_scores(first$span, if (is_time) first$type)
   )
+}
+
+# The geoms that draw the panels' layers. Layers of the same kind and style share one geom, whatever
+# their panel, since ggplot2 is slow with many. Areas come first, so that they cover nothing.
+gg_geoms <- function(panels, x, y, text_size) {
+  styles <- list()
+  tables <- list()
+  for (i in seq_along(panels)) {
+    spans <- new_layer("blank", panels[[i]]$x$span, panels[[i]]$y$span)
+    for (layer in c(list(spans), panels[[i]]$layers)) {
+      # Each stretch between NAs is a separate line or polygon, so it needs its own `group`. The
+      # whole part of that number tells the layers apart, and the fraction tells the stretches.
+      is_gap <- is.na(layer$x) | is.na(layer$y)
+      rows <- list2DF(lapply(list(
+        panel = factor(i, seq_along(panels)), x = x$convert(layer$x, i), y = y$convert(layer$y, i),
+        group = length(tables) + cumsum(is_gap) / (length(is_gap) + 1), size = 1.8 * layer$cex,
+        text = layer$text, hjust = layer$hjust, vjust = layer$vjust
+      ), rep, length.out = length(is_gap)))[!is_gap, ]
+      # An area's outline is drawn as a line.
+      for (kind in c(layer$kind, if (layer$kind == "area" && !is.na(layer$lwd)) "line")) {
+        # geom_path() complains of a line that has only one point.
+        if (kind == "line") rows <- rows[rows$group %in% rows$group[duplicated(rows$group)], ]
+        if (nrow(rows) == 0L) next
+        styles <- c(styles, list(list(kind = kind, constants = gg_style(layer, kind))))
+        tables <- c(tables, list(rows))
+      }
+    }
+  }
+  distinct <- unique(styles)
+  lapply(distinct[order(vapply(distinct, `[[`, "", "kind") != "area")], function(style) {
+    rows <- do.call(rbind, tables[vapply(styles, identical, NA, style)])
+    geom <- function(make, mapping, ...) {
+      do.call(make, c(list(mapping, rows, show.legend = FALSE, ...), style$constants))
+    }
+    switch(style$kind,
+      blank = geom(ggplot2::geom_blank, NULL),
+      area = geom(ggplot2::geom_polygon, gg_mapping(group = "group")),
+      line = geom(ggplot2::geom_path, gg_mapping(group = "group")),
+      points = geom(ggplot2::geom_point, NULL, size = rows$size, na.rm = TRUE),
+      text = geom(
+        ggplot2::geom_text, gg_mapping(label = "text", hjust = "hjust", vjust = "vjust"),
+        size = text_size
+      )
+    )
+  })
 }
 
 # A layer's style, in the names and units of the geom that draws it as `kind`. R's line widths are
@@ -92,52 +151,15 @@ gg_style <- function(layer, kind = layer$kind) {
   )
 }
 
-# One geom for each style, however many panels have it, with the areas underneath.
-gg_geoms <- function(panels, x, y, text_size) {
-  pieces <- list()
-  for (i in seq_along(panels)) {
-    spans <- new_layer("blank", panels[[i]]$x$span, panels[[i]]$y$span)
-    for (layer in c(list(spans), panels[[i]]$layers)) {
-      lifted <- is.na(layer$x) | is.na(layer$y)
-      rows <- list2DF(lapply(list(
-        panel = factor(i, seq_along(panels)), x = x$place(layer$x, i), y = y$place(layer$y, i),
-        group = length(pieces) + cumsum(lifted) / (length(lifted) + 1), size = 1.8 * layer$cex,
-        text = layer[["text"]] %||% "", hjust = layer$hjust %||% 0, vjust = layer$vjust %||% 0
-      ), rep, length.out = length(lifted)))[!lifted, ]
-      for (kind in c(layer$kind, if (layer$kind == "area" && !is.na(layer$lwd)) "line")) {
-        if (kind == "line") rows <- rows[rows$group %in% rows$group[duplicated(rows$group)], ]
-        piece <- list(look = c(list(kind = kind), gg_style(layer, kind)), rows = rows)
-        if (nrow(rows) > 0L) pieces <- c(pieces, list(piece))
-      }
-    }
-  }
-  looks <- lapply(pieces, `[[`, "look")
-  distinct <- unique(looks)
-  lapply(distinct[order(vapply(distinct, `[[`, "", "kind") != "area")], function(look) {
-    rows <- do.call(rbind, lapply(pieces[vapply(looks, identical, NA, look)], `[[`, "rows"))
-    geom <- function(make, mapping, ...) {
-      do.call(make, c(list(mapping, rows, show.legend = FALSE, ...), look[-1L]))
-    }
-    switch(look$kind,
-      blank = geom(ggplot2::geom_blank, NULL),
-      area = geom(ggplot2::geom_polygon, gg_mapping(group = "group")),
-      line = geom(ggplot2::geom_path, gg_mapping(group = "group")),
-      points = geom(ggplot2::geom_point, NULL, size = rows$size, na.rm = TRUE),
-      text = geom(
-        ggplot2::geom_text, gg_mapping(label = "text", hjust = "hjust", vjust = "vjust"),
-        size = text_size
-      )
-    )
-  })
-}
-
-# A layer that draws nothing but the legend's `keys`, and the scale of its aesthetic, `entry`.
+# The legend for the layers `keys`. It comes from a geom that draws nothing in the panels, and that
+# has a private aesthetic, `entry`, whose values number the keys.
 gg_legend <- function(keys) {
   if (length(keys) == 0L) {
     return(NULL)
   }
   draw_key <- function(data, params, size) {
     key <- keys[[as.integer(data$entry)]]
+    # Where a name is repeated the first value is used, so these defaults go last.
     style <- list(alpha = NA, fill = NA, size = 2, stroke = 0.5, colour = NA, linewidth = 0)
     if (key$kind == "area" && !is.na(key$lwd)) style <- c(gg_style(key, "line"), style)
     style <- c(gg_style(key), style, linetype = 1)
@@ -148,14 +170,14 @@ gg_legend <- function(keys) {
     draw(list2DF(style[!duplicated(names(style))]), params, size)
   }
   # A key and the gaps beside it are as wide as eight characters.
-  labels <- wrapped(vapply(keys, `[[`, "", "label"), column_characters - 4L)
+  labels <- wrap_label(vapply(keys, `[[`, "", "label"), journal_column_chars - 4L)
   widths <- vapply(strsplit(labels, "\n"), function(lines) max(nchar(lines, "width"), 0L), 0L)
   entries <- as.character(seq_along(keys))
   geom <- ggplot2::ggproto(
     NULL, ggplot2::GeomBlank, default_aes = ggplot2::aes(entry = NA), draw_key = draw_key
   )
   list(
-    # From version 3.5, ggplot2 sets the rows of a legend far apart.
+    # From version 3.5, ggplot2 puts wide gaps between the rows of a legend unless told otherwise.
     if ("legend.key.spacing.y" %in% names(ggplot2::get_element_tree())) {
       ggplot2::theme(legend.key.spacing.y = ggplot2::unit(1, "pt"))
     },
@@ -165,46 +187,28 @@ gg_legend <- function(keys) {
     ),
     ggplot2::scale_discrete_identity(
       "entry", name = NULL, limits = entries, labels = labels,
-      guide = ggplot2::guide_legend(nrow = legend_rows(widths + 8L, column_characters + 4L))
+      guide = ggplot2::guide_legend(nrow = legend_rows(widths + 8L, journal_column_chars + 4L))
     )
   )
 }
 
-# A ggplot does not know its size, so its words are set to fit a journal's column of 3.4 inches.
-
-# The characters of a legend or a strip that such a column holds.
-column_characters <- 50L
-
-smaller <- function(size, ...) ggplot2::element_text(size = ggplot2::rel(size), ...)
-
-# Strings broken into even lines. Anything else, such as an expression, is left alone.
-wrapped <- function(text, width) {
-  if (!is.character(text)) {
-    return(text)
-  }
-  long <- which(nchar(text, "width", allowNA = TRUE) > width & !grepl("\n", text, fixed = TRUE))
-  replace(text, long, vapply(text[long], function(one) {
-    ways <- lapply(seq_len(width + 1L), strwrap, x = one)
-    paste(ways[[which.min(lengths(ways))]], collapse = "\n")
-  }, ""))
-}
-
-# The panels as facets. What they need of the theme is set as they are drawn, so that it outlasts
-# a complete theme that the user adds.
+# The facets for a picture's panels, or NULL if it has one plain panel. The facet's method for
+# drawing is overridden, to adjust the theme and to add what ggplot2 has no option for: panels of
+# unequal height, and risk tables.
 gg_facets <- function(picture, x, y) {
   panels <- picture$panels
   stacked <- picture$arrangement == "stacked"
-  # Stacked panels are named by their y axes, with the strips in the titles' place.
+  # A ggplot has only one y title, so stacked panels show theirs in strips on the left.
   titles <- vapply(panels, function(panel) {
     paste(format(if (stacked) panel$y$label else panel$title %||% ""), collapse = " ")
   }, "")
-  tabled <- any(lengths(lapply(panels, `[[`, "table")) > 0L)
-  if (length(panels) == 1L && !nzchar(titles) && !tabled) {
+  has_tables <- any(lengths(lapply(panels, `[[`, "table")) > 0L)
+  if (length(panels) == 1L && !nzchar(titles) && !has_tables) {
     return(NULL)
   }
   columns <- panel_columns(picture)
-  titles <- wrapped(titles, column_characters %/% columns - 4L)
-  free <- c(!x$shared || tabled || picture$arrangement == "listed", !y$shared)
+  titles <- wrap_label(titles, journal_column_chars %/% columns - 4L)
+  free <- c(!x$shared || has_tables || picture$arrangement == "listed", !y$shared)
   facet <- ggplot2::facet_wrap(
     "panel", ncol = columns, strip.position = if (stacked) "left" else "top",
     scales = c("fixed", "free_x", "free_y", "free")[[1L + sum(free * 1:2)]],
@@ -212,56 +216,100 @@ gg_facets <- function(picture, x, y) {
   )
   draw_panels <- function(self, grobs, layout, x_scales, y_scales, ranges, coord, data, theme,
                           params) {
-    blank <- ggplot2::element_blank()
-    if (stacked) theme <- theme + ggplot2::theme(strip.placement = "outside")
-    if (stacked) theme <- theme + ggplot2::theme(strip.background = blank)
-    if (!any(nzchar(titles))) theme <- theme + ggplot2::theme(strip.text = blank)
-    if (picture$arrangement == "listed") {
-      theme <- theme + ggplot2::theme(
-        axis.ticks.y = blank, panel.grid.major.y = blank, panel.spacing.y = ggplot2::unit(2, "pt"),
-        axis.text.x = smaller(0.75), axis.text.y = smaller(0.85)
-      )
-    }
-    if (columns > 1L) {
-      theme <- theme + ggplot2::theme(
-        panel.spacing.x = ggplot2::unit(9, "pt"),
-        strip.text.x = smaller(0.85, margin = ggplot2::margin(2, 0, 2, 0)),
-        axis.text = smaller(0.66)
-      )
-    }
-    table <- ggplot2::ggproto_parent(facet, self)$draw_panels(
+    theme <- gg_facet_theme(theme, picture$arrangement, columns, any(nzchar(titles)))
+    gtable <- ggplot2::ggproto_parent(facet, self)$draw_panels(
       grobs, layout, x_scales, y_scales, ranges, coord, data, theme, params
     )
-    cells <- table$layout[startsWith(table$layout$name, "panel"), ]
-    tops <- sort(unique(cells$t))
     shown <- panels[as.integer(as.character(layout$panel))]
-    if (stacked) table$heights[tops] <- ggplot2::unit(vapply(shown, `[[`, 0, "height"), "null")
-    if (!tabled) {
-      return(table)
+    if (stacked) {
+      heights <- ggplot2::unit(vapply(shown, `[[`, 0, "height"), "null")
+      gtable$heights[gg_panel_positions(gtable, "t")] <- heights
     }
-    text <- ggplot2::calc_element("axis.text.x", theme)
-    size <- text$size %||% 8
-    for (row in rev(seq_along(tops))) {
-      # The row after a panel's holds its axis.
-      height <- ggplot2::unit(1.2 * size * (table_lines(shown) + 0.8), "pt")
-      table <- gtable::gtable_add_rows(table, height, tops[[row]] + 1L)
-      for (i in which(layout$ROW == row & lengths(lapply(shown, `[[`, "table")) > 0L)) {
-        words <- table_words(shown[[i]])
-        at <- x_scales[[layout$SCALE_X[[i]]]]$transform(words$x)
-        at <- ifelse(is.na(at), 0, coord$transform(data.frame(x = at, y = 0), ranges[[i]])$x)
-        grob <- grid::textGrob(
-          ifelse(at >= 0 & at <= 1, words$text, ""), at,
-          ggplot2::unit(1, "npc") - ggplot2::unit(1.2 * size * words$line, "pt"),
-          hjust = words$hjust,
-          gp = grid::gpar(col = words$col, fontsize = size, fontfamily = text$family %||% "")
-        )
-        table <- gtable::gtable_add_grob(
-          table, grob, tops[[row]] + 2L, sort(unique(cells$l))[[layout$COL[[i]]]],
-          clip = "off", name = paste0("table-", i)
-        )
-      }
+    if (!has_tables) {
+      return(gtable)
     }
-    table
+    to_npc <- function(x, i) {
+      x <- x_scales[[layout$SCALE_X[[i]]]]$transform(x)
+      ifelse(is.na(x), 0, coord$transform(data.frame(x = x, y = 0), ranges[[i]])$x)
+    }
+    gg_add_risk_tables(gtable, shown, layout, to_npc, theme)
   }
   ggplot2::ggproto(NULL, facet, draw_panels = draw_panels)
+}
+
+# The theme with the settings that the facets need. They are made while the plot is drawn, because
+# a complete theme that the user adds to the plot would replace any that were made earlier.
+gg_facet_theme <- function(theme, arrangement, columns, has_titles) {
+  blank <- ggplot2::element_blank()
+  if (arrangement == "stacked") {
+    theme <- theme + ggplot2::theme(strip.placement = "outside", strip.background = blank)
+  }
+  if (!has_titles) theme <- theme + ggplot2::theme(strip.text = blank)
+  if (arrangement == "listed") {
+    theme <- theme + ggplot2::theme(
+      axis.ticks.y = blank, panel.grid.major.y = blank, panel.spacing.y = ggplot2::unit(2, "pt"),
+      axis.text.x = relative_text(0.75), axis.text.y = relative_text(0.85)
+    )
+  }
+  if (columns > 1L) {
+    theme <- theme + ggplot2::theme(
+      panel.spacing.x = ggplot2::unit(9, "pt"),
+      strip.text.x = relative_text(0.85, margin = ggplot2::margin(2, 0, 2, 0)),
+      axis.text = relative_text(0.66)
+    )
+  }
+  theme
+}
+
+# Add each panel's risk table to a `gtable`, under the panel's x axis. `facets` gives the `ROW` and
+# `COL` of each panel, and `to_npc(x, i)` turns times into fractions of the width of panel `i`.
+gg_add_risk_tables <- function(gtable, panels, facets, to_npc, theme) {
+  tops <- gg_panel_positions(gtable, "t")
+  lefts <- gg_panel_positions(gtable, "l")
+  font <- ggplot2::calc_element("axis.text.x", theme)
+  size <- font$size %||% 8
+  height <- ggplot2::unit(1.2 * size * (risk_table_lines(panels) + 0.8), "pt")
+  # Adding a row renumbers those below it, so work from the bottom up.
+  for (row in rev(seq_along(tops))) {
+    # The gtable's row after a panel holds its axis, and the new row goes after that.
+    gtable <- gtable::gtable_add_rows(gtable, height, tops[[row]] + 1L)
+    for (i in which(facets$ROW == row & lengths(lapply(panels, `[[`, "table")) > 0L)) {
+      cells <- risk_table_cells(panels[[i]])
+      at <- to_npc(cells$x, i)
+      grob <- grid::textGrob(
+        ifelse(at >= 0 & at <= 1, cells$text, ""), at,
+        ggplot2::unit(1, "npc") - ggplot2::unit(1.2 * size * cells$line, "pt"),
+        hjust = cells$hjust,
+        gp = grid::gpar(col = cells$col, fontsize = size, fontfamily = font$family %||% "")
+      )
+      gtable <- gtable::gtable_add_grob(
+        gtable, grob, tops[[row]] + 2L, lefts[[facets$COL[[i]]]],
+        clip = "off", name = paste0("table-", i)
+      )
+    }
+  }
+  gtable
+}
+
+# The rows (`side` is "t") or the columns ("l") of a gtable that hold panels.
+gg_panel_positions <- function(gtable, side) {
+  sort(unique(gtable$layout[[side]][startsWith(gtable$layout$name, "panel")]))
+}
+
+# aes() for columns that are named by strings.
+gg_mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.symbol))
+
+relative_text <- function(size, ...) ggplot2::element_text(size = ggplot2::rel(size), ...)
+
+# Break long strings into lines of similar length: the narrowest wrapping that needs no more lines
+# than `width` does. Anything else, such as an expression, is left alone.
+wrap_label <- function(text, width) {
+  if (!is.character(text)) {
+    return(text)
+  }
+  long <- which(nchar(text, "width", allowNA = TRUE) > width & !grepl("\n", text, fixed = TRUE))
+  replace(text, long, vapply(text[long], function(one) {
+    wrappings <- lapply(seq_len(width + 1L), strwrap, x = one)
+    paste(wrappings[[which.min(lengths(wrappings))]], collapse = "\n")
+  }, ""))
 }

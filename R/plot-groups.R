@@ -1,27 +1,7 @@
-# The pictures of several results, as panels.
+# The pictures of grouped results and of calibrations of several classes. Each group or class makes
+# its own picture, and those are joined as the panels of one.
 
-# Which of the `names` to draw, and a note if that is only the first of many. `groups` is the
-# user's choice, and `nouns` says what they are.
-choose_panels <- function(names, groups, nouns) {
-  most <- 12L
-  if (is.null(groups)) {
-    note <- sprintf("The first %d of %s %s", most, format_count(length(names)), nouns)
-    return(list(shown = utils::head(seq_along(names), most), note = note[length(names) > most]))
-  }
-  if (is.factor(groups) || is.logical(groups)) groups <- as.character(groups)
-  known <- if (is.numeric(groups)) seq_along(names) else names
-  list(shown = match(check_option(groups, "groups", requirement(
-    sprintf("the numbers or names of %s, such as %s", nouns, list_values(names, 3L)),
-    function(value) is.atomic(value) && length(value) > 0L && all(value %in% known)
-  )), known))
-}
-
-# A name for the group of each row of `keys`. A bare number or flag would not say what it is.
-group_titles <- function(keys) {
-  bare <- length(keys) == 1L && !is.character(keys[[1L]]) && !is.factor(keys[[1L]])
-  if (bare) sprintf("%s = %s", names(keys), group_names(keys)) else group_names(keys)
-}
-
+# A result fitted with `by`. The ROC curves of a few paths are overlaid on one panel instead.
 #' @export
 picture_of.unimodal_grouped <- function(object, view, y = NULL, groups = NULL, overlay = NULL,
                                         ...) {
@@ -29,31 +9,32 @@ picture_of.unimodal_grouped <- function(object, view, y = NULL, groups = NULL, o
   chosen <- choose_panels(names(results), groups, "groups")
   shown <- chosen$shown
   titles <- group_titles(grouping_of(object)$keys)[shown]
-  partners <- lapply(names(results)[shown], function(name) {
+  y_by_group <- lapply(names(results)[shown], function(name) {
     if (inherits(y, "unimodal_grouped")) y[[name]] else y
   })
-  paths <- inherits(first_result(object), "unimodal_path")
+  are_paths <- inherits(first_result(object), "unimodal_path")
   if (!is.null(overlay) && check_option(overlay, "overlay", a_flag)) {
     check_class(first_result(object), "unimodal_path", "x", "paths, to be overlaid")
   }
-  kept <- !is.null(grouping_of(object)$samples)
-  if (overlay %||% (paths && kept && is.null(y) && length(shown) %in% 2:6)) {
-    return(roc_picture(results[shown], titles, partners, ...))
+  has_samples <- !is.null(grouping_of(object)$samples)
+  if (overlay %||% (are_paths && has_samples && is.null(y) && length(shown) %in% 2:6)) {
+    return(roc_picture(results[shown], titles, y_by_group, ...))
   }
-  pictures <- Map(function(result, partner) {
-    if (!is.null(result)) picture_of(result, view, y = partner, in_group = TRUE, ...)
-  }, results[shown], partners)
-  # A group that could not be fitted keeps its place, on another's axes.
-  blank <- Find(length, pictures) %||% picture_of(first_result(object), view)
-  blank$panels <- list(new_panel(
+  pictures <- Map(function(result, group_y) {
+    if (!is.null(result)) picture_of(result, view, y = group_y, in_group = TRUE, ...)
+  }, results[shown], y_by_group)
+  # A group that could not be fitted gets an empty panel, which borrows another group's axes.
+  fitted <- Find(length, pictures) %||% picture_of(first_result(object), view)
+  empty_panel <- new_panel(
     list(new_layer("text", Inf, -Inf, text = "not fitted ", hjust = 1, vjust = -0.7)),
-    blank$panels[[1L]]$x, blank$panels[[1L]]$y
-  ))
-  blank$note <- NULL
-  pictures[lengths(pictures) == 0L] <- list(blank)
+    fitted$panels[[1L]]$x, fitted$panels[[1L]]$y
+  )
+  placeholder <- new_picture(list(empty_panel), aspect = fitted$aspect)
+  pictures[lengths(pictures) == 0L] <- list(placeholder)
   join_pictures(pictures, titles, chosen$note)
 }
 
+# A calibration of several classes: each class's curve against the rest.
 #' @export
 picture_of.unimodal_multiclass <- function(object, view, groups = NULL, ...) {
   curves <- check_model(object)$curves
@@ -71,14 +52,15 @@ picture_of.unimodal_multiclass <- function(object, view, groups = NULL, ...) {
 join_pictures <- function(pictures, titles, note = NULL) {
   panels <- unlist(recursive = FALSE, unname(Map(function(picture, title) {
     lapply(picture$panels, function(panel) {
-      # Small panels take small points.
+      # Three or more panels are small, so their points are made smaller too.
       for (i in seq_along(panel$layers)[length(pictures) > 2L]) {
         panel$layers[[i]]$cex <- 0.7 * panel$layers[[i]]$cex
       }
       replace(panel, "title", paste(c(title, panel$title), collapse = ": "))
     })
   }, pictures, titles)))
-  # The sexes are best compared on one scale, but several markers each need their own.
+  # Groups are easiest to compare on a common axis, but not if they are, say, markers in different
+  # units. So the axis is shared only if every panel's own span would fill at least a third of it.
   for (side in c("x", "y")) {
     spans <- lapply(panels, function(panel) panel[[side]]$span)
     widths <- vapply(spans, function(span) diff(finite_span(span) / 2), 0)
@@ -99,4 +81,27 @@ join_pictures <- function(pictures, titles, note = NULL) {
     }
   }
   new_picture(panels, note, aspect = pictures[[1L]]$aspect)
+}
+
+# The positions of the `names` that are to be `shown`, and a `note` if the default leaves some out.
+# `groups` is the user's choice or NULL, and `nouns` is "groups" or "classes", for messages.
+choose_panels <- function(names, groups, nouns) {
+  most <- 12L
+  if (is.null(groups)) {
+    note <- sprintf("The first %d of %s %s", most, format_count(length(names)), nouns)
+    return(list(shown = utils::head(seq_along(names), most), note = note[length(names) > most]))
+  }
+  if (is.factor(groups) || is.logical(groups)) groups <- as.character(groups)
+  known <- if (is.numeric(groups)) seq_along(names) else names
+  list(shown = match(check_option(groups, "groups", requirement(
+    sprintf("the numbers or names of %s, such as %s", nouns, list_values(names, 3L)),
+    function(value) is.atomic(value) && length(value) > 0L && all(value %in% known)
+  )), known))
+}
+
+# A title for the group of each row of `keys`, the grouping columns. A lone number, date or logical
+# value would not explain itself, so it follows its column's name, as in "site = 2".
+group_titles <- function(keys) {
+  needs_name <- length(keys) == 1L && !is.character(keys[[1L]]) && !is.factor(keys[[1L]])
+  if (needs_name) sprintf("%s = %s", names(keys), group_names(keys)) else group_names(keys)
 }

@@ -1,3 +1,6 @@
+# The help page for plots, and the plot() and autoplot() methods. Each method only passes its
+# arguments on, to `plot_result()` in plot-base.R or `autoplot_result()` in plot-ggplot.R.
+
 #' Plot a result
 #'
 #' `plot()` draws any result with base graphics. If ggplot2 is loaded,
@@ -146,9 +149,9 @@ plot.unimodal_trace <- function(x, ...) plot_result(x, NULL, ...)
 #' @rdname unimodal-plots
 #' @export
 plot.unimodal_cv <- function(x, ...) {
-  # Some columns of the table plot as any data frame does.
-  whole <- missing(x) || has_columns(x, "shape", "excess", "excess_se")
-  if (whole) plot_result(x, NULL, ...) else NextMethod()
+  # A table that has lost the columns needed here is plotted as an ordinary data frame.
+  complete <- missing(x) || has_columns(x, "shape", "excess", "excess_se")
+  if (complete) plot_result(x, NULL, ...) else NextMethod()
 }
 
 #' @rdname unimodal-plots
@@ -181,8 +184,8 @@ plot.unimodal_benefit <- function(x, ..., band = TRUE, groups = NULL) {
 #' @export
 plot.unimodal_grouped <- function(x, y = NULL, ..., groups = NULL, level = 0.95, band = TRUE,
                                   hull = TRUE, overlay = NULL) {
-  own <- list(y = y, groups = groups, level = level, band = band, hull = hull, overlay = overlay)
-  plot_result(x, own, ...)
+  args <- list(y = y, groups = groups, level = level, band = band, hull = hull, overlay = overlay)
+  plot_result(x, args, ...)
 }
 
 # R registers these methods when ggplot2 is loaded, which the package itself never does.
@@ -252,6 +255,6 @@ autoplot.unimodal_benefit <- function(object, ..., band = TRUE, groups = NULL) {
 #' @exportS3Method ggplot2::autoplot
 autoplot.unimodal_grouped <- function(object, y = NULL, ..., groups = NULL, level = 0.95,
                                       band = TRUE, hull = TRUE, overlay = NULL) {
-  own <- list(y = y, groups = groups, level = level, band = band, hull = hull, overlay = overlay)
-  autoplot_result(object, own, ...)
+  args <- list(y = y, groups = groups, level = level, band = band, hull = hull, overlay = overlay)
+  autoplot_result(object, args, ...)
 }

@@ -19,7 +19,7 @@ words_in <- function(picture, panel = 1) {
   trimws(unlist(lapply(unname(layers_in(picture, "text", panel)), `[[`, "text")))
 }
 
-labels_in <- function(picture) vapply(unimodal:::legend_of(picture), `[[`, "", "label")
+labels_in <- function(picture) vapply(unimodal:::legend_keys(picture), `[[`, "", "label")
 
 # Whether each score lies in one of a layer's upright strips.
 shaded <- function(layer, scores) {

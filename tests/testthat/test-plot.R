@@ -110,7 +110,7 @@ test_that("a long legend wraps within a small figure, at a size that can be read
   plot.new()
   par(mar = c(4, 4, 1, 1))
   legend <- lay_out(picture(fit))$legend
-  expect_identical(legend$size, 0.85)
+  expect_identical(legend$cex, 0.85)
   expect_gt(length(unique(legend$y)), 1)
   ends <- legend$x + 1.9 * legend$unit + strwidth(labels_in(picture(fit)), "inches", cex = 0.85)
   expect_true(all(legend$x >= 0 & ends <= 3))
@@ -130,7 +130,7 @@ test_that("in a journal's column, no words leave the page or get too small to re
     layout <- lay_out(shown)
     expect_gte(12 * layout$par$cex, 6)
     legend <- layout$legend
-    widths <- strwidth(labels_in(shown), "inches", cex = legend$size * layout$par$cex)
+    widths <- strwidth(labels_in(shown), "inches", cex = legend$cex * layout$par$cex)
     expect_true(all(legend$x + 1.9 * legend$unit + widths <= 3.4))
     # The panels are not crushed by their margins.
     inside <- 3.4 - layout$margins[, 1:2, drop = FALSE] - layout$margins[, 3:4, drop = FALSE]
