@@ -27,13 +27,6 @@ state_of <- function(fitter) fitter$handle[]
 inspect <- function(fitter) unimodal:::core_fitter_inspect(fitter$handle)
 round_trip <- function(object, ...) unserialize(serialize(object, NULL, ...))
 
-# Runs a function in a new R process that has not loaded the package.
-elsewhere <- function(fn, ...) {
-  testthat::skip_on_cran()
-  testthat::skip_if_not_installed("callr")
-  callr::r(fn, list(...))
-}
-
 # What a plot draws, as a list of the arguments of each call to the engine.
 drawn <- function(code) {
   withr::local_pdf(NULL)

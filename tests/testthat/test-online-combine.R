@@ -164,6 +164,7 @@ test_that("shards fitted on workers merge into the batch fit", {
     expect_identical(optimum(Reduce(merge, fitters)), optimum(unimodal_fit(y ~ x, data)))
   }
 
+  local_child_libraries()
   cluster <- parallel::makeCluster(2)
   withr::defer(parallel::stopCluster(cluster))
   started <- lapply(shards, function(shard) fit_shard(shard[1:10, ]))

@@ -67,6 +67,7 @@ test_that("under a cap on memory, limits refuse and a fitter stays valid", {
   command <- paste(
     "ulimit -v 700000;", shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script)
   )
+  local_child_libraries()
   withr::local_envvar(OPENBLAS_NUM_THREADS = "1", R_TESTS = "")
   expect_identical(
     system(command, intern = TRUE),
