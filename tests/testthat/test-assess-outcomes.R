@@ -22,6 +22,32 @@ test_that("on new data the hazard ratio is Cox's, with ties, weights and groups"
   expect_equal(estimate_of(unimodal_assess(cut, d), "flagged")[[1]], mean(d$side))
 })
 
+test_that("a difference of hazard ratios has the standard error of two paired Cox models", {
+  skip_if_not_installed("survival")
+  withr::local_seed(6)
+  d <- transform(cohort(300, function(x) 1.5 * x), noisy = x + rnorm(300, sd = 0.7))
+  rules <- lapply(c(outcome, censored(time, status) ~ noisy), unimodal_cutpoints, d, at = 0)
+  found <- unimodal_assess(rules[[1]], d, against = rules[[2]])
+
+  models <- lapply(list(d$x >= 0, d$noisy >= 0), function(side) {
+    survival::coxph(survival::Surv(d$time, d$status) ~ side)
+  })
+  ratios <- unname(exp(vapply(models, coef, 0)))
+  # dfbeta is how far each patient moves a log hazard ratio. A small multiple of it gives, by
+  # differencing, how far that patient moves the difference of the ratios themselves.
+  moved <- lapply(models, function(model) exp(coef(model) + 1e-6 * residuals(model, "dfbeta")))
+  difference <- ratios[[1]] - ratios[[2]]
+  error <- sqrt(sum(((moved[[1]] - moved[[2]] - difference) / 1e-6)^2))
+  expect_equal(
+    estimate_of(found, "hazard_ratio"), difference + c(0, -1, 1) * qnorm(0.975) * error,
+    tolerance = 1e-5
+  )
+  expect_equal(
+    found$p.value[found$metric == "hazard_ratio"], 2 * pnorm(-abs(difference) / error),
+    tolerance = 1e-4
+  )
+})
+
 test_that("the cross-validated ratio is stratified by fold, and widened where it may be noise", {
   skip_if_not_installed("survival")
   set.seed(2)

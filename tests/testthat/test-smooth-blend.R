@@ -83,6 +83,17 @@ test_that("a calibrated model is not harmed", {
   }
 })
 
+test_that("the shared curve stays in a blend that has no use for it, and leaves some doubt", {
+  withr::local_seed(9)
+  # The classes are rotated, which only matrix scaling can undo. On scores far beyond those that
+  # it has seen, it would be much surer than 3,000 rows can justify.
+  d <- simulate_classes(3000, 3, 1, function(x) 5 * x[, c(2, 3, 1)])
+  smooth <- unimodal_smooth(d$x, d$y)
+  extreme <- matrix(200 * diag(3), 3, dimnames = list(NULL, 1:3))
+  expect_gt(min(predict(smooth, extreme)), 0.1 / 3000)
+  expect_true("shared" %in% names(which(smooth$shares < 0.01)))
+})
+
 test_that("each kind of miscalibration is learnt by the calibrator that suits it", {
   skip_on_cran()
   withr::local_seed(5)

@@ -139,6 +139,20 @@ test_that("the limits of a cut-off are those of a plain bootstrap", {
   }
 })
 
+test_that("every bootstrap replicate has as many events and censored times as the sample", {
+  withr::local_seed(7)
+  # Only the last patient dies, or only the first survives. A bootstrap without strata would miss
+  # that patient in (29 / 30)^30 = 36% of its replicates, which would then have no cut-off.
+  one_event <- data.frame(x = rep(0:1, c(29, 1)), time = rep(2:1, c(29, 1)))
+  one_censored <- data.frame(x = rep(0:1, c(1, 29)), time = rep(2:1, c(1, 29)))
+  for (d in list(one_event, one_censored)) {
+    fit <- unimodal_fit(outcome, transform(d, status = x == 1), shape = "increasing")
+    limits <- expect_silent(confint(fit, times = 100))
+    expect_identical(attr(limits, "empty"), 0L)
+    expect_equal(unname(limits["lower", ]), c(0.5, 0.5))
+  }
+})
+
 test_that("the test of censored times agrees with all the orders of the outcomes", {
   skip_on_cran()
   set.seed(6)
