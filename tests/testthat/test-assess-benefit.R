@@ -60,16 +60,55 @@ test_that("two decision curves are compared on the same samples", {
   withr::local_seed(4)
   d <- cbind(two_models(200), w = 1:2)
   curve <- unimodal_benefit(y ~ p, d, against = q, thresholds = 0.2)
-  gains <- ((d$p >= 0.2) - (d$q >= 0.2)) * (d$y - (1 - d$y) / 4)
-  error <- sqrt(var(gains) / 200 + 2 * (1 + 1 / 16) / 202^2)
-  expect_equal(unname(unlist(curve[2:4])), mean(gains) + c(0, -1, 1) * qnorm(0.975) * error)
-  expect_equal(curve$p.value, 2 * pnorm(-abs(mean(gains)) / error))
+  expect_equal(
+    curve$net_benefit, benefit_of(d$p >= 0.2, d$y, 0.2) - benefit_of(d$q >= 0.2, d$y, 0.2)
+  )
+  expect_equal(curve$conf.high - curve$net_benefit, curve$net_benefit - curve$conf.low)
+  # The p-value is 1 less the level at which a limit reaches 0.
+  edge <- unimodal_benefit(y ~ p, d, against = q, thresholds = 0.2, level = 1 - curve$p.value)
+  expect_equal(min(abs(c(edge$conf.low, edge$conf.high))), 0)
   expect_equal(
     tidy(unimodal_benefit(y ~ p, d, weights = w, resample = "copies", thresholds = 0.3)),
     tidy(unimodal_benefit(y ~ p, d[rep(1:200, d$w), ], thresholds = 0.3))
   )
   width <- function(...) with(unimodal_benefit(y ~ p, ..., thresholds = 0.3), conf.high - conf.low)
   expect_equal(width(rbind(d, d), groups = rep(1:200, 2)), width(d), tolerance = 0.02)
+})
+
+test_that("on many samples, a difference in net benefit has the limits of the paired t test", {
+  withr::local_seed(5)
+  d <- two_models(20000)
+  for (threshold in c(0.2, 0.7)) {
+    each_benefit <- function(risk) mapply(benefit_of, risk >= threshold, d$y, threshold)
+    test <- t.test(each_benefit(d$p), each_benefit(d$q), paired = TRUE)
+    curve <- unimodal_benefit(y ~ p, d, against = q, thresholds = threshold)
+    expect_equal(curve$net_benefit, unname(test$estimate))
+    expect_equal((curve$conf.high - curve$conf.low) / diff(test$conf.int), 1, tolerance = 0.002)
+  }
+})
+
+test_that("the limits of a difference in net benefit cover it when two models seldom disagree", {
+  # The models agree but on a share of the patients, whom only `p` treats, and who all have the
+  # same outcome. Their number is binomial, so the coverage can be found exactly. That of the
+  # t test falls to 39% at a share of 1%, as most samples then hold no such patient.
+  n <- 50
+  shares <- 1:20 / 100
+  for (outcome in 0:1) {
+    # At this threshold, the outcome weighs four times as much as the other.
+    threshold <- if (outcome == 1) 0.2 else 0.8
+    limits <- vapply(0:n, function(count) {
+      treated <- seq_len(n) <= count
+      d <- data.frame(y = ifelse(treated, outcome, 0:1), p = 0.9 * treated, q = 0)
+      curve <- unimodal_benefit(y ~ p, d, against = q, thresholds = threshold, positive = 1)
+      c(curve$conf.low, curve$conf.high)
+    }, double(2))
+    coverage <- vapply(shares, function(share) {
+      truth <- share * benefit_of(acts = 1, outcome, threshold)
+      sum(dbinom(0:n, n, share)[limits[1, ] <= truth & truth <= limits[2, ]])
+    }, 0)
+    expect_gt(min(coverage), 0.92)
+    expect_lt(mean(coverage[shares > 0.1]), 0.975)
+  }
 })
 
 test_that("what has no decision curve is refused", {
