@@ -23,6 +23,11 @@ said <- function(code) {
   invisible()
 }
 
+# For tests in which it does not matter that whole weights are taken as counts, with a message.
+without_counts_message <- function(code) {
+  suppressMessages(code, classes = "unimodal_message_resample")
+}
+
 state_of <- function(fitter) fitter$handle[]
 inspect <- function(fitter) unimodal:::core_fitter_inspect(fitter$handle)
 round_trip <- function(object, ...) unserialize(serialize(object, NULL, ...))

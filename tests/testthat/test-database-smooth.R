@@ -2,8 +2,8 @@ bump <- function(x) rbinom(length(x), 1, 0.9 * exp(-20 * (rank(x) / length(x) - 
 
 expect_same_smooth <- function(table, data, ..., within) {
   log <- local_scan_log()
-  found <- quietly(unimodal_smooth(y ~ x, table, ...))
-  wanted <- unimodal_smooth(y ~ x, data, ...)
+  found <- without_counts_message(quietly(unimodal_smooth(y ~ x, table, ...)))
+  wanted <- without_counts_message(unimodal_smooth(y ~ x, data, ...))
   testthat::expect_lte(length(log$scans), 2)
   testthat::expect_lt(max(abs(predict(found, data) - predict(wanted, data))), within)
   testthat::expect_equal(found[c("nobs", "size")], wanted[c("nobs", "size")])

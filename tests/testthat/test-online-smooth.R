@@ -12,8 +12,9 @@ test_that("a fitter's smooth curve is that of its samples, from a bounded number
     y <- rbinom(n, 1, 0.05 + 0.8 * dnorm(qnorm(rank(x) / (n + 1)), 0.5))
     w <- switch(sample(3, 1), NULL, sample(3, n, replace = TRUE), rexp(n) / 1000)
     fitter <- unimodal_online(x, y, weights = w, engine = sample(c("btree", "levels"), 1))
-    smooth <- unimodal_smooth(fitter, shape = "peak")
-    expect_lt(distance(smooth, unimodal_smooth(x, y, weights = w, shape = "peak"), x), 0.01)
+    smooth <- without_counts_message(unimodal_smooth(fitter, shape = "peak"))
+    batch <- without_counts_message(unimodal_smooth(x, y, weights = w, shape = "peak"))
+    expect_lt(distance(smooth, batch, x), 0.01)
     expect_identical(nobs(smooth), nobs(fitter))
 
     cells <- core_fitter_cells(fitter$handle)

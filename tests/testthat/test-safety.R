@@ -48,6 +48,7 @@ test_that("under a cap on memory, limits refuse and a fitter stays valid", {
   skip_on_os(c("windows", "mac", "solaris"))
   script <- withr::local_tempfile(lines = deparse(quote({
     library(unimodal)
+    options(cli.progress_show_after = Inf)
     kind <- function(work) tryCatch(nobs(work), error = function(error) class(error)[[1]])
     x <- as.double(1:1e7)
     y <- rep(c(TRUE, FALSE), 5e6)

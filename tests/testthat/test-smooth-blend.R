@@ -113,7 +113,6 @@ test_that("each kind of miscalibration is learnt by the calibrator that suits it
 test_that("very many classes get a diagonal, and prediction goes in runs", {
   skip_on_cran()
   withr::local_seed(6)
-  withr::local_options(cli.progress_show_after = Inf)
   truth <- function(x) x / 2 + col(x) %% 2
   d <- simulate_classes(2600, 130, 4, truth)
   smooth <- unimodal_smooth(d$x, d$y)

@@ -67,7 +67,9 @@ test_that("the curve has its shape, stays in range, and lies in its band", {
     d <- random_case()
     shape <- sample(c("auto", all_shapes), 1)
     range <- if (case %% 2 == 0) c(0, 1) else sort(runif(2))
-    smooth <- unimodal_smooth(d$x, d$y, weights = d$w, shape = shape, range = range)
+    smooth <- without_counts_message(
+      unimodal_smooth(d$x, d$y, weights = d$w, shape = shape, range = range)
+    )
     band <- predict(smooth, sort(c(d$x, rnorm(200), -Inf, Inf)), interval = "confidence")
     p <- band[, "fit"]
     expect_identical(isTRUE(smooth$options$auto), shape == "auto")
@@ -134,7 +136,9 @@ test_that("\"auto\" turns only when the data does, and draws no random numbers",
 test_that("whole weights are copies, and the scale of other weights is nothing", {
   withr::local_seed(5)
   d <- peaked(150)
-  band <- function(...) predict(unimodal_smooth(...), -2:2, interval = "confidence")
+  band <- function(...) {
+    predict(without_counts_message(unimodal_smooth(...)), -2:2, interval = "confidence")
+  }
   copies <- sample(0:7, 150, replace = TRUE)
   expect_equal(band(d$x, d$y, weights = copies), band(rep(d$x, copies), rep(d$y, copies)))
   expect_equal(band(d$x, d$y, weights = copies * 0.01 * 100), band(d$x, d$y, weights = copies))
