@@ -91,8 +91,6 @@ awkward_scores <- function(n) {
   )
 }
 
-thorough <- function() identical(Sys.getenv("NOT_CRAN"), "true")
-
 days <- function(n) as.difftime(n, units = "days")
 on_day <- function(n) as.Date("2025-01-01") + n
 
@@ -100,6 +98,3 @@ on_day <- function(n) as.Date("2025-01-01") + n
 weight_at <- function(age, options) {
   (age < as.double(options$window %||% Inf)) * 0.5^(age / as.double(options$half_life %||% Inf))
 }
-
-# The numbers of some random cases: all of them, or a third where time is short.
-some_cases <- function(count) seq_len(if (thorough()) count else ceiling(count / 3))

@@ -1,5 +1,6 @@
 # Every binding is reached by a line in fixtures/bindings/. Its first call is
 # recorded, and then played again with the garbage collector running at every step.
+# Unless the run is thorough, the collector runs only at every twentieth allocation.
 
 uses <- lapply(list.files(test_path("fixtures", "bindings"), full.names = TRUE), parse)
 
@@ -25,7 +26,7 @@ test_that("the bindings survive gctorture()", {
   play <- function(name, torture) {
     arguments <- unserialize(calls[[name]])
     binding <- get(name)
-    gctorture(torture)
+    if (torture) gctorture2(step = if (thorough()) 1 else 20)
     tryCatch(do.call(binding, arguments, quote = TRUE), finally = gctorture(FALSE))
   }
   # Any refusal is an error, so these are results.

@@ -5,7 +5,7 @@ pointwise <- list(
 
 test_that("the fit is the best over every mode, for each loss and range", {
   withr::local_seed(1)
-  for (case in 1:150) {
+  for (case in some_cases(150)) {
     d <- small_case()
     d$w <- d$w * if (case %% 2 == 0) runif(length(d$w)) else 1
     shape <- sample(all_shapes, 1)
@@ -93,7 +93,7 @@ test_that("each interpolation fills the gaps as it says", {
 test_that("predictions stay in range, however close or extreme the knots", {
   withr::local_seed(3)
   pool <- c(-Inf, -1.7e308, -1e308, -5e-324, 0, 5e-324, 1, 1 + 2^-52, 1e308, 1.7e308, Inf)
-  for (case in 1:200) {
+  for (case in some_cases(200)) {
     x <- sample(pool, sample(6, 1), replace = TRUE)
     fit <- unimodal_calibrate(x, rbinom(length(x), 1, 0.5), range = c(0.1, 0.7))
     blocks <- as.data.frame(fit)

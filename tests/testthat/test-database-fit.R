@@ -6,7 +6,7 @@ for (engine in all_engines) {
     n <- 3000
     scores <- awkward_scores(n)
     # Shards and Parquet files change where the rows are, and not the arithmetic.
-    if (engine %in% c("sharded", "parquet") || Sys.getenv("NOT_CRAN") != "true") {
+    if (engine %in% c("sharded", "parquet") || !thorough()) {
       scores <- scores[c("normal", "tied", "extreme")]
     }
     for (x in scores) {

@@ -66,7 +66,7 @@ test_that("fractional weights give the floors of the same weights made whole", {
     expect_identical(found[[2]], found[[1]])
   }
   withr::local_seed(4)
-  for (case in 1:120) {
+  for (case in some_cases(120)) {
     d <- small_case()
     agree(d$x, d$y, d$w, all_shapes[[case %% 4 + 1]], sample(0:10, 1) / 10)
   }

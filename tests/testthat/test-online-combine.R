@@ -18,7 +18,7 @@ test_that("random adds, removals, copies, merges and saves match a naive model",
     make <- function(data) unimodal_online(~x, data, z = z, shape = shape)
     model <- draw()
     fitter <- make(model)
-    for (step in 1:70) {
+    for (step in some_cases(70)) {
       more <- draw()
       switch(sample(c("add", "remove", "cut", "copy", "merge", "save"), 1),
         add = {

@@ -48,7 +48,7 @@ test_that("mirroring the scores mirrors every result", {
   mirrored <- c(
     peak = "peak", valley = "valley", increasing = "decreasing", decreasing = "increasing"
   )
-  for (case in 1:60) {
+  for (case in some_cases(60)) {
     d <- small_case()
     # Weights in general position leave no ties for the tie rule to break.
     w <- runif(length(d$x))

@@ -31,7 +31,7 @@ test_that("an edited field gives a classed error or changes no number", {
     }
     expected <- uses(rebuild(fields))
     copies <- unlist(lapply(spoilers, spoilt_copies, fields = fields), recursive = FALSE)
-    outcomes <- vapply(copies, function(copy) {
+    outcomes <- vapply(spread_cases(copies, 7), function(copy) {
       tryCatch(
         if (identical(uses(rebuild(copy)), expected)) "harmless" else "wrong",
         unimodal_error = function(error) "refused", error = conditionMessage

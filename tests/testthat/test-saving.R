@@ -130,10 +130,9 @@ test_that("truncated or altered bytes give an error", {
   refused <- function(bytes) {
     sub("unimodal_error_", "", class(rlang::catch_cnd(core_fitter_revive(bytes)))[[1]])
   }
-  cut <- vapply(seq_along(bytes) - 1, function(size) refused(head(bytes, size)), "")
-  flipped <- vapply(
-    seq_along(bytes), function(i) refused(replace(bytes, i, xor(bytes[i], as.raw(4)))), ""
-  )
+  places <- spread_cases(seq_along(bytes), 7)
+  cut <- vapply(places - 1, function(size) refused(head(bytes, size)), "")
+  flipped <- vapply(places, function(i) refused(replace(bytes, i, xor(bytes[i], as.raw(4)))), "")
   expect_setequal(c(cut, flipped, refused(c(bytes, as.raw(0)))), "corrupt")
   expect_refusal(coef(with_state(head(bytes, -1))), "corrupt")
 

@@ -142,7 +142,7 @@ test_that("a weight is so many rows, and neither order nor the seed matters", {
 test_that("no small or degenerate table gives an error, or a probability of 0", {
   skip_on_cran()
   withr::local_seed(8)
-  for (run in 1:80) {
+  for (run in some_cases(80)) {
     n <- sample(c(1:6, 30), 1)
     k <- sample(2:4, 1)
     values <- list(0, 0:1, c(0, 5e-324, 0.5, 1), c(-Inf, 0, Inf), c(-1e308, 1e308, 3), 0:3, -Inf)

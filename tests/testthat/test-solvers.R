@@ -10,8 +10,8 @@ every_solver <- function(x, z, shape) {
 
 effort <- function(fit) core_fit(stored_input(fit), fit$options, 2L)
 
-test_that("every solver equals exhaustive search on all +-1 sequences to 10", {
-  for (n in seq_len(if (identical(Sys.getenv("NOT_CRAN"), "true")) 10 else 6)) {
+test_that("every solver equals exhaustive search on all short sequences of +-1", {
+  for (n in seq_len(if (thorough()) 10 else 6)) {
     signs <- unname(as.matrix(expand.grid(rep(list(c(-1, 1)), n))))
     for (shape in all_shapes) {
       expect_identical(
@@ -24,7 +24,7 @@ test_that("every solver equals exhaustive search on all +-1 sequences to 10", {
 
 test_that("every solver equals exhaustive search with ties and zero losses", {
   withr::local_seed(1)
-  for (case in 1:200) {
+  for (case in some_cases(200)) {
     n <- sample(90, 1)
     x <- sample(c(-Inf, seq_len(sample(60, 1)), Inf), n, replace = TRUE)
     z <- sample(-3:3, n, replace = TRUE)
@@ -150,7 +150,8 @@ test_that("threads never change a result, even in the last bit", {
   withr::local_seed(9)
   data <- peaked(2e5, digits = 4)
   weights <- runif(2e5)
-  fits <- lapply(c(1, 2, 7), function(threads) {
+  # CRAN allows two threads at most.
+  fits <- lapply(c(1, 2, if (!on_cran()) 7), function(threads) {
     withr::local_options(unimodal.threads = threads)
     lapply(c("auto", "linear"), function(method) {
       unimodal_fit(data$x, data$y, weights = weights, method = method)

@@ -2,7 +2,7 @@ outcome <- censored(time, status) ~ x
 
 test_that("the log-rank search equals exhaustive search, with ties and weights", {
   set.seed(1)
-  for (case in seq_len(if (thorough()) 90 else 5)) {
+  for (case in seq_len(if (thorough()) 90 else 10)) {
     n <- sample(c(5:30, 70, 140), 1)
     d <- data.frame(
       x = sample(sample(2:100, 1), n, TRUE), time = c(0, sample(sample(30, 1), n - 1, TRUE)),

@@ -14,7 +14,7 @@ tiny_case <- function() {
 
 test_that("a triage by costs equals exhaustive search", {
   withr::local_seed(1)
-  for (case in 1:200) {
+  for (case in some_cases(200)) {
     d <- tiny_case()
     shape <- all_shapes[[case %% 4 + 1]]
     wait <- sample(0:9, 1) / 8
@@ -36,7 +36,7 @@ test_that("a triage by costs equals exhaustive search", {
 
 test_that("a triage by floors equals exhaustive search", {
   withr::local_seed(2)
-  for (case in 1:200) {
+  for (case in some_cases(200)) {
     d <- tiny_case()
     shape <- all_shapes[[case %% 4 + 1]]
     floors <- sample(0:8, 2, replace = TRUE) / 8
