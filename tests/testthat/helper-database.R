@@ -4,13 +4,24 @@ all_engines <- c("sqlite", "postgres", "sharded", "duckdb", "parquet")
 
 postgres_ports <- function() scan(text = Sys.getenv("UNIMODAL_POSTGRES_PORTS"), quiet = TRUE)
 
+# Test files run side by side and name their tables alike, so each process has its own database.
+postgres_database <- function() paste0("tests_", Sys.getpid())
+
 connect_postgres <- function(server = 1) {
-  DBI::dbConnect(
-    RPostgres::Postgres(),
-    host = "127.0.0.1", port = postgres_ports()[[server]], user = "unimodal",
-    dbname = "postgres", timezone_out = "UTC",
-    options = "-c client_min_messages=warning -c statement_timeout=300s"
-  )
+  connect <- function(database) {
+    DBI::dbConnect(
+      RPostgres::Postgres(),
+      host = "127.0.0.1", port = postgres_ports()[[server]], user = "unimodal",
+      dbname = database, timezone_out = "UTC",
+      options = "-c client_min_messages=warning -c statement_timeout=300s"
+    )
+  }
+  admin <- connect("postgres")
+  withr::defer(DBI::dbDisconnect(admin))
+  if (!postgres_database() %in% DBI::dbGetQuery(admin, "SELECT datname FROM pg_database")$datname) {
+    DBI::dbExecute(admin, paste("CREATE DATABASE", postgres_database()))
+  }
+  connect(postgres_database())
 }
 
 local_database <- function(engine, env = parent.frame()) {
@@ -39,9 +50,9 @@ add_shards <- function(con) {
   for (shard in 1:2) {
     DBI::dbExecute(con, sprintf(
       "CREATE SERVER IF NOT EXISTS shard%d FOREIGN DATA WRAPPER postgres_fdw OPTIONS (
-         host '127.0.0.1', port '%d', dbname 'postgres', fetch_size '10000',
+         host '127.0.0.1', port '%d', dbname '%s', fetch_size '10000',
          fdw_tuple_cost '0.2')",
-      shard, postgres_ports()[[shard + 1]]
+      shard, postgres_ports()[[shard + 1]], postgres_database()
     ))
     DBI::dbExecute(con, sprintf(
       "CREATE USER MAPPING IF NOT EXISTS FOR unimodal SERVER shard%d OPTIONS (user 'unimodal')",
