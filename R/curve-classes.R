@@ -31,12 +31,12 @@ fit_classes <- function(input, options, fit_one_class) {
     used$schema$terms <- NULL
   }
 
-  worth <- effective_size(used)
-  used$resample <- worth$reading %||% "copies"
+  effective <- effective_size(used)
+  used$resample <- effective$reading %||% "copies"
   weights <- as.double(samples$weights %||% rep(1, length(samples$y)))
   # `unit` is the weight of one sample. The total is capped at 1e10 samples, because with more the
   # penalties would be lost in the rounding error of the log loss.
-  unit <- max(worth$unit, sum(weights / 1e10))
+  unit <- max(effective$unit, sum(weights / 1e10))
   are_counts <- unit == 1 && used$resample == "copies"
   mass <- if (are_counts) round(weights) else pmax(weights / unit, 1e-12)
   labels <- new_weighted_labels(samples$y, mass)

@@ -172,17 +172,17 @@ as.data.frame.unimodal_reliability <- function(x, row.names = NULL, optional = F
 # The pointwise limits within which the diagram of an input would lie if its probabilities were
 # calibrated. The core finds them by simulating labels from those probabilities.
 consistency_band <- function(input, options) {
-  rows <- cases_of(input, options$resample)
-  weights <- rows$copies * rows$each
+  cases <- cases_of(input, options$resample)
+  weights <- cases$copies * cases$each
   weights <- pmax(weights / sum(weights), 1e-100)
   # Simulating a binomial count for each bin is faster than a label for each row. Little is lost,
   # because a diagram's blocks are far wider than these bins, except at its ends.
-  bins <- equal_bins(rows$score, rows$copies, 2000L)
+  bins <- equal_bins(cases$score, cases$copies, 2000L)
   total <- function(values) as.vector(rowsum(values, bins))
   forecasts <- list(
-    probability = clamp_probabilities(total(weights * rows$score) / total(weights)),
+    probability = clamp_probabilities(total(weights * cases$score) / total(weights)),
     # The number of trials in a bin is its effective sample size, by Kish's formula.
-    trials = pmin(pmax(round(total(weights)^2 / total(weights^2 / rows$copies)), 1), 2^52),
+    trials = pmin(pmax(round(total(weights)^2 / total(weights^2 / cases$copies)), 1), 2^52),
     weight = total(weights) / 2
   )
   list2DF(c(forecasts["probability"], core_consistency_band(forecasts)))

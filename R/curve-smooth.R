@@ -105,7 +105,7 @@ smooth_kind <- function() {
   new_kind(
     fit_smooth, c("shape", "range", "keep_data"), "unimodal_calibration",
     targets = outcomes_for("smooth"), unpooled = c("unimodal_online", "unimodal_source"),
-    settle = settle_calibration
+    resolve = resolve_calibration
   )
 }
 

@@ -60,11 +60,11 @@ calibration_kind <- function() {
   new_kind(
     fit_calibration, c("loss", "shape", "range", "interpolation", "keep_data"),
     "unimodal_calibration",
-    settle = settle_calibration
+    resolve = resolve_calibration
   )
 }
 
-settle_calibration <- function(options, stated) {
+resolve_calibration <- function(options, stated) {
   check_option(options$range, "range", a_probability_range)
   options
 }

@@ -105,7 +105,7 @@ cutpoints_kind <- function() {
   options <- c(aims, "beta", "confidence", "min_share", "shape", "boundary", "keep_data")
   new_kind(
     fit_cutpoints, options, "unimodal_cutpoints", outcomes_for("cutpoints"),
-    settle = settle_aim, suit = suit_aim
+    resolve = resolve_aim, adapt = adapt_aim
   )
 }
 
@@ -114,7 +114,7 @@ kind_of.unimodal_cutpoints <- function(object) cutpoints_kind()
 
 # Keep the aim that was stated, or else the one that was inherited, and only the options that go
 # with it.
-settle_aim <- function(options, stated) {
+resolve_aim <- function(options, stated) {
   stated <- intersect(stated, names(options))
   aim <- intersect(aims, stated)
   if (length(aim) > 1L) {
@@ -138,7 +138,7 @@ settle_aim <- function(options, stated) {
     }
     options[[name]] <- NULL
   }
-  if (aim == "at") options <- settle_given_cuts(options, stated)
+  if (aim == "at") options <- resolve_given_cuts(options, stated)
   options$class_weight <- if (identical(options$criterion, "youden")) "balanced" else 1
   options$range <- c(0, 1)
   options
@@ -146,7 +146,7 @@ settle_aim <- function(options, stated) {
 
 # Each outcome has its own criteria, and only labels have floors. An aim that does not suit the
 # outcome is an error if it was stated, and otherwise gives way to the outcome's default criterion.
-suit_aim <- function(options, stated, schema) {
+adapt_aim <- function(options, stated, schema) {
   outcome <- outcome_of(schema)
   criterion <- options$criterion
   suitable <- if (is.null(criterion)) outcome$labelled else any(criterion == outcome$criteria)
@@ -160,7 +160,7 @@ suit_aim <- function(options, stated, schema) {
     }
     options[c(aims, "beta", "confidence")] <- NULL
     options$criterion <- outcome$criteria[[1L]]
-    options <- settle_aim(options, NULL)
+    options <- resolve_aim(options, NULL)
   }
   if (identical(options$criterion, "logrank")) {
     options$min_share <- options$min_share %||% formals(unimodal_cutpoints)$min_share
@@ -173,7 +173,7 @@ suit_aim <- function(options, stated, schema) {
 }
 
 # Give the cut-offs in `at` a shape that has as many.
-settle_given_cuts <- function(options, stated) {
+resolve_given_cuts <- function(options, stated) {
   # coef() of a rule with one cut-off also gives its infinite end.
   open <- match(options$shape, c("decreasing", "increasing"))
   both <- "shape" %in% stated && length(options$at) == 2L
@@ -201,7 +201,7 @@ fit_cutpoints <- function(input, options) {
     result <- report_rows(measure_given_cuts(input, options), input)
     return(new_fit(result$solution, input, result$audit, options, "unimodal_cutpoints"))
   }
-  options <- settle_floors(input, options)
+  options <- resolve_floors(input, options)
   result <- report_rows(solve_goal(input, goal_of(options)), input)
   may_flag_none <- !is.null(options$min_precision %||% options$max_share)
   if (may_flag_none && confusion_of(result$solution, options)$tp == 0) {
@@ -335,7 +335,7 @@ guaranteed_floor <- function(name, size, options) {
 }
 
 # Options with their shape chosen and, under a `confidence`, the `sample_floors` that it takes.
-settle_floors <- function(input, options) {
+resolve_floors <- function(input, options) {
   if (is.null(options$confidence)) {
     return(choose_shape(options, shape_evidence(input)))
   }

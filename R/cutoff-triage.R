@@ -79,14 +79,14 @@ triage_costs <- c("undecided_cost", "class_weight")
 
 triage_kind <- function() {
   options <- c(triage_floors, "confidence", triage_costs, "shape", "boundary")
-  new_kind(fit_triage, c(options, "keep_data"), "unimodal_triage", settle = settle_triage)
+  new_kind(fit_triage, c(options, "keep_data"), "unimodal_triage", resolve = resolve_triage)
 }
 
 #' @export
 kind_of.unimodal_triage <- function(object) triage_kind()
 
 # Keep either the floors or the costs: those that were stated, or else those that were inherited.
-settle_triage <- function(options, stated) {
+resolve_triage <- function(options, stated) {
   stated <- intersect(stated, names(options))
   by_floors <- c(triage_floors, "confidence")
   if (any(stated %in% by_floors)) options[setdiff(triage_costs, stated)] <- NULL
@@ -106,7 +106,7 @@ settle_triage <- function(options, stated) {
 }
 
 fit_triage <- function(input, options) {
-  options <- settle_floors(input, options)
+  options <- resolve_floors(input, options)
   in_sample <- replace(options, names(options$sample_floors), options$sample_floors)
   result <- report_rows(core_triage(input, in_sample, thread_count()), input)
   new_model("unimodal_triage", result[c("lenient", "strict")], input, result$audit, options)

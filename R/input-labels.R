@@ -164,8 +164,8 @@ update_coding <- function(coding, values, keys, labels) {
     rep(same_type, length(keys))
   } else {
     # The label 1 may be paired with 0 or with -1. The first of them to occur decides which.
-    settled <- keys[keys %in% coding$allowed][1L]
-    if (!is.na(settled)) coding$allowed <- settled
+    first_seen <- keys[keys %in% coding$allowed][1L]
+    if (!is.na(first_seen)) coding$allowed <- first_seen
     is_positive | keys %in% coding$allowed
   }
   if (!all(allowed)) {

@@ -7,21 +7,21 @@
 #' @param options Character: the names of its options. Every kind also has `resample`.
 #' @param family String: the class of the results from which it inherits all its options.
 #' @param targets,unpooled Character: as for `read_input()`.
-#' @param settle Function of the options and the names of those that the call stated. It checks them
-#'   together, and gives the options to fit with.
-#' @param suit The same, with the schema as a third argument, for the options that depend on the
+#' @param resolve Function of the options and the names of those that the call stated. It checks
+#'   them together, and gives the options to fit with.
+#' @param adapt The same, with the schema as a third argument, for the options that depend on the
 #'   outcome.
 #' @noRd
 new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL,
-                     settle = function(options, stated) options,
-                     suit = function(options, stated, schema) options) {
+                     resolve = function(options, stated) options,
+                     adapt = function(options, stated, schema) options) {
   list(
     fit = function(input, options) {
       outcome_of(input$schema)$check(input, "fitted")
       fit(if (is.environment(input)) input else with_resample(input, options$resample), options)
     },
     options = union(options, "resample"), family = family, targets = targets, unpooled = unpooled,
-    settle = settle, suit = suit
+    resolve = resolve, adapt = adapt
   )
 }
 
@@ -40,7 +40,7 @@ kind_options <- function(kind, call, object) {
   options <- read_options(call, kind$options, inherited, requirements)
   # A result holds only the options that bear on it.
   if (any(options$resample == "auto")) options$resample <- NULL
-  kind$settle(options, call$stated)
+  kind$resolve(options, call$stated)
 }
 
 # Make a result of this kind from a captured call.
@@ -51,17 +51,17 @@ make_model <- function(kind, call) {
   }
   options <- kind_options(kind, call, call$x)
   input <- read_input(call, kind$targets, unpooled = kind$unpooled)
-  kind$fit(input, suit_options(kind, options, call, input$schema))
+  kind$fit(input, adapt_options(kind, options, call, input$schema))
 }
 
 # The options once the outcome is known, which may have a default shape of its own.
-suit_options <- function(kind, options, call, schema) {
+adapt_options <- function(kind, options, call, schema) {
   shape <- outcome_of(schema)$default_shape
   if (!is.null(shape) && !is.null(options$shape)) {
     decided <- any(call$stated == "shape") || keeps_samples(call$x) || !is.null(options$at)
     if (!decided) options$shape <- shape
   }
-  kind$suit(options, call$stated, schema)
+  kind$adapt(options, call$stated, schema)
 }
 
 # The same for a call with a `by`, or one that is given an `earlier` grouped result as its data.
@@ -76,7 +76,7 @@ make_groups <- function(kind, call, earlier) {
   options <- kind_options(kind, call, if (is.null(earlier)) call$x else first_result(earlier))
   if (!is.null(earlier)) call$x <- grouping_of(earlier)
   input <- read_input(call, kind$targets)
-  options <- suit_options(kind, options, call, input$schema)
+  options <- adapt_options(kind, options, call, input$schema)
   by <- grouping_columns(call$groupings$by, table, input$samples) %||%
     if (!is.null(earlier)) stored_groups(earlier)
   if (is.null(by)) kind$fit(input, options) else fit_groups(kind, input, options, by)
@@ -279,7 +279,7 @@ update.unimodal_grouped <- function(object, x = NULL, y = NULL, ..., data = NULL
   options <- changed_options(example, ...)
   groups <- stored_groups(object)
   input <- updated_input(grouping, call, list(...), kind_of(example)$targets)
-  options <- kind_of(example)$suit(options, ...names(), input$schema)
+  options <- kind_of(example)$adapt(options, ...names(), input$schema)
   if (gives_data(call)) {
     table <- call$data %||% if (is_table(call$x, grouping$schema)) call$x
     added <- slice_input(input, -seq_along(groups$columns[[1L]]))$samples
@@ -296,7 +296,7 @@ refit <- function(.object, .call, ...) {
   options <- changed_options(.object, ...)
   kind <- kind_of(.object)
   input <- updated_input(.object, .call, list(...), kind$targets)
-  kind$fit(input, kind$suit(options, ...names(), input$schema))
+  kind$fit(input, kind$adapt(options, ...names(), input$schema))
 }
 
 # A model's options, with some changed.

@@ -377,3 +377,16 @@ picture_of.unimodal_trace <- function(object, view, ...) {
   }
   new_picture(panels, arrangement = "stacked")
 }
+
+# The Kaplan-Meier curve of each side of a rule that has any samples.
+survival_curves <- function(object) {
+  input <- stored_input(object)
+  cases <- suppressMessages(cases_of(input, object$options$resample))
+  positive <- apply_rule(rule_of(optimum_of(object)), cases$score, c(0, 1))
+  sides <- split(seq_along(positive), factor(positive, 0:1, c("negative", "positive")), drop = TRUE)
+  lapply(sides, function(side) {
+    own <- take_cases(cases, side)
+    follow <- follow_up_of_cases(own, input)
+    kaplan_meier(follow, sum(follow$weight) / kish_size(follow$weight, own$copies))
+  })
+}
