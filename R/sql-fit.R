@@ -1,18 +1,21 @@
-# The bucket-pruning solver, on a source. The survey's buckets settle all but a
-# few zones, and only those are read again. See docs/sql.md.
+# Fits an interval or a smooth curve to a source (see sql-read.R), without fetching every score.
+# Both start from the survey's buckets, and scan again only the zones that need more detail.
+# docs/sql.md describes the scans.
 
 solver_tuning <- list(
-  zones = 4L,
-  exact_rows = 5e5, # zones with no more rows than this are read score by score
-  cells = 2^17, # in a histogram of larger zones
-  stalls = 2L, # such histograms that may fail to halve the open rows
-  page = 5e5 # scores that one query may return
+  zones = 4L, # the most zones that pruning may leave
+  exact_rows = 5e5, # zones with no more scores than this are read score by score
+  cells = 2^17, # the size of the grid with which larger zones are refined
+  stalls = 2L, # how many refinements may fail to halve the scores in the zones
+  page = 5e5 # the most scores that one query may return
 )
 
+# The optimal interval. The core prunes the buckets that cannot hold one of its ends. The zones
+# that remain are refined and pruned again, until they are small enough to read score by score.
 solve_source <- function(source, options, tuning = solver_tuning) {
   prune <- function(buckets) core_prune(source, buckets, options, tuning$zones)
   buckets <- source$buckets
-  open_before <- Inf
+  remaining_before <- Inf
   stalls <- 0L
   repeat {
     pruned <- prune(buckets)
@@ -20,106 +23,125 @@ solve_source <- function(source, options, tuning = solver_tuning) {
     if (length(zones) == 0L) {
       return(pruned$solution)
     }
-    open <- sum(most_scores(buckets)[unlist(zones)])
-    stalls <- stalls + (open > open_before / 2)
-    if (open <= tuning$exact_rows || stalls >= tuning$stalls) {
+    remaining <- sum(max_distinct(buckets)[unlist(zones)])
+    stalls <- stalls + (remaining > remaining_before / 2)
+    if (remaining <= tuning$exact_rows || stalls >= tuning$stalls) {
       return(prune(stream_zones(source, buckets, zones, options, tuning$page))$solution)
     }
-    open_before <- open
+    remaining_before <- remaining
     buckets <- refine_zones(source, buckets, zones, tuning$cells)
   }
 }
 
-# Read the scores of the zones in order, and keep only the edges of buckets at which
-# the optimum may end. Memory is bounded however many scores there are, so this is also
-# the last resort for data on which so many intervals tie that nothing can be pruned.
-stream_zones <- function(source, buckets, zones, options, page) {
+# Scan the zones again with a grid of about so many `cells`, and replace their buckets.
+refine_zones <- function(source, buckets, zones, cells) {
+  query <- sql_aggregate(
+    source, c(lowest = "MIN(x)", highest = "MAX(x)", sql_bucket_sums(source)), "cell",
+    where = sql_in_zones(zone_totals(buckets, zones), source),
+    cell = sql_cell(grid_from_zones(buckets, zones, cells), source$dialect)
+  )
+  finer <- read_buckets(as_doubles(run_query(source$dialect$con, query)))
+  replace_zones(buckets, zones, merge_overlapping(finer))
+}
+
+# Read the zones' scores in order, a page at a time, and give buckets that need no more refining.
+#
+# After each page, the buckets so far are merged wherever the optimum cannot end between them. So
+# memory is bounded however many scores there are, and this also works when so many intervals tie
+# that nothing can be pruned.
+stream_zones <- function(source, buckets, zones, options, page_size) {
   totals <- zone_totals(buckets, zones)
-  open <- take_buckets(buckets, unlist(zones))
-  ahead <- take_buckets(buckets, -unlist(zones))
-  behind <- seen <- combine_buckets()
-  last <- NULL
-  while (length(open$lowest) > 0L) {
-    # A page ends where the buckets say that it will be full, so that it groups few rows.
-    end <- open$highest[[max(sum(cumsum(most_scores(open)) <= page), 1L)]]
-    scores <- query_page(source, totals, last, end, page)
-    last <- if (length(scores$lowest) < page) end else max(scores$lowest)
-    open <- take_buckets(open, open$highest > last)
-    if (length(scores$lowest) == 0L) stop_table_changed()
-    seen <- combine_buckets(seen, merge_by_zone(scores, totals))
-    passed <- ahead$lowest < last
-    known <- combine_buckets(behind, take_buckets(ahead, passed), scores)
-    edges <- sort(core_edges_to_keep(source, known, options))
-    behind <- merge_buckets(known, findInterval(seq_along(known$lowest) - 1, edges))
-    ahead <- take_buckets(ahead, !passed)
+  unread <- take_buckets(buckets, unlist(zones))
+  pruned_ahead <- take_buckets(buckets, -unlist(zones))
+  merged <- totals_read <- new_buckets()
+  last_read <- NULL
+  while (length(unread$lowest) > 0L) {
+    # End the page where the buckets say that it will be full, so that the engine groups few rows.
+    end <- unread$highest[[max(sum(cumsum(max_distinct(unread)) <= page_size), 1L)]]
+    page <- query_page(source, totals, last_read, end, page_size)
+    if (length(page$lowest) == 0L) stop_table_changed()
+    last_read <- if (length(page$lowest) < page_size) end else max(page$lowest)
+    unread <- take_buckets(unread, unread$highest > last_read)
+    totals_read <- combine_buckets(totals_read, merge_by_zone(page, totals))
+
+    passed <- pruned_ahead$lowest < last_read
+    so_far <- combine_buckets(merged, take_buckets(pruned_ahead, passed), page)
+    edges <- sort(core_edges_to_keep(source, so_far, options))
+    merged <- merge_buckets(so_far, findInterval(seq_along(so_far$lowest) - 1, edges))
+    pruned_ahead <- take_buckets(pruned_ahead, !passed)
   }
-  check_unchanged(seen, totals)
-  combine_buckets(behind, ahead)
+  check_unchanged(totals_read, totals)
+  combine_buckets(merged, pruned_ahead)
 }
 
-# A bucket for each of the zones' first scores above `last`, up to `end`. Each page is a query
-# of its own, as several drivers cannot fetch one result in parts.
-query_page <- function(source, totals, last, end, page) {
-  where <- sql_all(c(
+# A bucket for each of the zones' lowest scores that are above `after` and at most `end`. Each page
+# is a query of its own, because several drivers cannot fetch one result in parts.
+query_page <- function(source, totals, after, end, page_size) {
+  where <- sql_and(c(
     sql_in_zones(totals, source), paste("x <=", sql_number(end, source$dialect)),
-    if (!is.null(last)) paste("x >", sql_number(last, source$dialect))
+    if (!is.null(after)) paste("x >", sql_number(after, source$dialect))
   ))
-  columns <- c(lowest = "x", sql_sums(source))
-  query <- sql_totals(source, columns, "x", where, most = page, order = "lowest")
-  scores <- as_doubles(run_query(source$dialect$con, query))
-  scores <- take_buckets(scores, order(scores$lowest))
-  c(scores, list(highest = scores$lowest))
+  columns <- c(lowest = "x", sql_bucket_sums(source))
+  query <- sql_aggregate(source, columns, "x", where, limit = page_size, order_by = "lowest")
+  read_buckets(as_doubles(run_query(source$dialect$con, query)))
 }
-
-# The cells of a smooth curve, from a source. The survey's buckets serve as they
-# are, except for the coarse ones, which one more scan splits.
 
 smooth_tuning <- list(
-  exact_scores = 2^17, # with no more than this, each score is a cell, as in memory
-  cells = 2^15,
-  zones = 8L
+  exact_scores = 2^17, # with no more scores than this, each one is fetched, as in memory
+  cells = 2^15, # the size of the grid with which coarse buckets are split
+  zones = 8L # the most zones that are split
 )
 
+# The input of a smooth curve. The survey's buckets serve as its cells, except for the coarse ones,
+# which one more scan splits.
 #' @export
 pooled_cells.unimodal_source <- function(data) {
-  buckets <- data$buckets
-  if (sum(most_scores(buckets)) <= smooth_tuning$exact_scores) {
-    return(pool_source(data))
+  source <- data
+  dialect <- source$dialect
+  buckets <- source$buckets
+  if (sum(max_distinct(buckets)) <= smooth_tuning$exact_scores) {
+    return(pool_source(source))
   }
   zones <- coarse_zones(buckets, smooth_tuning$zones)
   totals <- zone_totals(buckets, zones)
-  cell <- sprintf(
-    "CASE WHEN %s THEN %s END", sql_within(totals$lowest, totals$highest, data$dialect),
-    sql_cells(plan_from_buckets(buckets, zones, smooth_tuning$cells), data$dialect)$sql
+  cell <- sql_case(
+    sql_in_ranges(totals$lowest, totals$highest, dialect),
+    sql_cell(grid_from_zones(buckets, zones, smooth_tuning$cells), dialect)
   )
-  # The sums need every sample. Those outside the zones share the cell NULL.
-  sums <- sql_weight_sums(data)
-  where <- if (is.null(sums)) sql_in_zones(totals, data) else data$used
-  columns <- c(place = "cell", lowest = "MIN(x)", highest = "MAX(x)", sql_sums(data), sums)
-  found <- as_doubles(run_query(data$dialect$con, sql_totals(data, columns, "cell", where, cell)))
-  finer <- as_buckets(take_buckets(found[bucket_columns], !is.na(found$place)))
+  # The sums of weights need every sample. Those outside the zones then share the cell NULL.
+  weight_sums <- sql_weight_sums(source)
+  where <- if (is.null(weight_sums)) sql_in_zones(totals, source) else sql_is_sample(source)
+  columns <- c(
+    place = "cell", lowest = "MIN(x)", highest = "MAX(x)", sql_bucket_sums(source), weight_sums
+  )
+  found <- as_doubles(run_query(dialect$con, sql_aggregate(source, columns, "cell", where, cell)))
+  finer <- merge_overlapping(read_buckets(lapply(found, `[`, !is.na(found$place))))
   cells <- replace_zones(buckets, zones, finer)
-  cells_input(cells, data$survey$used, data$schema, source_sizes(data, found))
+  cells_input(cells, source$survey$used, source$schema, source_sizes(source, found))
 }
 
-#' The runs of buckets that are too coarse on some axis of a smooth curve
-#' @param most Integer: the nearest runs are joined until there are this many.
+#' The zones of buckets that are too coarse for a smooth curve
+#'
+#' A curve may be fitted against the ranks of the scores, the scores themselves or their log odds.
+#' A bucket is coarse if it is wide on any of those scales.
+#' @param max_zones Integer: the nearest zones are joined until there are no more than this.
 #' @return A list of at least one zone.
 #' @noRd
-coarse_zones <- function(buckets, most) {
+coarse_zones <- function(buckets, max_zones) {
   lowest <- buckets$lowest
   highest <- buckets$highest
   mass <- buckets$negative + buckets$positive
   below <- cumsum(mass) - mass
   above <- rev(cumsum(rev(mass))) - mass
-  central <- diff(lowest[findInterval(c(0.05, 0.95) * sum(mass), below)])
+  central_range <- diff(lowest[findInterval(c(0.05, 0.95) * sum(mass), below)])
   log_odds <- function(scores) stats::qlogis(pmin(pmax(scores, 1e-12), 1 - 1e-12))
-  probabilities <- lowest[[1L]] >= 0 && max(highest) <= 1
-  coarse <- mass > pmin(below, above, sum(mass) / 32) / 16 | highest - lowest > central / 256 |
-    probabilities & log_odds(highest) - log_odds(lowest) > 0.1
-  load <- most_scores(buckets)
-  coarse <- sort(union(which(coarse & load > 2), which.max(load)))
+  are_probabilities <- lowest[[1L]] >= 0 && max(highest) <= 1
+  is_coarse <- mass > pmin(below, above, sum(mass) / 32) / 16 |
+    highest - lowest > central_range / 256 |
+    are_probabilities & log_odds(highest) - log_odds(lowest) > 0.1
+  n_scores <- max_distinct(buckets)
+  coarse <- sort(union(which(is_coarse & n_scores > 2), which.max(n_scores)))
   gaps <- diff(coarse)
-  cuts <- gaps > 1L & rank(-gaps, ties.method = "first") < most
-  unname(lapply(split(coarse, cumsum(c(0L, cuts))), function(run) min(run):max(run)))
+  starts_zone <- gaps > 1L & rank(-gaps, ties.method = "first") < max_zones
+  unname(lapply(split(coarse, cumsum(c(0L, starts_zone))), function(run) min(run):max(run)))
 }

@@ -1,188 +1,66 @@
-# Writes SQL. Names and text are quoted by dbplyr; numbers are written here,
-# exactly. docs/sql.md lists what this assumes of an engine.
+# The building blocks of all SQL that the package writes: the differences between engines,
+# queries, literals and CASE expressions. docs/sql.md lists what is assumed of an engine.
 
-sql_name <- function(name, dialect) {
-  if (length(name) == 0L) {
-    return(character())
-  }
-  sql_literal(dbplyr::ident(unname(name)), dialect)
+#' A dialect: all that differs between engines, beyond what dbplyr handles
+#'
+#' dbplyr writes the quoting, the functions and the limit on rows. The defaults here are
+#' standard SQL. A "format" is a string for sprintf().
+#' @param con The connection.
+#' @param double Format: casts a value to a double.
+#' @param floor Format: rounds down a number that is not negative.
+#' @param least,greatest String: the functions for the smallest and largest argument.
+#' @param as_condition Format: turns a column of booleans or numbers into a condition.
+#' @param many_constants Format: writes a constant, not negative, in a query that has thousands.
+#' @param computed_once Format: wraps a subquery whose columns are costly to compute.
+#' @param hash_grouped Format: wraps a subquery that will be grouped by a computed column, so that
+#'   the engine groups it by hashing and not by sorting.
+#' @param infinity Format: writes infinity, given its sign. `NULL` casts the text 'Infinity'.
+#' @param fence Format: wraps a stage (see sql-stages.R) in an optimisation fence, which stops the
+#'   engine from copying its expressions into every use of them. `NULL` if none is known.
+#' @param stages_in_with Flag: must stages be listed under WITH, because few can be nested?
+#' @param dummy_table String: the table to select one row from, or `NULL` if FROM is optional.
+#' @param arrays Flag: are curves looked up in PostgreSQL's arrays?
+#' @param sharded Flag: can grouping by a table's shard key move the work to its shards?
+#' @param type_tests For an engine in which any column can hold text, a list of formats that test
+#'   one value: `is_number`, `is_text` (and not blank) and `blank_to_null`. Otherwise `NULL`.
+#' @noRd
+new_dialect <- function(con, double = "CAST(%s AS DOUBLE PRECISION)", floor = "FLOOR(%s)",
+                        least = "LEAST", greatest = "GREATEST", as_condition = "%s",
+                        many_constants = "%s", computed_once = "%s", hash_grouped = "%s",
+                        infinity = NULL, fence = NULL, stages_in_with = FALSE, dummy_table = NULL,
+                        arrays = FALSE, sharded = FALSE, type_tests = NULL) {
+  mget(names(formals()))
 }
 
-sql_literal <- function(values, dialect) {
-  if (is.double(values)) {
-    return(sql_number(values, dialect))
-  }
-  con <- dialect$con
-  as.character(with_database(dbplyr::escape(values, parens = FALSE, collapse = NULL, con = con)))
-}
-
-sql_translate <- function(expr, dialect) {
-  as.character(with_database(dbplyr::translate_sql(!!expr, con = dialect$con)))
-}
-
-# Doubles, not NaN, as SQL that gives the very same doubles. A decimal literal is not a
-# double in every engine, and SQLite can round one wrongly. So a number is a whole one
-# over a power of ten where that is exact, and otherwise is scaled by powers of two.
-sql_number <- function(values, dialect) {
-  infinite <- is.infinite(values)
-  if (any(infinite)) {
-    form <- dialect$infinity %||% sprintf(dialect$double, "'%sInfinity'")
-    edges <- sprintf(paste0("(", form, ")"), ifelse(values < 0, "-", ""))
-    return(ifelse(infinite, edges, sql_number(replace(values, infinite, 0), dialect)))
-  }
-  whole <- function(value) sprintf("%.0f", value + 0)
-  tens <- rep(NA_real_, length(values))
-  for (power in 10^(15:0)) {
-    digits <- round(values * power)
-    tens[abs(digits) < 2^53 & digits / power == values] <- power
-  }
-  numbers <- round(values * tens)
-  factors <- ifelse(tens > 1, paste(" /", whole(tens)), "")
-
-  binary <- is.na(tens)
-  # log2() may round up, hence 54 bits; and 2^1074 needs two steps.
-  exponent <- pmax(floor(log2(abs(values[binary]))) - 53, -1074)
-  numbers[binary] <- values[binary] / 2^(exponent %/% 2) / 2^(exponent - exponent %/% 2)
-  operator <- ifelse(exponent < 0, " / ", " * ")
-  factors[binary] <- paste0(
-    strrep(paste0(operator, whole(2^60)), abs(exponent) %/% 60),
-    operator, whole(2^(abs(exponent) %% 60))
-  )
-  casts <- sprintf(dialect$double, whole(numbers))
-  as.character(ifelse(nzchar(factors), sprintf("(%s%s)", casts, factors), casts))
-}
-
-# The significant digits that keep each value within half its `error`. With 17 it is exact.
-digits_within <- function(values, error) {
-  digits <- floor(log10(abs(values))) + 1 - floor(log10(error))
-  as.integer(pmin(pmax(digits, 1, na.rm = TRUE), 17))
-}
-
-decimal <- function(values, error) {
-  text <- sprintf("%.*g", digits_within(values, error), values)
-  sub("e[+]?(-?)0?", "e\\1", text)
-}
-
-# Finite doubles as short SQL, each within its `error`. An exponent marks a literal as a double.
-sql_near <- function(values, error, dialect) {
-  text <- decimal(values, error)
-  text <- paste0(text, ifelse(grepl("e", text, fixed = TRUE), "", "e0"))
-  # An engine may misread the last digits of a literal, and the very smallest doubles.
-  exact <- error == 0 | digits_within(values, error) > 15L |
-    values != 0 & abs(log10(abs(values))) > 300
-  replace(text, exact, sql_number(values[exact], dialect))
-}
-
-# True unless NULL or NaN, whether NaN compares as false or as the largest value.
-sql_is_number <- function(x) sprintf("(%1$s <= 0 OR -%1$s <= 0)", x)
-
-sql_is_finite <- function(x) sprintf("(%1$s - %1$s = 0)", x)
-
-# `...` are tests, each followed by its value, and then perhaps the value if none holds.
-sql_case <- function(...) {
-  parts <- Filter(length, list(...))
-  words <- rep_len(c("WHEN", "THEN"), length(parts))
-  if (length(parts) %% 2L == 1L) words[[length(parts)]] <- "ELSE"
-  if (length(parts) == 1L) {
-    return(parts[[1L]])
-  }
-  do.call(paste, c("CASE", unname(Map(paste, words, parts)), "END"))
-}
-
-# The value that goes with the first of the `cases` to equal `x`, or to hold if that is `NULL`.
-sql_switch <- function(x, cases, values) {
-  paste(c("CASE", x, paste("WHEN", cases, "THEN", values), "END"), collapse = " ")
-}
-
-# Pick an expression by where a score falls, in a balanced tree of tests.
-# `pieces` are in order: each takes the scores from its `start` (or from just above it, if
-# `open`) up to the next one's. `leaves` holds the SQL for each, and `number` writes the starts.
-sql_pieces <- function(x, pieces, leaves, dialect,
-                       number = function(values) sql_number(values, dialect)) {
-  # Some engines have no infinity.
-  largest <- .Machine$double.xmax
-  at_most <- ifelse(is.finite(pieces$start), pieces$open, pieces$start > 0)
-  limits <- number(pmin(pmax(pieces$start, -largest), largest))
-  before <- paste(x, ifelse(at_most, "<=", "<"), limits)
-  # SQL Server nests CASE only ten deep, so a tree has at most four levels.
-  width <- max(ceiling(length(leaves)^0.25), 2)
-  branch <- function(from, to) {
-    if (from == to) {
-      return(leaves[[from]])
-    }
-    firsts <- unique(from + ((to - from + 1) * 0:(width - 1)) %/% width)
-    parts <- mapply(branch, firsts, c(firsts[-1L] - 1, to))
-    last <- length(parts)
-    tests <- paste("WHEN", before[firsts[-1L]], "THEN", parts[-last], collapse = " ")
-    paste("CASE", tests, "ELSE", parts[[last]], "END")
-  }
-  # Leave out the pieces that no score can fall in.
-  following <- c(pieces$start[-1L], Inf)
-  reached <- pieces$start < following | (!pieces$open & c(pieces$open[-1L], TRUE))
-  # A piece that repeats the one before it needs no test.
-  reached[reached] <- c(TRUE, leaves[reached][-1L] != utils::head(leaves[reached], -1L))
-  before <- before[reached]
-  leaves <- leaves[reached]
-  branch(1L, length(leaves))
-}
-
-check_not_times <- function(scores) {
-  if (is.object(score_type(scores))) {
-    stop_unimodal(
-      "database", "Scores in a database must be numbers, not {.cls {class(scores)[[1L]]}}.",
-      i = "Engines store such values in different ways. Convert them to numbers first."
-    )
-  }
-}
-
-# All that differs between engines, beyond what dbplyr writes for us: quoting,
-# functions and the limit on rows. A dialect is a list of the connection, `con`,
-# and the entries below. Those that are text are formats for sprintf().
-
-standard_dialect <- list(
-  double = "CAST(%s AS DOUBLE PRECISION)",
-  floor = "FLOOR(%s)", # of a number that is not negative
-  least = "LEAST", greatest = "GREATEST",
-  truth = "%s", # a column of booleans or numbers, as a condition
-  one_of_many = "%s", # a constant, not negative, in a query that has thousands
-  computed_once = "%s", # a subquery whose columns are costly
-  hashed = "%s", # a subquery that will be grouped by a computed column
-  infinity = NULL, # after its sign, unless it is a cast of the word
-  fence = NULL, # a stage, if the engine would copy its values into every use of them
-  shallow = FALSE, # whether stages must be listed under WITH, since few can be nested
-  no_table = NULL, # what a query of one row must be FROM
-  arrays = FALSE, # whether curves are looked up in PostgreSQL's arrays
-  sharded = FALSE, # whether a table's groups can bring the work to its shards
-  untyped = NULL # the tests that it takes if any column can hold text
-)
-
-# By a pattern for the name of dbplyr's dialect. The first to match is used.
+# The arguments of new_dialect() for each engine. Each name is a pattern for the class of dbplyr's
+# dialect, and the first to match is used.
 dialect_changes <- list(
   sqlite = list(
-    # FLOOR is left out of some builds.
+    # Some builds of SQLite have no FLOOR.
     floor = "CAST(%s AS INTEGER)",
-    # Otherwise each use of a column computes it again.
+    # SQLite does not merge a subquery that has an offset into the query around it.
     computed_once = "%s LIMIT -1 OFFSET 0",
     fence = "%s LIMIT -1 OFFSET 0",
-    shallow = TRUE,
+    stages_in_with = TRUE,
     least = "MIN", greatest = "MAX",
     infinity = "%s9e999",
-    # It compares each constant with all the earlier ones, unless it calls a function.
-    one_of_many = "ABS(%s)",
-    # A cast or a driver would turn text into 0. Numbers sort before all text.
-    untyped = list(
+    # SQLite compares each constant with all the earlier ones, which takes quadratic time. It
+    # skips that for a constant that calls a function.
+    many_constants = "ABS(%s)",
+    # A cast or a driver would turn text into 0. Every number sorts before the empty string.
+    type_tests = list(
       is_number = "%s < ''",
       is_text = "(TYPEOF(%1$s) IN ('text', 'blob') AND TRIM(%1$s) <> '')",
-      unless_blank = "CASE WHEN TRIM(%1$s) <> '' THEN %1$s END"
+      blank_to_null = "CASE WHEN TRIM(%1$s) <> '' THEN %1$s END"
     )
   ),
-  # Its connections inherit from PostgreSQL's.
+  # Redshift's connections inherit from PostgreSQL's, but must not get its changes.
   redshift = list(),
   `postgres|^pq` = list(
-    truth = "(%s <> '0')",
-    # The planner expects a group for each distinct score, and so sorts the table.
-    # Behind a union it expects few, and hashes them, still in parallel.
-    hashed = "%1$s UNION ALL SELECT * FROM (%1$s) unimodal_none WHERE 1 = 0",
+    as_condition = "(%s <> '0')",
+    # The planner expects a group for each distinct score, and so sorts the table. After a union
+    # with no rows it expects few groups, and hashes them, still in parallel.
+    hash_grouped = "%1$s UNION ALL SELECT * FROM (%1$s) unimodal_none WHERE 1 = 0",
     fence = "%s OFFSET 0",
     arrays = TRUE,
     sharded = TRUE
@@ -190,24 +68,26 @@ dialect_changes <- list(
   bigquery = list(double = "CAST(%s AS FLOAT64)"),
   `spark|databricks|hive|impala` = list(double = "CAST(%s AS DOUBLE)"),
   `oracle|^oraconnection` = list(
-    double = "CAST(%s AS BINARY_DOUBLE)", infinity = "%sBINARY_DOUBLE_INFINITY", no_table = "DUAL"
+    double = "CAST(%s AS BINARY_DOUBLE)", infinity = "%sBINARY_DOUBLE_INFINITY",
+    dummy_table = "DUAL"
   ),
-  # These have no infinity, so a vast number stands in.
+  # These engines have no infinity, so they get nearly the largest double in its place.
   `mysql|mariadb` = list(double = "CAST(%s AS DOUBLE)", infinity = "%s1.797e308"),
   `mssql|sql.server|teradata` = list(infinity = "%s1.797e308")
 )
 
-# The dialect in which dbplyr writes for a connection.
+# The dialect of a connection, chosen as dbplyr chooses its own.
 dialect_of <- function(con) {
-  # Before 2.6.0, dbplyr goes by the connection's class and those that it extends.
-  ask <- get0("sql_dialect", asNamespace("dbplyr"), inherits = FALSE, ifnotfound = identity)
-  classes <- with_connection(con, function(con) .class2(with_database(ask(con))))
+  # Before 2.6.0, dbplyr has no sql_dialect() and goes by the classes of the connection itself.
+  sql_dialect <- get0("sql_dialect", asNamespace("dbplyr"), inherits = FALSE, ifnotfound = identity)
+  classes <- with_connection(con, function(con) .class2(with_database(sql_dialect(con))))
   matches <- function(pattern) any(grepl(pattern, classes, ignore.case = TRUE))
-  changes <- dialect_changes[Filter(matches, names(dialect_changes))]
-  c(utils::modifyList(standard_dialect, c(changes, list(list()))[[1L]]), list(con = con))
+  engine <- Find(matches, names(dialect_changes))
+  rlang::exec(new_dialect, con, !!!if (!is.null(engine)) dialect_changes[[engine]])
 }
 
-# Call `fn` with the connection, or with one borrowed from a pool, whose class tells no engine.
+# Call `fn` with the connection. The class of a pool does not show its engine, so `fn` then gets a
+# connection borrowed from the pool.
 with_connection <- function(con, fn) {
   if (inherits(con, "Pool")) {
     con <- with_database(pool::poolCheckout(con))
@@ -216,9 +96,9 @@ with_connection <- function(con, fn) {
   fn(con)
 }
 
-# Do something with a connection, and give any failure the package's class.
-with_database <- function(work) {
-  tryCatch(work, error = function(error) {
+# Evaluate `code` that uses a connection, and turn any failure into one of the package's errors.
+with_database <- function(code) {
+  tryCatch(code, error = function(error) {
     too_deep <- "stack overflow|stack depth|expression depth|tree is too large|nested too deeply"
     stop_unimodal(
       "database", "The database query failed.", x = "{conditionMessage(error)}",
@@ -229,62 +109,192 @@ with_database <- function(work) {
   })
 }
 
-# Builds and runs queries.
-
+# The rows of a query. Its column names are put in lower case, as some engines give upper case.
 run_query <- function(con, query) {
-  with_lower_names(with_database(DBI::dbGetQuery(con, query)))
+  rlang::set_names(with_database(DBI::dbGetQuery(con, query)), fold_case)
 }
 
-# Some engines give names in upper case.
-with_lower_names <- function(rows) rlang::set_names(rows, fold_case)
-
-# Counts may come as integer64.
+# The columns of a query's result as doubles, since a driver may give counts as integer64.
 as_doubles <- function(rows) lapply(rows, function(column) as.double(as_column(column, "data")))
 
-# `columns` is SQL, named by the aliases. `by` is what to group by. `most` limits the rows, to
-# the first in some `order` if that is given.
-sql_select <- function(columns, from, dialect, where = NULL, by = NULL, most = NULL, order = NULL) {
+#' A SELECT statement
+#' @param columns Character: SQL, named by the aliases.
+#' @param from,where,group_by SQL for those clauses.
+#' @param limit Number: the most rows to return, or `NULL` for all.
+#' @param order_by SQL: the order in which `limit` takes the first rows. It needs a `limit`.
+#' @noRd
+sql_select <- function(columns, from, dialect, where = NULL, group_by = NULL, limit = NULL,
+                       order_by = NULL) {
   columns <- toString(paste(columns, "AS", names(columns)))
-  by <- if (length(by) > 0L) toString(by)
-  if (is.null(most)) {
+  group_by <- if (length(group_by) > 0L) toString(group_by)
+  if (is.null(limit)) {
     return(paste(c(
       "SELECT", columns, "FROM", from, if (!is.null(where)) c("WHERE", where),
-      if (!is.null(by)) c("GROUP BY", by)
+      if (!is.null(group_by)) c("GROUP BY", group_by)
     ), collapse = " "))
   }
+  # Engines write a limit in different ways, which dbplyr knows.
   clause <- function(text) if (!is.null(text)) dbplyr::sql(text)
   as.character(with_database(dbplyr::sql_query_select(
     dialect$con, clause(columns), clause(from),
-    where = clause(where), group_by = clause(by), order_by = clause(order),
-    limit = as.integer(most)
+    where = clause(where), group_by = clause(group_by), order_by = clause(order_by),
+    limit = as.integer(limit)
   )))
 }
 
-# A query of sums, counts, minima and maxima over a source. Its keys, `by`, are columns of
-# the source or the computed `cell`. The totals are taken first within the source's groups,
-# because PostgreSQL hands an aggregation to its shards only if it groups by their key.
-sql_totals <- function(source, columns, by, where = NULL, cell = NULL, most = NULL, order = NULL) {
-  dialect <- source$dialect
-  from <- source$from
-  grouped <- length(source$groups) > 0L
-  if (!is.null(cell)) {
-    kept <- rlang::set_names(c("x", "y", "mass", source$groups))
-    rows <- sql_select(c(kept, cell = cell), from, dialect, where)
-    from <- sprintf("(%s) unimodal_cells", if (grouped) rows else sprintf(dialect$hashed, rows))
-    where <- NULL
-  }
-  if (grouped) {
-    total <- grepl("^(SUM|COUNT|MIN|MAX)[(]", columns)
-    inner <- sql_select(
-      c(rlang::set_names(by), columns[total]), from, dialect, where, c(by, source$groups)
-    )
-    # Always true, but it tells a planner that few rows will travel.
-    from <- sprintf("(%s HAVING COUNT(*) > 0) unimodal_groups", inner)
-    fn <- ifelse(grepl("^(MIN|MAX)", columns), substr(columns, 1L, 3L), "SUM")
-    columns[total] <- sprintf("%s(%s)", fn, names(columns))[total]
-    where <- NULL
-  }
-  sql_select(columns, from, dialect, where, by, most, order)
+# A lazy table as a subquery, to follow FROM.
+sql_table <- function(table) {
+  sprintf("(%s) unimodal_table", with_database(dbplyr::sql_render(dplyr::ungroup(table))))
 }
 
-sql_all <- function(conditions) paste(conditions, collapse = " AND ")
+# Column names, quoted.
+sql_name <- function(name, dialect) {
+  if (length(name) == 0L) {
+    return(character())
+  }
+  sql_literal(dbplyr::ident(unname(name)), dialect)
+}
+
+# Values as literals. dbplyr quotes text, but it would round doubles.
+sql_literal <- function(values, dialect) {
+  if (is.double(values)) {
+    return(sql_number(values, dialect))
+  }
+  con <- dialect$con
+  as.character(with_database(dbplyr::escape(values, parens = FALSE, collapse = NULL, con = con)))
+}
+
+# An R expression as dbplyr translates it.
+sql_translate <- function(expr, dialect) {
+  as.character(with_database(dbplyr::translate_sql(!!expr, con = dialect$con)))
+}
+
+# SQL that gives exactly these doubles, none of which may be NaN.
+#
+# A decimal literal is not a double in every engine, and SQLite can round one wrongly. So a value
+# is written as a whole number over a power of ten where that is exact, and otherwise as a whole
+# number multiplied or divided by powers of two.
+sql_number <- function(values, dialect) {
+  infinite <- is.infinite(values)
+  if (any(infinite)) {
+    form <- dialect$infinity %||% sprintf(dialect$double, "'%sInfinity'")
+    infinities <- sprintf(paste0("(", form, ")"), ifelse(values < 0, "-", ""))
+    return(ifelse(infinite, infinities, sql_number(replace(values, infinite, 0), dialect)))
+  }
+  # Adding 0 turns a negative zero into 0.
+  whole <- function(value) sprintf("%.0f", value + 0)
+  power_of_ten <- rep(NA_real_, length(values))
+  for (power in 10^(15:0)) {
+    digits <- round(values * power)
+    power_of_ten[abs(digits) < 2^53 & digits / power == values] <- power
+  }
+  significands <- round(values * power_of_ten)
+  factors <- ifelse(power_of_ten > 1, paste(" /", whole(power_of_ten)), "")
+
+  binary <- is.na(power_of_ten)
+  # log2() may round up, so the significand gets 54 bits. 2^1074 is too large for a double, so
+  # the scaling takes two steps.
+  exponent <- pmax(floor(log2(abs(values[binary]))) - 53, -1074)
+  significands[binary] <- values[binary] / 2^(exponent %/% 2) / 2^(exponent - exponent %/% 2)
+  operator <- ifelse(exponent < 0, " / ", " * ")
+  factors[binary] <- paste0(
+    strrep(paste0(operator, whole(2^60)), abs(exponent) %/% 60),
+    operator, whole(2^(abs(exponent) %% 60))
+  )
+  casts <- sprintf(dialect$double, whole(significands))
+  as.character(ifelse(nzchar(factors), sprintf("(%s%s)", casts, factors), casts))
+}
+
+# Finite doubles as short SQL, each rounded by no more than its `error`.
+sql_rounded <- function(values, error, dialect) {
+  text <- format_within(values, error)
+  # An exponent makes an engine read the literal as a double.
+  text <- paste0(text, ifelse(grepl("e", text, fixed = TRUE), "", "e0"))
+  # An engine may misread the last digits of a long literal, and the most extreme doubles.
+  exact <- error == 0 | digits_within(values, error) > 15L |
+    values != 0 & abs(log10(abs(values))) > 300
+  replace(text, exact, sql_number(values[exact], dialect))
+}
+
+# Doubles as short decimal text, each within half its `error`.
+format_within <- function(values, error) {
+  text <- sprintf("%.*g", digits_within(values, error), values)
+  sub("e[+]?(-?)0?", "e\\1", text)
+}
+
+# The significant digits that keep each value within half its `error`. With 17, it is exact.
+digits_within <- function(values, error) {
+  digits <- floor(log10(abs(values))) + 1 - floor(log10(error))
+  as.integer(pmin(pmax(digits, 1, na.rm = TRUE), 17))
+}
+
+# The condition that `x` is neither NULL nor NaN. It works both where every comparison with NaN is
+# false and where NaN is the largest value.
+sql_is_number <- function(x) sprintf("(%1$s <= 0 OR -%1$s <= 0)", x)
+
+sql_is_finite <- function(x) sprintf("(%1$s - %1$s = 0)", x)
+
+sql_and <- function(conditions) paste(conditions, collapse = " AND ")
+
+# A CASE expression. `...` are conditions, each followed by its value, and then optionally the
+# value if none holds. It is vectorised, and empty arguments are left out.
+sql_case <- function(...) {
+  parts <- Filter(length, list(...))
+  words <- rep_len(c("WHEN", "THEN"), length(parts))
+  if (length(parts) %% 2L == 1L) words[[length(parts)]] <- "ELSE"
+  if (length(parts) == 1L) {
+    return(parts[[1L]])
+  }
+  do.call(paste, c("CASE", unname(Map(paste, words, parts)), "END"))
+}
+
+# One CASE expression that gives the value of the first of the `cases` to equal `x`. If `x` is
+# `NULL`, the cases are conditions.
+sql_switch <- function(x, cases, values) {
+  paste(c("CASE", x, paste("WHEN", cases, "THEN", values), "END"), collapse = " ")
+}
+
+#' A piecewise function of `x`, as a balanced tree of CASE expressions
+#' @param start Doubles, in order: each piece runs from its start up to that of the next.
+#' @param open Logical: does the piece exclude its start?
+#' @param values Character: the SQL for each piece.
+#' @param write_starts Function that gives the SQL for all the starts.
+#' @noRd
+sql_piecewise <- function(x, start, open, values, dialect,
+                          write_starts = function(start) sql_number(start, dialect)) {
+  # Some engines have no infinity, so an infinite start is tested with the largest finite double.
+  largest <- .Machine$double.xmax
+  at_most <- ifelse(is.finite(start), open, start > 0)
+  limits <- write_starts(pmin(pmax(start, -largest), largest))
+  is_before <- paste(x, ifelse(at_most, "<=", "<"), limits)
+  # SQL Server nests CASE only ten deep, so the tree is made wide enough to need four levels.
+  width <- max(ceiling(length(values)^0.25), 2)
+
+  # Leave out the pieces that no value can fall in, and then those that repeat the one before.
+  needed <- start < c(start[-1L], Inf) | (!open & c(open[-1L], TRUE))
+  needed[needed] <- c(TRUE, values[needed][-1L] != utils::head(values[needed], -1L))
+  is_before <- is_before[needed]
+  values <- values[needed]
+
+  subtree <- function(from, to) {
+    if (from == to) {
+      return(values[[from]])
+    }
+    firsts <- unique(from + ((to - from + 1) * 0:(width - 1)) %/% width)
+    children <- mapply(subtree, firsts, c(firsts[-1L] - 1, to))
+    last <- length(children)
+    tests <- paste("WHEN", is_before[firsts[-1L]], "THEN", children[-last], collapse = " ")
+    paste("CASE", tests, "ELSE", children[[last]], "END")
+  }
+  subtree(1L, length(values))
+}
+
+# Stop if scores are dates, times or other classed numbers.
+check_not_times <- function(scores) {
+  if (is.object(score_type(scores))) {
+    stop_unimodal(
+      "database", "Scores in a database must be numbers, not {.cls {class(scores)[[1L]]}}.",
+      i = "Engines store such values in different ways. Convert them to numbers first."
+    )
+  }
+}

@@ -145,8 +145,8 @@ local_internal <- function(name, value, env = parent.frame()) {
 
 # Makes small tables take as many scans as huge ones do.
 local_small_scans <- function(env = parent.frame()) {
-  local_internal("most_first_rows", 200, env)
-  local_internal("survey_tuning", list(cells = 32, most_rows = 4100), env)
+  local_internal("max_first_rows", 200, env)
+  local_internal("survey_tuning", list(cells = 32, max_rows = 4100), env)
   tuning <- list(zones = 4L, exact_rows = 100, cells = 128, stalls = 2L, page = 70)
   local_internal("solver_tuning", tuning, env)
 }

@@ -133,7 +133,7 @@ test_that("a connection that rounds doubles is refused", {
 test_that("labels that the first rows do not show cannot flood the survey", {
   db <- local_database("sqlite")
   local_small_scans()
-  local_internal("survey_tuning", list(cells = 256, most_rows = 1000))
+  local_internal("survey_tuning", list(cells = 256, max_rows = 1000))
   withr::local_seed(10)
   data <- data.frame(x = runif(4000), y = c(rep("a", 200), sample(letters, 3800, replace = TRUE)))
   data$y[abs(data$x - 0.5) < 0.1] <- "a"

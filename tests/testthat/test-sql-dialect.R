@@ -56,7 +56,7 @@ test_that("the SQL for other engines is plain, and in their own dialect", {
 
 test_that("the dialect is dbplyr's, whatever the connection's class is called", {
   db <- local_database("sqlite")
-  rules <- function(con) dialect_of(con)[names(standard_dialect)]
+  rules <- function(con) replace(dialect_of(con), "con", NULL)
   place <- environment()
   methods::setClass("Warehouse", contains = "SQLiteConnection", where = place)
   withr::defer(methods::removeClass("Warehouse", where = place))

@@ -14,7 +14,7 @@ for (engine in c("sqlite", "postgres", "duckdb")) {
     store(db, data)
     for (expr in edge_terms) {
       term <- new_term(expr, globalenv(), intersect(all.vars(expr), names(data)))
-      score <- sql_score(list(terms = list(x = term), type = double()), NULL, dialect_of(db$con))
+      score <- sql_score(term, NULL, dialect_of(db$con))
       found <- DBI::dbGetQuery(db$con, paste("SELECT", score, "FROM scores ORDER BY id"))[[1]]
       wanted <- as.double(suppressWarnings(eval(expr, data)))
       # PostgreSQL compares NaN as the largest number.
