@@ -67,6 +67,7 @@ set_schema <- function(fitter, schema) {
 #' * `nobs`: the same, or under a window the number that it still holds.
 #' * `now`: the latest time seen, in seconds, or `-Inf` if there is none.
 #' * `gap_limit`: `max_gap` or its default, in seconds.
+#' * `age_limit`: with a clock, the age in seconds from which a sample counts for little or nothing.
 #' * `sizes`: the effective sample size if weights are read as `rows`, and as `copies`.
 #' * `options`: as the user would give them. `class_weight` repeats one of them.
 #' * `schema`: the fitter's.
@@ -81,8 +82,9 @@ fitter_status <- function(fitter) {
   options <- c(user_options(core$options), fields[c("range", "boundary")])
   list(
     cuts = core$cuts, inside = core$inside, outside = core$outside, seen = core$seen,
-    nobs = core$nobs, now = core$now, gap_limit = core$gap_limit, sizes = core$sizes,
-    options = options, class_weight = options$class_weight, schema = fields$schema, handle = handle
+    nobs = core$nobs, now = core$now, gap_limit = core$gap_limit, age_limit = core$age_limit,
+    sizes = core$sizes, options = options, class_weight = options$class_weight,
+    schema = fields$schema, handle = handle
   )
 }
 
@@ -190,7 +192,8 @@ check_chunk <- function(fitter, chunk, max_gap = NULL) {
   if (!is.null(max_gap)) check_has_clock("max_gap", status$options)
   limit <- as_seconds(check_option(max_gap, "max_gap") %||% status$gap_limit)
   checked <- core_fitter_check(fitter$handle, chunk, limit)
-  report_wrong_times(checked, limit, status$now, schema$clock$type)
+  if (!is.null(checked$gap)) stop_clock_jump(checked$gap, limit, schema$clock$type)
+  if (checked$far_behind) warn_too_old("These samples", status$now, status, schema$clock$type)
   report_audit(checked$audit, chunk$input$na.rm, empty = TRUE)
   if (checked$audit$used > 0) set_schema(fitter, schema)
 }
@@ -255,32 +258,38 @@ read_seconds <- function(input, options) {
   as.double(unclass(time)) * if (inherits(time, "Date")) 86400 else 1
 }
 
-#' Raise an error or a warning if the times of a chunk suggest a wrong date
-#' @param checked List, from `core_fitter_check()`. Its `gap` is the first jump of the clock that
-#'   exceeds the limit, or `NULL`. `far_behind` says whether every sample is more than the limit
-#'   before the clock.
+#' Refuse a chunk that would make the clock jump too far
+#' @param gap List from the core: the times `from` and `to` of the jump, and the `row` of `to`.
 #' @param limit Number: the longest jump allowed, in seconds.
-#' @param now Number: the clock, in seconds.
 #' @param type The type in which to print times.
 #' @noRd
-report_wrong_times <- function(checked, limit, now, type) {
-  gap <- checked$gap
-  if (!is.null(gap)) {
-    stop_unimodal(
-      "gap", "The clock would jump by more than {format_duration(limit)}, so nothing was added.",
-      x = "Row {format_count(gap$row)} is dated {format_clock_time(gap$to, type)}, and the time
-           before that is {format_clock_time(gap$from, type)}.",
-      i = "If the date is wrong, mend it or drop the row: a clock never goes back.",
-      i = "If the gap is real, repeat the call with {.code max_gap = Inf}."
-    )
+stop_clock_jump <- function(gap, limit, type) {
+  stop_unimodal(
+    "gap", "The clock would jump by more than {format_duration(limit)}, so nothing was added.",
+    x = "Row {format_count(gap$row)} is dated {format_clock_time(gap$to, type)}, and the time
+         before that is {format_clock_time(gap$from, type)}.",
+    i = "If the date is wrong, mend it or drop the row: a clock never goes back.",
+    i = "If the gap is real, repeat the call with {.code max_gap = Inf}."
+  )
+}
+
+#' Warn that samples have reached a fitter's `age_limit` by the time that they are added
+#'
+#' One date in the future is enough to cause this, and the fitter then stops learning.
+#' @param samples String: the subject of the sentence, which says which samples they are.
+#' @param now Number: the clock when they arrive, in seconds.
+#' @noRd
+warn_too_old <- function(samples, now, status, type) {
+  outcome <- if (is.finite(status$options$window)) {
+    "the window holds none of them"
+  } else {
+    "they count for little or nothing"
   }
-  if (checked$far_behind) {
-    warn_unimodal(
-      "late", "These samples are all more than {format_duration(limit)} behind the clock, which
-       stands at {format_clock_time(now, type)}, so they count for little or nothing.",
-      i = "If a wrong date has set the clock, go back to a saved fitter or start a new one."
-    )
-  }
+  warn_unimodal(
+    "late", "{samples} are all at least {format_duration(status$age_limit)} behind the clock, which
+     stands at {format_clock_time(now, type)}, so {outcome}.",
+    i = "If a wrong date has set the clock, go back to a saved fitter or start a new one."
+  )
 }
 
 # A fitter's options as the core takes them. Lengths of time are in seconds, which `timed` tells it,

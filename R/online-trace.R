@@ -11,6 +11,8 @@
 #'
 #' Rows are taken in the order given, so put them in the order in which their
 #' labels became known. Any fitter's trace can have a `time`, to plot against.
+#' If the fitter forgets by the clock, there is a warning when all the rows, or 20 in
+#' succession, are too old to count when their turn comes, as they are after a wrong date.
 #'
 #' **Following the leader has no guarantee on adversarial streams.** When labels
 #' alternate at one score, for instance, it is always wrong, and its regret grows
@@ -57,6 +59,7 @@ unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL, z = NUL
   schema <- input$schema
   rows <- echoed_columns(chunk)
   check_chunk(fitter, chunk, max_gap)
+  warn_old_run(chunk, status)
   progress <- progress_reporter("Tracing", length(input$samples$x))
   options <- boundary_options(status$options, schema)
   trace <- core_fitter_trace(fitter$handle, chunk, options, progress)
@@ -77,6 +80,26 @@ unimodal_trace <- function(fitter, x = NULL, y = NULL, ..., data = NULL, z = NUL
     positive = if (!is.null(schema$coding)) as.character(class_labels(schema$coding)[[2L]]),
     class = c("unimodal_trace", "data.frame")
   )
+}
+
+# A trace adds its rows in order, so a wrong date among them can make those that follow too old,
+# although the chunk as a whole is not. Warn of the first long run of such rows. Short runs are
+# left alone, because a few very late labels are normal in a stream.
+warn_old_run <- function(chunk, status, shortest = 20L) {
+  if (is.null(chunk$seconds) || isFALSE(is.unsorted(c(status$now, chunk$seconds)))) {
+    return(invisible())
+  }
+  used <- rows_used(chunk$columns) & !is.na(chunk$seconds)
+  if (!is.null(chunk$continues)) used <- used & !chunk$continues
+  seconds <- chunk$seconds[used]
+  clock <- pmax(cummax(seconds), status$now)
+  runs <- rle(clock - seconds >= status$age_limit)
+  run <- which(runs$values & runs$lengths >= shortest)[1L]
+  # If every row is too old, check_chunk() has warned already.
+  if (!is.na(run) && length(runs$lengths) > 1L) {
+    samples <- paste(count_of(runs$lengths[[run]], "sample"), "in a row")
+    warn_too_old(samples, clock[[sum(runs$lengths[1:run])]], status, chunk$input$schema$clock$type)
+  }
 }
 
 # The columns of a trace that repeat the user's rows: `score`, `label` or `z`, and any `time`.

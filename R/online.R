@@ -49,9 +49,13 @@
 #'
 #' A clock never goes back, so one date far in the future would empty the window
 #' for good. A chunk is therefore refused if it would take the clock across a
-#' stretch of more than `max_gap` with no sample in it. The very first time has
-#' nothing to be checked against; if it was wrong, later chunks get a warning
-#' that they are far behind the clock.
+#' stretch of more than `max_gap` with no sample in it. A smaller jump is accepted,
+#' and so is the very first time, which has nothing to be checked against.
+#'
+#' If such a date was wrong, the samples that follow it seem old. So a chunk gets a
+#' warning, of class `unimodal_warning_late`, if all its samples are too old for the
+#' window. Under a half-life it gets one if they are all at least 10 half-lives old, or
+#' as old as the default `max_gap` if that is less.
 #'
 #' @section Saving:
 #' [saveRDS()], [save()], parallel workers and knitr's cache all carry a fitter

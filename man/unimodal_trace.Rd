@@ -75,6 +75,8 @@ and is then added. The fitter is changed in place, as by
 \details{
 Rows are taken in the order given, so put them in the order in which their
 labels became known. Any fitter's trace can have a \code{time}, to plot against.
+If the fitter forgets by the clock, there is a warning when all the rows, or 20 in
+succession, are too old to count when their turn comes, as they are after a wrong date.
 
 \strong{Following the leader has no guarantee on adversarial streams.} When labels
 alternate at one score, for instance, it is always wrong, and its regret grows

@@ -167,6 +167,7 @@ SEXP core_fitter_status(SEXP handle) {
                    {"nobs", number(static_cast<double>(fitter.size()))},
                    {"now", number(fitter.clock().now)},
                    {"gap_limit", number(fitter.options().gap_limit())},
+                   {"age_limit", number(fitter.options().age_limit())},
                    {"sizes", static_cast<SEXP>(sizes)},
                    {"options", options_to_r(fitter.options())}});
   });

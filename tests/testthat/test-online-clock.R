@@ -22,13 +22,14 @@ test_that("random chunks, gaps, late times, copies and saves match a naive model
         x = sample(2 * size, n, replace = TRUE), z = sample(-3:3, n, replace = TRUE),
         t = .POSIXct(86400 * (today - lag), "UTC")
       )
-      switch(sample(c("frame", "vectors", "trace", "copy", "save"), 1),
+      suppressWarnings(classes = "unimodal_warning_late", switch(
+        sample(c("frame", "vectors", "trace", "copy", "save"), 1),
         frame = update(fitter, more, max_gap = Inf),
         vectors = update(fitter, more$x, z = more$z, time = more$t),
         trace = unimodal_trace(fitter, more),
         copy = update(fitter <- unimodal_copy(fitter), more),
         save = update(fitter <- round_trip(fitter, version = sample(2:3, 1)), more)
-      )
+      ))
       model <- rbind(model, more)
       w <- weight_at(as.double(max(model$t) - model$t, units = "days"), way)
       fit <- unimodal_fit(~x, model, z = z, weights = w, shape = shape)
@@ -106,7 +107,7 @@ test_that("decay survives a gap of any length, and holds a bounded number of sco
   expect_identical(optimum(fitter), list(coef = ends(-Inf, 1.5), loss = -2^-900))
   update(fitter, 4:5, z = c(1, -1), time = .POSIXct(1e7))
   expect_identical(optimum(fitter), list(coef = ends(4.5, Inf), loss = -1))
-  update(fitter, 6, z = -1, time = .POSIXct(0))
+  expect_warning(update(fitter, 6, z = -1, time = .POSIXct(0)), class = "unimodal_warning_late")
   expect_identical(inspect(fitter)$scores, 2)
   update(fitter, 1:5000, z = rep(-1, 5000), time = .POSIXct(1e7 + 1:5000))
   expect_lte(inspect(fitter)$scores, 1090)
@@ -146,6 +147,37 @@ test_that("a jump of the clock is refused, and its remedy works", {
   yearly <- unimodal_online(1, 1, time = on_day(0), window = days(365))
   expect_identical(nobs(update(yearly, 1, 1, time = on_day(1095))), 1L)
   expect_refusal(update(yearly, 1, 1, time = on_day(2191)), "gap", "1,095 days")
+})
+
+test_that("a chunk that is wholly too old gets a warning, and late labels do not", {
+  at <- function(minutes) .POSIXct(1.7e9 + 60 * minutes, "UTC")
+  hour <- as.difftime(1, units = "hours")
+  expect_late <- function(code, ...) expect_warning(code, ..., class = "unimodal_warning_late")
+  rows <- data.frame(x = 1:100, y = 0:1, t = at(1:100))
+  for (way in list(list(window = hour), list(half_life = hour))) {
+    fitter <- do.call(unimodal_online, c(list(y ~ x, time = quote(t)), way))
+    update(fitter, data.frame(x = 1:2, y = 0:1, t = at(c(0, 2880))))
+    expect_late(update(fitter, rows), "behind the clock")
+    expect_late(update(fitter, rows, max_gap = Inf))
+    expect_late(update(fitter, 1, 1, time = at(1)))
+    expect_no_warning(expect_late(unimodal_trace(fitter, rows)))
+    # A row that is dropped cannot vouch for the others.
+    expect_late(update(fitter, 1:2, 0:1, weights = 1:0, time = at(c(1, 2880))))
+
+    oldest <- 2880 - if (is.null(way$window)) 600 else 60
+    expect_late(update(fitter, 1, 1, time = at(oldest)))
+    expect_silent(update(fitter, 1, 1, time = at(oldest + 1)))
+    expect_silent(update(fitter, 1, 1, time = at(oldest + 1), max_gap = hour / 60))
+    expect_silent(update(fitter, 1:2, 0:1, time = at(c(1, 2880))))
+  }
+  slow <- unimodal_online(1, 1, time = on_day(365), half_life = days(90))
+  expect_late(update(slow, 1, 1, time = on_day(0)), "300 days")
+})
+
+test_that("a trace warns of a wrong date among its own rows", {
+  trace <- function(day) unimodal_trace(week(), seq_along(day), day > 50, time = on_day(day))
+  expect_warning(trace(c(1:10, 90, 11:100)), "73 samples", class = "unimodal_warning_late")
+  expect_silent(trace(c(1:50, 1:5, 51:100, 1)))
 })
 
 test_that("times and clocks go together", {

@@ -23,7 +23,7 @@ test_that("a trace equals predicting and updating one sample at a time", {
       expected <- NULL
       for (i in (start + 1):n) {
         charged[[i]] <- predict(twin, data[i, ])
-        update(twin, data[i, ])
+        suppressWarnings(update(twin, data[i, ]), classes = "unimodal_warning_late")
         held <- weight_at(max(time[1:i]) - time[1:i], forget)
         loss <- unimodal_loss(twin)
         expected <- rbind(expected, c(

@@ -71,7 +71,7 @@ ChunkCheck Fitter::check(const Chunk& chunk, double gap_limit,
   if (latest - (seen_ > 0 ? clock_.now : earliest) > gap_limit) {
     checked.gap = find_gap(chunk, clock_.now, gap_limit);
   }
-  checked.far_behind = clock_.now - latest > gap_limit;
+  checked.far_behind = clock_.now - latest >= options_.age_limit();
   return checked;
 }
 

@@ -23,7 +23,7 @@ struct Sums {
 struct ChunkCheck {
   Audit audit;
   std::optional<Gap> gap;   // one longer than the limit
-  bool far_behind = false;  // every sample is over the limit before the clock
+  bool far_behind = false;  // every sample has reached the age_limit()
 };
 
 // The optimum of a changing set of samples. Between calls, and whenever it

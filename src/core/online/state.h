@@ -46,8 +46,18 @@ struct FitterOptions {
   // would make a fitter forget most or all that it holds, and is more often a
   // wrong date than a pause. The default is short enough to catch a wrong year.
   double gap_limit() const {
-    if (max_gap > 0) return max_gap;
+    return max_gap > 0 ? max_gap : default_gap_limit();
+  }
+  double default_gap_limit() const {
     return std::max(300 * kSecondsPerDay, 3 * std::min(window, half_life));
+  }
+
+  // The age, in seconds, from which a sample counts for little or nothing. A
+  // window does not hold it, and 10 half-lives leave it under a thousandth of
+  // its weight. Under a long half-life the default gap limit applies instead,
+  // so that a clock which was set to a wrong year is still noticed.
+  double age_limit() const {
+    return windowed() ? window : std::min(10 * half_life, default_gap_limit());
   }
 };
 
