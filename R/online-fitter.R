@@ -190,7 +190,7 @@ check_chunk <- function(fitter, chunk, max_gap = NULL) {
   check_unlocked(fitter)
   check_class_weight(status$class_weight, schema)
   if (!is.null(max_gap)) check_has_clock("max_gap", status$options)
-  limit <- as_seconds(check_option(max_gap, "max_gap") %||% status$gap_limit)
+  limit <- as_seconds(round_duration(check_option(max_gap, "max_gap")) %||% status$gap_limit)
   checked <- core_fitter_check(fitter$handle, chunk, limit)
   if (!is.null(checked$gap)) stop_clock_jump(checked$gap, limit, schema$clock$type)
   if (checked$far_behind) warn_too_old("These samples", status$now, status, schema$clock$type)
@@ -280,14 +280,11 @@ stop_clock_jump <- function(gap, limit, type) {
 #' @param now Number: the clock when they arrive, in seconds.
 #' @noRd
 warn_too_old <- function(samples, now, status, type) {
-  outcome <- if (is.finite(status$options$window)) {
-    "the window holds none of them"
-  } else {
-    "they count for little or nothing"
-  }
   warn_unimodal(
     "late", "{samples} are all at least {format_duration(status$age_limit)} behind the clock, which
-     stands at {format_clock_time(now, type)}, so {outcome}.",
+     stands at {format_clock_time(now, type)}, so
+     {if (is.finite(status$options$window)) 'the window holds none of them' else
+        'they count for little or nothing'}.",
     i = "If a wrong date has set the clock, go back to a saved fitter or start a new one."
   )
 }
@@ -309,14 +306,28 @@ user_options <- function(options) {
   options
 }
 
-# A difftime in seconds; a plain number is returned as it is. Converting a fraction of a larger unit
-# has rounding error, by which 1.1 hours would be a little over 66 minutes, so that is rounded away.
+# A difftime in seconds; a plain number is returned as it is.
 as_seconds <- function(duration) {
+  if (is.object(duration)) as.double(duration, units = "secs") else duration
+}
+
+# Remove the floating-point error from a difftime that the user has given. 0.07 days plus 12 seconds
+# comes to a little over 101 minutes, and such a window would hold a sample that is 101 minutes old.
+# The options of an existing fitter must not be rounded: it has to go on as it began.
+round_duration <- function(duration) {
   if (!is.object(duration)) {
     return(duration)
   }
-  seconds <- as.double(duration, units = "secs")
-  if (units(duration) == "secs" || as.double(duration) %% 1 == 0) seconds else signif(seconds, 15L)
+  seconds <- as_seconds(duration)
+  # The difference of two date-times can be wrong by half a microsecond, however short it is. The
+  # error of any other arithmetic is in proportion to the length.
+  nearest <- round(seconds, 3L)
+  if (nearest > 0 && abs(seconds - nearest) <= max(5e-7, 1e-14 * seconds)) {
+    seconds <- nearest
+  } else if (units(duration) != "secs") {
+    seconds <- signif(seconds, 15L)
+  }
+  .difftime(seconds, "secs")
 }
 
 # Seconds as a difftime, in the largest unit that leaves a whole number.

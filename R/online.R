@@ -21,7 +21,8 @@
 #' @section Forgetting:
 #' A fitter takes `window` or `half_life`, not both. As a number, either one
 #' counts samples; a row of binomial counts is one. As a [difftime], or a duration from
-#' lubridate, it is a length of time.
+#' lubridate, it is a length of time. A length that is a whole number of milliseconds
+#' but for floating-point error is taken as that number.
 #'
 #' With a `window`, the fitter equals the batch fit to the samples whose age is
 #' less than the window: the last 1,000, say, or those of the last 7 days. A
@@ -147,8 +148,17 @@ read_online_options <- function(call) {
   inherited <- inherited_options(call$x, "unimodal_rectangle")
   # A fitter cannot have both a window and a half-life, so stating either discards both old values.
   stated <- read_options(call, c("window", "half_life"))
+  old_half_life <- inherited$half_life
   if (forgets(stated)) inherited[c("window", "half_life")] <- NULL
   options <- read_options(call, online_options, inherited)
+  for (name in intersect(call$stated, clock_options)) {
+    options[[name]] <- round_duration(options[[name]])
+  }
+  # A fitter saved by release 0.3.0 can have a half-life that was not rounded. Stating that one
+  # again must not count as a change, since the half-life of a fitter cannot be changed.
+  if (identical(options$half_life, round_duration(old_half_life))) {
+    options$half_life <- old_half_life
+  }
   if (!is.null(call$options$max_gap)) check_has_clock("max_gap", options)
   if (!has_clock(options)) options$max_gap <- NULL
 

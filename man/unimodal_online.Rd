@@ -104,7 +104,8 @@ another \code{window} or \code{half_life} only if the first fitter has a window.
 
 A fitter takes \code{window} or \code{half_life}, not both. As a number, either one
 counts samples; a row of binomial counts is one. As a \link{difftime}, or a duration from
-lubridate, it is a length of time.
+lubridate, it is a length of time. A length that is a whole number of milliseconds
+but for floating-point error is taken as that number.
 
 With a \code{window}, the fitter equals the batch fit to the samples whose age is
 less than the window: the last 1,000, say, or those of the last 7 days. A

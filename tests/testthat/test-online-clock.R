@@ -240,3 +240,40 @@ test_that("a length of time means the same in any unit", {
   expect_refusal(held(lubridate::period(1, "month")), "option", "ddays")
   expect_identical(held(lubridate::ddays(30)), 200L)
 })
+
+test_that("floating-point error in a length of time is ignored", {
+  secs <- function(n) as.difftime(n, units = "secs")
+  make <- function(...) unimodal_online(1:200, rep(0:1, 100), time = .POSIXct(60 * 1:200), ...)
+  start <- .POSIXct(1.7e9)
+  lengths <- list(
+    days(0.07) + secs(12), days(1000.07) - days(1000) + secs(12), secs(6060 * (1 - 2^-52)),
+    (start + 6059.9) - start + secs(0.1)
+  )
+  if (rlang::is_installed("lubridate")) {
+    withr::local_envvar(TZ = "UTC")
+    lengths <- c(lengths, list(lubridate::ddays(0.07) + lubridate::dseconds(12)))
+  }
+  for (length in lengths) {
+    expect_identical(nobs(make(window = length)), 101L)
+    expect_identical(state_of(make(half_life = length)), state_of(make(half_life = secs(6060))))
+    next_time <- .POSIXct(12000 + 6060)
+    expect_silent(update(make(window = days(1), max_gap = length), 1, 1, time = next_time))
+    expect_silent(update(make(window = days(1)), 1, 1, time = next_time, max_gap = length))
+  }
+  expect_identical(nobs(make(window = secs(6060.00001))), 102L)
+  expect_identical(nobs(make(window = secs(1e-9))), 1L)
+})
+
+test_that("a fitter that was saved with an unrounded length of time keeps it", {
+  length <- days(0.07) + as.difftime(12, units = "secs")
+  for (name in c("window", "half_life")) {
+    options <- fitter_status(unimodal_online())$options
+    options[[name]] <- length
+    old <- round_trip(new_fitter(options, list()))
+    update(old, 1:200, rep(0:1, 100), time = .POSIXct(60 * 1:200))
+    expect_identical(nobs(old), if (name == "window") 102L else 200L)
+    expect_identical(state_of(unimodal_copy(old)), state_of(old))
+    expect_identical(state_of(unimodal_online(old)), state_of(old))
+  }
+  expect_identical(state_of(unimodal_online(old, half_life = length)), state_of(old))
+})
