@@ -25,7 +25,7 @@ picture_of.unimodal_assessment <- function(object, view, ...) {
   groups <- unique(titles)
   table$group <- match(titles, groups)
   table$text <- format_with_limits(object$estimate, object$conf.low, object$conf.high, 2L)[assessed]
-  difference <- is_difference(object)
+  difference <- is_difference(object, "metric")
   label <- paste0(
     if (difference) difference_name(object) else "Estimate", ", with ", table_limits_label(object)
   )
@@ -146,10 +146,11 @@ picture_of.unimodal_benefit <- function(object, view, others = NULL, band = TRUE
   check_option(band, "band", a_flag)
   curves <- c(list(object), others)
   for (curve in curves) if (!has_columns(curve, benefit_columns)) stop_edited()
-  differences <- vapply(curves, is_difference, NA)
-  names <- legend_names(curves, vapply(curves, function(curve) {
-    if (is_difference(curve)) difference_name(curve) else attr(curve, "name", TRUE) %||% "model"
-  }, ""), view)
+  differences <- vapply(curves, is_difference, NA, "threshold")
+  default_names <- unlist(Map(function(curve, difference) {
+    if (difference) difference_name(curve) else attr(curve, "name", TRUE) %||% "model"
+  }, curves, differences))
+  names <- legend_names(curves, default_names, view)
   # Stack the curves in one table, with each row's group title and the number of its curve.
   table <- do.call(rbind, Map(function(curve, series) {
     keys <- key_columns(curve, "threshold")
@@ -323,8 +324,11 @@ key_columns <- function(table, first_column) {
 }
 
 # Whether a table compares two models, having been made with `against`. subset() drops the attribute
-# that says so, but only such a table has p-values.
-is_difference <- function(table) isTRUE(attr(table, "difference")) || "p.value" %in% names(table)
+# that says so, but only such a table has p-values. A grouping column may have that name too.
+is_difference <- function(table, first_column) {
+  own_columns <- setdiff(names(table), names(key_columns(table, first_column)))
+  isTRUE(attr(table, "difference")) || "p.value" %in% own_columns
+}
 
 difference_name <- function(table) {
   names <- c(attr(table, "name", exact = TRUE), attr(table, "against"))

@@ -58,3 +58,21 @@ test_that("a grouped path has its ROC curves on one panel, unless they are many"
   expect_match(words_in(picture(paths), 7), auc, fixed = TRUE, all = FALSE)
   expect_refusal(plot(unimodal_fit(y ~ x, grouped_data(2), by = site), overlay = TRUE), "type")
 })
+
+test_that("a grouping column's name changes nothing in a picture of estimates", {
+  data <- transform(grouped_data(4), p = plogis(x), site = c("a", "b"))
+  tables <- list(
+    unimodal_assess(y ~ p, data, by = site), unimodal_benefit(y ~ p, data, by = site),
+    confint(unimodal_fit(y ~ x, data, by = site), times = 50)
+  )
+  names <- c("estimate", "metric", "threshold", "term", "group", "series", "text", "p.value")
+  for (table in tables) {
+    wanted <- picture(table)
+    own <- names(table)[-1]
+    for (name in names) {
+      # A grouping column gets a suffix if one of the result's own columns has its name.
+      names(table)[[1]] <- if (name %in% own) paste0(name, ".1") else name
+      expect_identical(picture(table), wanted)
+    }
+  }
+})
