@@ -98,6 +98,7 @@ gg_axis <- function(axes, side, panels_along) {
 # The geoms that draw the panels' layers. Layers of the same kind and style share one geom, whatever
 # their panel, since ggplot2 is slow with many. Areas come first, so that they cover nothing.
 gg_geoms <- function(panels, x, y, text_size) {
+  has_ink <- gg_has_ink()
   styles <- list()
   tables <- list()
   for (i in seq_along(panels)) {
@@ -116,7 +117,12 @@ gg_geoms <- function(panels, x, y, text_size) {
         # geom_path() complains of a line that has only one point.
         if (kind == "line") rows <- rows[rows$group %in% rows$group[duplicated(rows$group)], ]
         if (nrow(rows) == 0L) next
-        styles <- c(styles, list(list(kind = kind, constants = gg_style(layer, kind))))
+        style <- list(
+          kind = kind, constants = gg_style(layer, kind),
+          in_ink = has_ink && layer$in_ink && kind != "blank",
+          opacity = if (kind == "area") layer$opacity else 1
+        )
+        styles <- c(styles, list(style))
         tables <- c(tables, list(rows))
       }
     }
@@ -125,7 +131,9 @@ gg_geoms <- function(panels, x, y, text_size) {
   lapply(distinct[order(vapply(distinct, `[[`, "", "kind") != "area")], function(style) {
     rows <- do.call(rbind, tables[vapply(styles, identical, NA, style)])
     geom <- function(make, mapping, ...) {
-      do.call(make, c(list(mapping, rows, show.legend = FALSE, ...), style$constants))
+      layer <- do.call(make, c(list(mapping, rows, show.legend = FALSE, ...), style$constants))
+      aesthetic <- if (style$kind == "area") "fill" else "colour"
+      if (style$in_ink) gg_with_ink(layer, aesthetic, style$opacity) else layer
     }
     switch(style$kind,
       blank = geom(ggplot2::geom_blank, NULL),
@@ -151,6 +159,27 @@ gg_style <- function(layer, kind = layer$kind) {
   )
 }
 
+# From ggplot2 4.0 a theme has a foreground colour, its ink, which is white in a dark theme.
+gg_has_ink <- function() "from_theme" %in% getNamespaceExports("ggplot2")
+
+# The theme's ink at some opacity, as a geom's default for an aesthetic. ggplot2 evaluates it when
+# the plot is built, so it follows a theme that is added or set after autoplot() has returned.
+gg_ink_default <- function(opacity = 1) {
+  ink <- bquote(from_theme(grDevices::adjustcolor(ink, .(opacity))))
+  rlang::new_quosure(ink, asNamespace("ggplot2"))
+}
+
+# A ggplot2 layer that takes an `aesthetic` from the theme's ink in place of its constant. The ink
+# is a default of the geom and not a mapping, which could give its name to the user's own legend.
+gg_with_ink <- function(layer, aesthetic, opacity) {
+  geom <- layer$geom
+  defaults <- geom$default_aes
+  defaults[[aesthetic]] <- gg_ink_default(opacity)
+  layer$geom <- ggplot2::ggproto(NULL, geom, default_aes = defaults)
+  layer$aes_params[[aesthetic]] <- NULL
+  layer
+}
+
 # The legend for the layers `keys`. It comes from a geom that draws nothing in the panels, and that
 # has a private aesthetic, `entry`, whose values number the keys.
 gg_legend <- function(keys) {
@@ -159,6 +188,7 @@ gg_legend <- function(keys) {
   }
   draw_key <- function(data, params, size) {
     key <- keys[[as.integer(data$entry)]]
+    if (key$in_ink) key$col <- data[["ink"]] %||% key$col
     # Where a name is repeated the first value is used, so these defaults go last.
     style <- list(alpha = NA, fill = NA, size = 2, stroke = 0.5, colour = NA, linewidth = 0)
     if (key$kind == "area" && !is.na(key$lwd)) style <- c(gg_style(key, "line"), style)
@@ -173,9 +203,10 @@ gg_legend <- function(keys) {
   labels <- wrap_label(vapply(keys, `[[`, "", "label"), journal_column_chars - 4L)
   widths <- vapply(strsplit(labels, "\n"), function(lines) max(nchar(lines, "width"), 0L), 0L)
   entries <- as.character(seq_along(keys))
-  geom <- ggplot2::ggproto(
-    NULL, ggplot2::GeomBlank, default_aes = ggplot2::aes(entry = NA), draw_key = draw_key
-  )
+  # draw_key() is not given the theme, so the ink reaches it as a second private aesthetic.
+  defaults <- ggplot2::aes(entry = NA)
+  if (gg_has_ink()) defaults[["ink"]] <- gg_ink_default()
+  geom <- ggplot2::ggproto(NULL, ggplot2::GeomBlank, default_aes = defaults, draw_key = draw_key)
   list(
     # From version 3.5, ggplot2 puts wide gaps between the rows of a legend unless told otherwise.
     if ("legend.key.spacing.y" %in% names(ggplot2::get_element_tree())) {
@@ -268,13 +299,14 @@ gg_add_risk_tables <- function(gtable, panels, facets, to_npc, theme) {
   lefts <- gg_panel_positions(gtable, "l")
   font <- ggplot2::calc_element("axis.text.x", theme)
   size <- font$size %||% 8
+  ink <- (if (gg_has_ink()) ggplot2::calc_element("geom", theme)$ink) %||% "black"
   height <- ggplot2::unit(1.2 * size * (risk_table_lines(panels) + 0.8), "pt")
   # Adding a row renumbers those below it, so work from the bottom up.
   for (row in rev(seq_along(tops))) {
     # The gtable's row after a panel holds its axis, and the new row goes after that.
     gtable <- gtable::gtable_add_rows(gtable, height, tops[[row]] + 1L)
     for (i in which(facets$ROW == row & lengths(lapply(panels, `[[`, "table")) > 0L)) {
-      cells <- risk_table_cells(panels[[i]])
+      cells <- risk_table_cells(panels[[i]], ink)
       at <- to_npc(cells$x, i)
       grob <- grid::textGrob(
         ifelse(at >= 0 & at <= 1, cells$text, ""), at,

@@ -83,6 +83,7 @@ new_risk_table <- function(heading, names, series, cols, counts) {
 #   series   the number of the data series, over which the user's `col`, `lwd`, `lty`, `pch` and
 #            `cex` are recycled; or NULL for a guide, such as a reference line, that keeps its style
 #   col      the colour, given as `colour`, a name or position in `plot_palette`
+#   in_ink   TRUE if that colour is the default black, which a ggplot2 theme's ink replaces
 #   lty, lwd, pch, cex  as in par(). An area whose `lwd` is NA has no outline.
 #   opacity  the opacity of an area's fill
 #   suffix   text, such as an AUC, that follows the label even if the user renames the entry
@@ -91,10 +92,12 @@ new_layer <- function(kind, x, y, label = NULL, series = NULL, colour = "ink", l
                       lwd = if (kind == "area") NA_real_ else 2, pch = 16L, cex = 1,
                       opacity = 0.25, suffix = NULL, text = "", hjust = 0, vjust = 0) {
   size <- if (min(length(x), length(y)) > 0L) max(length(x), length(y)) else 0L
+  col <- plot_palette[[colour]]
   list(
     kind = kind, x = rep_len(as.double(x), size), y = rep_len(as.double(y), size), label = label,
-    series = series, col = plot_palette[[colour]], lty = lty, lwd = lwd, pch = pch, cex = cex,
-    opacity = opacity, suffix = suffix, text = text, hjust = hjust, vjust = vjust
+    series = series, col = col, in_ink = col == plot_palette[["ink"]], lty = lty, lwd = lwd,
+    pch = pch, cex = cex, opacity = opacity, suffix = suffix, text = text, hjust = hjust,
+    vjust = vjust
   )
 }
 
@@ -243,6 +246,7 @@ restyle_layer <- function(layer, view, series) {
   style <- function(name) recycled_style(layer, name, view, series)
   # adjustcolor() writes any colour as "#RRGGBBAA", in which a transparent one ends with "00".
   layer$col <- grDevices::adjustcolor(style("col"))
+  layer$in_ink <- layer$in_ink && is.null(view$col)
   if (!is.na(layer$lwd)) layer$lwd <- style("lwd")
   # A line type given as a number from 0 to 6 is replaced by its name.
   lty <- style("lty")
@@ -407,13 +411,14 @@ risk_table_lines <- function(panels) {
 
 # A data frame of the strings in a panel's risk table: each one's `text`, `line` (counting down),
 # `col`, `hjust` and `x`. The `x` is NA for a string that starts at the panel's left edge.
-risk_table_cells <- function(panel) {
+# `ink` is the colour of the heading.
+risk_table_cells <- function(panel, ink = "black") {
   ticks <- unname(panel$x$ticks)
   cells <- function(text, x, line, col) data.frame(text, x, line, col, hjust = 0.5 * !is.na(x))
   rows <- Map(function(row, line) {
     rbind(cells(row$name, NA, line, row$col), cells(row$count(ticks), ticks, line + 1L, row$col))
   }, panel$table$rows, 2L * seq_along(panel$table$rows))
-  do.call(rbind, c(list(cells(panel$table$heading, NA_real_, 1L, "black")), unname(rows)))
+  do.call(rbind, c(list(cells(panel$table$heading, NA_real_, 1L, ink)), unname(rows)))
 }
 
 # Move to the panel's `edges` the values that an axis cannot show: the infinite ones, and on a

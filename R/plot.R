@@ -73,7 +73,9 @@
 #' layer that you add keeps its own colours and legend; set ours with `col`. The
 #' legend is at the top, where it fits that column. A complete theme moves it, so
 #' follow one with `theme(legend.position = "top", legend.justification = "right")`,
-#' or choose it with `theme_set()`.
+#' or choose it with `theme_set()`. With ggplot2 4.0 or later, whatever is black by default
+#' takes the theme's `ink`, so it shows in a dark theme such as
+#' `theme_bw(ink = "white", paper = "black")`. Colours given in `col` are kept.
 #'
 #' @param x,object The result. A fit must have kept its data.
 #' @param y For a path, a fit whose cut-off to mark, or another path. For a

@@ -213,7 +213,9 @@ margins, unless you have set the margins yourself.
 layer that you add keeps its own colours and legend; set ours with \code{col}. The
 legend is at the top, where it fits that column. A complete theme moves it, so
 follow one with \code{theme(legend.position = "top", legend.justification = "right")},
-or choose it with \code{theme_set()}.
+or choose it with \code{theme_set()}. With ggplot2 4.0 or later, whatever is black by default
+takes the theme's \code{ink}, so it shows in a dark theme such as
+\code{theme_bw(ink = "white", paper = "black")}. Colours given in \code{col} are kept.
 }
 
 \examples{

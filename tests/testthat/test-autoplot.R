@@ -27,7 +27,7 @@ test_that("whatever has a plot() has an autoplot(), and ggplot2 is not loaded fo
 test_that("a ggplot has the picture's data and style", {
   plot <- ggplot2::autoplot(results$curve, colour = c("red", "blue"), lwd = 4, lty = 3, pch = 8)
   shown <- picture(results$curve)
-  line <- subset(geom_rows(plot, "GeomPath"), colour != "#000000") # not the diagonal
+  line <- subset(geom_rows(plot, "GeomPath"), !startsWith(colour, "#000000")) # no diagonal
   expect_equal(as.list(line[c("x", "y")]), layer_called(shown, "fitted")[c("x", "y")])
   expect_equal(
     lapply(line[c("colour", "linetype", "linewidth")], unique),
@@ -104,6 +104,47 @@ test_that("a complete theme brings no empty strips to an assessment", {
   expect_identical(grid::convertHeight(sum(strips, grid::unit(0, "in")), "in", valueOnly = TRUE), 0)
   names <- vapply(parts_of(table, "axis-l"), words_of, "")
   expect_identical(sub("\n.*", "", names), describe_metrics(results$assessment$metric)$label)
+})
+
+# The colours, without their opacity, of the lines, areas, points and text in a drawn ggplot.
+colours_drawn <- function(plot) {
+  of <- function(grob) {
+    c(grob$gp$col, grob$gp$fill, unlist(lapply(c(grob$grobs, grob$children), of)))
+  }
+  table <- ggplot2::ggplotGrob(plot)
+  lapply(c(panel = "panel", legend = "guide-box", table = "table"), function(part) {
+    rgba <- col2rgb(unlist(lapply(parts_of(table, part), of)), alpha = TRUE)
+    rgb(t(rgba[1:3, rgba[4, ] > 0, drop = FALSE]), maxColorValue = 255)
+  })
+}
+
+test_that("whatever is black by default takes the theme's ink", {
+  skip_on_cran()
+  skip_if_not_installed("ggplot2", "4.0.0")
+  skip_if_not_installed("survival")
+  withr::local_pdf(NULL)
+  # The theme's own text is neither black nor the ink, so any ink that is found is the picture's.
+  dark <- ggplot2::theme_bw(ink = "white", paper = "navy") +
+    ggplot2::theme(geom = ggplot2::element_geom(ink = "yellow"))
+  at_risk <- unimodal_cutpoints(survival::Surv(time, status) ~ karno, survival::veteran)
+  seven <- unimodal_path(mtcars$mpg[rep(1:32, 7)], rep(mtcars$am, 7), by = rep(1:7, each = 32))
+  plots <- c(
+    lapply(c(results, at_risk = list(at_risk)), ggplot2::autoplot),
+    seven = list(ggplot2::autoplot(seven, overlay = TRUE))
+  )
+  found <- lapply(plots, function(plot) colours_drawn(plot + dark))
+  for (colours in found) expect_false("#000000" %in% unlist(colours))
+  for (colours in found[c("benefit", "fit", "path", "reliability", "seven")]) {
+    expect_true("#FFFF00" %in% colours$panel && "#FFFF00" %in% colours$legend)
+  }
+  expect_identical(found$at_risk$table[[1]], "#FFFF00")
+  expect_identical(unique(geom_rows(plots$fit + dark, "GeomPolygon")$fill)[[1]], "#FFFF0014")
+
+  chosen <- colours_drawn(ggplot2::autoplot(results$path, col = "black") + dark)
+  expect_false("#FFFF00" %in% unlist(chosen))
+  old <- ggplot2::theme_set(dark)
+  withr::defer(ggplot2::theme_set(old))
+  expect_identical(lapply(plots[c("fit", "at_risk")], colours_drawn), found[c("fit", "at_risk")])
 })
 
 test_that("dates get a scale of dates", {
