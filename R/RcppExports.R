@@ -33,12 +33,12 @@ core_softmax <- function(matrix, map, threads) {
     .Call(`_unimodal_core_softmax`, matrix, map, threads)
 }
 
-core_softmax_loss <- function(matrix, truth, map, threads) {
-    .Call(`_unimodal_core_softmax_loss`, matrix, truth, map, threads)
+core_softmax_loss <- function(matrix, labels, map, threads) {
+    .Call(`_unimodal_core_softmax_loss`, matrix, labels, map, threads)
 }
 
-core_shared_curve <- function(matrix, truth) {
-    .Call(`_unimodal_core_shared_curve`, matrix, truth)
+core_shared_curve <- function(matrix, labels) {
+    .Call(`_unimodal_core_shared_curve`, matrix, labels)
 }
 
 core_path <- function(input, options, threads) {

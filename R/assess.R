@@ -255,7 +255,7 @@ measure_candidates <- function(candidates, clusters, options, make_evaluator, ma
   evaluators <- lapply(candidates, make_evaluator, options, objects[[1L]])
   for (i in which(options$new & vapply(objects, is_curve, NA))) {
     scores <- case_sets[[i]]$score
-    (if (is.matrix(scores)) check_class_scale else check_scale)(objects[[i]], scores)
+    (if (is.matrix(scores)) check_class_scale else warn_if_not_probabilities)(objects[[i]], scores)
   }
   folds <- if (any(vapply(candidates, .subset2, NA, "refit"))) count_folds(cases, options)
   estimates <- if (is.null(folds)) {

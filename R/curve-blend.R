@@ -431,7 +431,7 @@ softmax <- function(logits) {
 }
 
 # The printed line that says how scores on this scale became probabilities, or `NULL`.
-scale_note <- function(scale) {
+format_scale <- function(scale) {
   if (takes_softmax(scale)) {
     sprintf("The scores are %s, taken through softmax.", scale)
   } else if (identical(scale, "votes")) {

@@ -49,7 +49,7 @@ fit_classes <- function(input, options, fit_one_class) {
     if (any(held_out > 0)) {
       used$samples$weights <- if (are_counts) mass - held_out else weights * (held_out == 0)
     }
-    curves <- lapply(seq_along(classes), \(k) fit_one_class(class_input(used, k), curve_options))
+    curves <- lapply(seq_along(classes), \(k) fit_one_class(one_vs_rest_input(used, k), curve_options))
     rlang::set_names(curves, as.character(classes))
   })
 
@@ -67,7 +67,7 @@ fit_classes <- function(input, options, fit_one_class) {
 }
 
 # The two-class input of class number `k` against the rest, scored by that class's column.
-class_input <- function(input, k) {
+one_vs_rest_input <- function(input, k) {
   parent <- input$schema
   samples <- list(x = input$samples$scores[, k], y = input$samples$y == k)
   samples$weights <- input$samples$weights
@@ -196,7 +196,7 @@ format.unimodal_multiclass <- function(x, ...) {
       "A probability for each of %d classes of %s: %s", length(schema$classes), schema$label_name,
       list_values(as.character(schema$classes))
     ),
-    scale_note(x[["scale"]]),
+    format_scale(x[["scale"]]),
     if (!is.null(x[["shares"]])) {
       c("A blend of", sprintf("%5.0f%% %s", 100 * shares, stage_labels[names(shares)]))
     },

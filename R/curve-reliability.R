@@ -110,7 +110,7 @@ fit_class_diagrams <- function(input, options) {
   audit <- core_audit(input)
   report_audit(audit, input$na.rm)
   diagrams <- lapply(seq_along(input$schema$classes), function(k) {
-    fit_reliability(class_input(input, k), c(options, keep_data = FALSE))
+    fit_reliability(one_vs_rest_input(input, k), c(options, keep_data = FALSE))
   })
   names(diagrams) <- as.character(input$schema$classes)
   sums <- lapply(rlang::set_names(brier_parts), \(part) sum(vapply(diagrams, `[[`, 0, part)))
@@ -133,7 +133,7 @@ format.unimodal_reliability <- function(x, ...) {
         list_values(names(x$diagrams))
       )
     },
-    scale_note(x[["scale"]]),
+    format_scale(x[["scale"]]),
     paste(format(labels), sprintf("%.*f", digits, unlist(x[brier_parts])))
   )
 }
@@ -164,7 +164,7 @@ as.data.frame.unimodal_reliability <- function(x, row.names = NULL, optional = F
     if (is.null(input)) {
       blocks_table(diagrams[[k]])
     } else {
-      consistency_band(class_input(input, k), x$options)
+      consistency_band(one_vs_rest_input(input, k), x$options)
     }
   }))
 }

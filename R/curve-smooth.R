@@ -199,8 +199,8 @@ predict.unimodal_smooth <- function(object, newdata, type = "response", ...,
   check_prediction(type, interval, level)
   curve <- curve_of(object)
   scores <- scores_to_predict(object, newdata)
-  check_scale(object, scores)
-  values <- if (interval == "none") apply_curve(curve, scores) else band_of(object, scores, level)
+  warn_if_not_probabilities(object, scores)
+  values <- if (interval == "none") apply_curve(curve, scores) else confidence_band(object, scores, level)
   as_prediction(adjust_for_prevalence(values, object, prevalence), type, object$schema)
 }
 
@@ -210,7 +210,7 @@ as.data.frame.unimodal_smooth <- function(x, row.names = NULL, optional = FALSE,
   knots <- check_model(x)$knots
   # A knot between two levels of an ordered factor has no level to be shown as.
   if (is.ordered(x$schema$type)) knots <- lapply(knots, `[`, knots$score %% 1 == 0)
-  band <- band_of(x, knots$score, 0.95)
+  band <- confidence_band(x, knots$score, 0.95)
   list2DF(list(
     score = restore_scores(knots$score, x$schema$type), value = knots$value,
     lwr = unname(band[, "lwr"]), upr = unname(band[, "upr"]),
@@ -273,7 +273,7 @@ summary.unimodal_smooth <- function(object, ...) {
 #' The pointwise confidence band of a smooth curve
 #' @return A matrix of `fit`, `lwr` and `upr`, with a row for each score.
 #' @noRd
-band_of <- function(object, scores, level) {
+confidence_band <- function(object, scores, level) {
   knots <- check_model(object)$knots
   interpolate <- function(values) {
     apply_curve(new_curve(knots$score, clamp(values, object$options$range)), scores)

@@ -176,7 +176,7 @@ predict.unimodal_curve <- function(object, newdata, type = "response", ...,
   if (!is.null(prevalence)) check_outcome(object$schema, "labels")
   blocks <- check_model(object)$blocks
   scores <- scores_to_predict(object, newdata)
-  check_scale(object, scores)
+  warn_if_not_probabilities(object, scores)
   if (length(scores) < length(blocks$lower) / 64) {
     # For a few scores, it is much faster to build the curve from only the blocks around them.
     near <- outer(findInterval(scores, blocks$lower), -1:1, `+`)

@@ -65,7 +65,7 @@ check_prediction <- function(type, interval, level) {
 # Warn if a calibration that was fitted to probabilities is given percentages or log odds. Nearly
 # all of them would lie beyond the curve and get the value at its end. Only a hundred of the
 # `scores`, evenly spaced, are examined, so that the check costs the same for any number of rows.
-check_scale <- function(object, scores) {
+warn_if_not_probabilities <- function(object, scores) {
   probe <- scores[seq.int(1, length(scores), length.out = min(length(scores), 100L))]
   probe <- probe[is.finite(probe)]
   if (2 * sum(abs(probe - 0.5) > 1) <= length(probe)) {

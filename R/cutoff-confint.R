@@ -290,7 +290,7 @@ smoothed_cuts <- function(input, options, sizes, times) {
   ranks <- ranks_around(samples[, which.min(counts)])
   shape <- list(shape = options$shape, range = c(0, 1))
   knots <- core_smooth(as_input(ranks, c(samples)), shape, 1, thread_count())$knots
-  risk <- apply_curve(list(x = knots$score, y = knots$value, flat = FALSE), ranks)
+  risk <- apply_curve(new_curve(knots$score, knots$value), ranks)
   chances <- proportions(rowSums(samples) * cbind(1 - risk, risk), 2L)
   # To save time, merge the scores into at most 2,000 cells. So few samples cannot tell more apart.
   cells <- equal_bins(ranks, rowSums(chances), 2000L)

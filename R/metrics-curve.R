@@ -42,7 +42,7 @@ score_evaluator <- function(candidate, options, first) {
     measure = function(cases, level) if (!is.null(scale)) probability_metrics(cases, level),
     place = place_predictions, fixed_ranking = TRUE,
     auc_note = if (!is.null(scale)) {
-      scale_note(scale)
+      format_scale(scale)
     } else {
       paste(candidate$name, "is no probability: it has only an auc, with high scores as positive.")
     }

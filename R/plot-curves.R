@@ -21,7 +21,7 @@ picture_of.unimodal_curve <- function(object, view, level = NULL, ...) {
     span <- range(line$x)
   }
   band <- if (!is.null(level) && inherits(object, "unimodal_smooth")) {
-    limits <- band_of(object, line$x, check_option(level, "level"))
+    limits <- confidence_band(object, line$x, check_option(level, "level"))
     band_layer(
       line$x, limits[, "lwr"], limits[, "upr"], limits_label(level, "band"), 1L, "positive"
     )
@@ -75,7 +75,7 @@ picture_of.unimodal_reliability <- function(object, view, y = NULL, others = NUL
   inputs <- lapply(diagrams, stored_input)
   pictures <- lapply(classes[[1L]][chosen$shown], function(class) {
     one_vs_rest <- Map(function(diagram, input, its_classes) {
-      fit_reliability(class_input(input, match(class, its_classes)), diagram$options)
+      fit_reliability(one_vs_rest_input(input, match(class, its_classes)), diagram$options)
     }, diagrams, inputs, classes)
     reliability_picture(
       one_vs_rest, names, view, band, xlab = "Predicted probability", ylab = "Observed rate",

@@ -25,7 +25,7 @@ new_source <- function(dialect, from, shard_keys, schema, is_valid = NULL, is_po
 # read_input().
 open_source <- function(formula, table, call, schema, targets, complete) {
   need_package("dbplyr", "read a lazy table")
-  if (identical(targets, "responses")) {
+  if (!any(targets %in% outcomes_for("online"))) {
     stop_unimodal(
       "database", "A regression cannot be fitted to a lazy table.",
       i = "Use {.fn dplyr::collect} first."

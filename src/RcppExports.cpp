@@ -104,26 +104,26 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_softmax_loss
-SEXP core_softmax_loss(SEXP matrix, SEXP truth, SEXP map, int threads);
-RcppExport SEXP _unimodal_core_softmax_loss(SEXP matrixSEXP, SEXP truthSEXP, SEXP mapSEXP, SEXP threadsSEXP) {
+SEXP core_softmax_loss(SEXP matrix, SEXP labels, SEXP map, int threads);
+RcppExport SEXP _unimodal_core_softmax_loss(SEXP matrixSEXP, SEXP labelsSEXP, SEXP mapSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type matrix(matrixSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type truth(truthSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type map(mapSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_softmax_loss(matrix, truth, map, threads));
+    rcpp_result_gen = Rcpp::wrap(core_softmax_loss(matrix, labels, map, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_shared_curve
-SEXP core_shared_curve(SEXP matrix, SEXP truth);
-RcppExport SEXP _unimodal_core_shared_curve(SEXP matrixSEXP, SEXP truthSEXP) {
+SEXP core_shared_curve(SEXP matrix, SEXP labels);
+RcppExport SEXP _unimodal_core_shared_curve(SEXP matrixSEXP, SEXP labelsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type matrix(matrixSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type truth(truthSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_shared_curve(matrix, truth));
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_shared_curve(matrix, labels));
     return rcpp_result_gen;
 END_RCPP
 }

@@ -16,12 +16,12 @@ ClassTable as_class_table(SEXP matrix) {
   return {REAL(matrix), rows, classes};
 }
 
-// `truth` has each row's class `y`, counted from 1, and its `mass`.
-ClassLabels as_class_labels(SEXP truth, const ClassTable& table) {
+// `rows` has each row's class `y`, counted from 1, and its `mass`.
+ClassLabels as_class_labels(SEXP rows, const ClassTable& table) {
   constexpr double kMostMass = 1e12;
-  const Column y = as_column(field(truth, "y"), table.rows);
+  const Column y = as_column(field(rows, "y"), table.rows);
   ClassLabels labels{std::vector<std::size_t>(table.rows),
-                     as_reals(field(truth, "mass"), table.rows)};
+                     as_reals(field(rows, "mass"), table.rows)};
   for (std::size_t row = 0; row < table.rows; ++row) {
     require(y[row] >= 1 && y[row] <= static_cast<double>(table.classes));
     require(labels.mass[row] >= 0 && labels.mass[row] <= kMostMass);
@@ -56,11 +56,11 @@ SEXP core_softmax(SEXP matrix, SEXP map, int threads) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_softmax_loss(SEXP matrix, SEXP truth, SEXP map, int threads) {
+SEXP core_softmax_loss(SEXP matrix, SEXP labels, SEXP map, int threads) {
   return guarded([&] {
     const ClassTable table = as_class_table(matrix);
     const SoftmaxLoss loss =
-        softmax_loss(table, as_class_labels(truth, table),
+        softmax_loss(table, as_class_labels(labels, table),
                      as_linear_map(map, table.classes), as_execution(threads));
     return record({{"loss", number(loss.value)},
                    {"intercept", reals(loss.gradient.intercept)},
@@ -70,11 +70,11 @@ SEXP core_softmax_loss(SEXP matrix, SEXP truth, SEXP map, int threads) {
 
 // The knots of one increasing curve for all the probabilities of a matrix.
 // [[Rcpp::export(rng = false)]]
-SEXP core_shared_curve(SEXP matrix, SEXP truth) {
+SEXP core_shared_curve(SEXP matrix, SEXP labels) {
   return guarded([&] {
     const ClassTable table = as_class_table(matrix);
     const Tallies tallies =
-        pool_pairs(table, as_class_labels(truth, table), poll_interrupt);
+        pool_pairs(table, as_class_labels(labels, table), poll_interrupt);
     require(!tallies.empty());
     const SmoothCurve curve = smooth(tallies, {Shape::kIncreasing});
     return record({{"x", reals(curve.score)}, {"y", reals(curve.value)}});

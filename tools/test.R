@@ -89,6 +89,7 @@ cat(sprintf(
 ))
 
 excused <- !has_package("duckdb", "0.0") & grepl("^(duckdb|parquet) ", skipped$test) |
-  !has_package("dbplyr", "2.4.0") & startsWith(skipped$test, "pooled connections ")
+  !has_package("dbplyr", "2.4.0") & startsWith(skipped$test, "pooled connections ") |
+  !has_package("ggplot2", "4.0.0") & grepl(" ink", skipped$test)
 unexcused <- !all(excused) && Sys.getenv("UNIMODAL_SKIPS") == "fail"
 if (nrow(failed) > 0 || length(stray) > 0 || unexcused) quit(status = 1)
