@@ -56,6 +56,9 @@ describe_metrics <- function(names, difference = FALSE) {
 #'   the object is the fit of one fold.
 #' @param measure Function of predicted cases and the confidence level. It gives a list of
 #'   estimates, from `new_estimate()`, named after their metrics.
+#' @param measure_cohort The same, for the metrics that also need the cases whose label is unknown
+#'   at a horizon. If there are any such, `measure` gets only the `known_cases()`, and this function
+#'   gets all. Its estimates then replace those of the same name.
 #' @param place Function of an object and its predicted cases, giving their placement values, from
 #'   which the AUC is found; or `NULL` if there is no AUC.
 #' @param fixed_ranking Flag: are the placement values the same whatever the object was fitted to?
@@ -63,11 +66,11 @@ describe_metrics <- function(names, difference = FALSE) {
 #'   of a case but its label and its prediction? Cases that agree in both are then merged.
 #' @param auc_note String: a sentence to print about the AUC.
 #' @noRd
-new_evaluator <- function(predict, measure, place = NULL, fixed_ranking = FALSE, discrete = FALSE,
-                          auc_note = NULL) {
+new_evaluator <- function(predict, measure, measure_cohort = function(cases, level) NULL,
+                          place = NULL, fixed_ranking = FALSE, discrete = FALSE, auc_note = NULL) {
   new_record(list(
-    predict = predict, measure = measure, place = place, fixed_ranking = fixed_ranking,
-    discrete = discrete, auc_note = auc_note
+    predict = predict, measure = measure, measure_cohort = measure_cohort, place = place,
+    fixed_ranking = fixed_ranking, discrete = discrete, auc_note = auc_note
   ))
 }
 
@@ -124,8 +127,10 @@ all_have <- function(evaluators, flag) all(vapply(evaluators, .subset2, NA, flag
 predict_cases <- function(evaluators, objects, case_sets, with_auc = TRUE) {
   case_sets <- Map(function(evaluator, object, cases) {
     cases$prediction <- evaluator$predict(object, cases$score)
-    if (with_auc && !is.null(evaluator$place)) {
-      cases$placement <- cases$placement %||% evaluator$place(object, cases)
+    if (with_auc && !is.null(evaluator$place) && is.null(cases$placement)) {
+      placement <- evaluator$place(object, known_cases(cases))
+      weight <- cases$censoring_weight
+      cases$placement <- if (is.null(weight)) placement else replace(weight, weight > 0, placement)
     }
     cases
   }, evaluators, objects, case_sets)
@@ -136,10 +141,10 @@ predict_cases <- function(evaluators, objects, case_sets, with_auc = TRUE) {
 # label, predictions and cluster. It keeps the sum of their weights and of their squared weights,
 # which is all that a mean and its variance depend on.
 merge_equal_cases <- function(evaluators, case_sets) {
-  if (!all_have(evaluators, "discrete")) {
+  first <- case_sets[[1L]]
+  if (!all_have(evaluators, "discrete") || !is.null(first$censoring_weight)) {
     return(case_sets)
   }
-  first <- case_sets[[1L]]
   # Number each combination, from 0 to below `count`.
   key <- first$y
   count <- 2
@@ -182,14 +187,18 @@ estimate_metrics <- function(evaluators, case_sets, level, inflation = 1) {
       MoreArgs = list(case_sets[[1L]], level, inflation)
     )
   }
-  c(
-    estimate(
-      function(evaluator, cases, level) evaluator$measure(cases, level),
-      merge_equal_cases(evaluators, case_sets),
-      if (all_have(evaluators, "discrete")) inflation else 1
-    ),
-    estimate(measure_auc, case_sets, inflation)
+  by_field <- function(name) function(evaluator, cases, level) evaluator[[name]](cases, level)
+  discrete_inflation <- if (all_have(evaluators, "discrete")) inflation else 1
+  known <- lapply(case_sets, known_cases)
+  estimates <- c(
+    estimate(by_field("measure"), merge_equal_cases(evaluators, known), discrete_inflation),
+    estimate(measure_auc, known, inflation)
   )
+  if (!is.null(case_sets[[1L]]$censoring_weight)) {
+    of_cohort <- estimate(by_field("measure_cohort"), case_sets, discrete_inflation)
+    estimates[names(of_cohort)] <- of_cohort
+  }
+  estimates
 }
 
 # Rules, curves and given scores all have an AUC, so it is defined here.

@@ -44,7 +44,8 @@ cross_validate <- function(candidates, evaluators, case_sets, folds, options) {
 # held-out cases.
 measure_in_sample <- function(candidates, evaluators, case_sets, level) {
   case_sets <- predict_cases(evaluators, lapply(candidates, .subset2, "object"), case_sets)
-  refitted <- merge_equal_cases(evaluators, case_sets)[vapply(candidates, .subset2, NA, "refit")]
+  refitted <- merge_equal_cases(evaluators, lapply(case_sets, known_cases))
+  refitted <- refitted[vapply(candidates, .subset2, NA, "refit")]
   inflations <- vapply(refitted, function(cases) {
     if (!cases$labelled) {
       return(1)
@@ -123,58 +124,6 @@ collect_garbage <- function(case_sets) {
   if (length(case_sets[[1L]]$y) >= 2e5) gc(verbose = FALSE, full = FALSE)
 }
 
-#' Assign the samples to folds at random
-#'
-#' The folds are stratified: shuffle within each class, and then assign folds 1, 2, ..., k in turn.
-#' A cluster stays in one fold. The copies of one case may go to different folds.
-#' @return A function, to be called with each fold's number in turn. It gives the positions `at`
-#'   which the cases have copies in that fold, and how many `copies`.
-#' @noRd
-assign_folds <- function(cases, folds) {
-  stratum <- if (cases$stratified) as.integer(cases$y) else integer(length(cases$y))
-  shuffle <- function(strata) {
-    shuffled <- replace(integer(length(strata)), sample.int(length(strata)), seq_along(strata))
-    shuffled[order(strata[shuffled], method = "radix")]
-  }
-  fold_numbers <- function(strata) {
-    shuffled <- shuffle(strata)
-    replace(shuffled, shuffled, rep_len(seq_len(folds), length(shuffled)))
-  }
-  sparse <- function(copies) list(at = which(copies > 0), copies = copies[copies > 0])
-  copies <- cases$copies
-  if (!is.null(cases$cluster)) {
-    # A cluster's stratum is the mean of those of its cases.
-    cluster <- match(cases$cluster, unique(cases$cluster))
-    assigned <- fold_numbers(rowsum(stratum * copies, cluster) / rowsum(copies, cluster))[cluster]
-    return(function(fold) sparse(copies * (assigned == fold)))
-  }
-  if (max(copies) == 1) {
-    return(folds_in_turn(shuffle(stratum), folds))
-  }
-  if (sum(copies) <= max(1e6, 4 * length(copies))) {
-    case <- rep(seq_along(stratum), copies)
-    assigned <- fold_numbers(stratum[case])
-    return(function(fold) sparse(tabulate(case[assigned == fold], length(stratum))))
-  }
-  # Listing millions of copies would take too much memory. So each fold takes a binomial share of
-  # those that are left, and with so many the classes are in proportion by chance.
-  function(fold) {
-    drawn <- stats::rbinom(length(copies), copies, 1 / (folds - fold + 1))
-    copies <<- copies - drawn
-    sparse(drawn)
-  }
-}
-
-# This stands apart from assign_folds() so that its result keeps no other vector in memory.
-folds_in_turn <- function(shuffled, folds) {
-  force(shuffled)
-  force(folds)
-  function(fold) {
-    at <- shuffled[seq.int(fold, length(shuffled), folds)]
-    list(at = at, copies = rep(1, length(at)))
-  }
-}
-
 # A function of one fold of the cases. It gives the candidate's object, fitted again without that
 # fold, or as it is if it was not fitted to these cases.
 refitter <- function(candidate, cases) {
@@ -208,31 +157,12 @@ refitter <- function(candidate, cases) {
   }
 }
 
-# A function of one fold of an input's `cases`, which gives the input without that fold.
-fold_remover <- function(input, cases) {
-  if (!cases$labelled || !is.null(input$pooling) || max(cases$copies) > 1) {
-    return(function(fold) {
-      copies <- replace(cases$copies, fold$at, cases$copies[fold$at] - fold$copies)
-      take_copies(input, cases, copies)
-    })
-  }
-  # Every fit drops the rows that have no score. Setting the fold's scores to NA takes a fraction of
-  # the time and memory that slicing every column would.
-  if (length(cases$row) < length(input$columns$x)) input <- take_copies(input, cases, cases$copies)
-  input <- with_resample(input, cases$resample)
-  input$na.rm <- TRUE
-  function(fold) {
-    input$samples$x <- input$columns$x <- replace(input$columns$x, fold$at, NA)
-    outcome_of(input$schema)$slice(input)
-  }
-}
-
-# The same, where the `cases` are the input's rows as they are at another horizon. A row that is no
-# case there is in no fold, so every fit keeps it.
+# As fold_remover(), where the `cases` are the input's rows as they are at another horizon. A row
+# whose label is unknown there is not compared with its prediction, so every fit may keep it.
 fold_remover_by_row <- function(input, cases) {
-  own <- suppressMessages(cases_of(input))
+  own <- suppressMessages(cases_of(input, cohort = TRUE))
   input <- outcome_of(input$schema)$fix_weights(with_resample(input, own$resample))
-  positions <- match(cases$row, own$row)
+  positions <- replace(match(cases$row, own$row), cases$censoring_weight == 0, NA)
   function(fold) {
     shared <- !is.na(positions[fold$at])
     at <- positions[fold$at][shared]

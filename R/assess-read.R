@@ -41,7 +41,9 @@ read_study <- function(call, object, written) {
   new <- gives_data(call)
   if (given) {
     table <- call_table(call)
-    candidates <- list(new_candidate(NULL, read_input(call, outcomes_for("scores"))))
+    input <- read_input(call, outcomes_for("scores"))
+    outcome_of(input$schema)$check(input, "assessed")
+    candidates <- list(new_candidate(NULL, input))
   } else {
     table <- call$data %||% if (is_table(call$x, model_with_samples(object)$schema)) call$x
     candidates <- list(read_candidate(object, call, new))

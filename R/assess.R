@@ -191,7 +191,7 @@ metric_frame <- function(columns, cases) {
 #' @param study Record, from `new_study()`.
 #' @param make_evaluator Function like `evaluator_for()`.
 #' @param make_table Function of the columns `metric`, `estimate`, `conf.low`, `conf.high` and any
-#'   `p.value`, and of the cases. It gives the result's data frame.
+#'   `p.value`, and of the known cases. It gives the result's data frame.
 #' @param class String: the result's class.
 #' @noRd
 measure_study <- function(study, make_evaluator, make_table, class) {
@@ -236,7 +236,7 @@ candidate_names <- function(candidates) {
 # says which `rows` were measured, and the `notes` to print under the table.
 measure_candidates <- function(candidates, clusters, options, make_evaluator, make_table) {
   input <- shared_input(candidates)
-  cases <- cases_of(input, options$resample)
+  cases <- cases_of(input, options$resample, cohort = TRUE)
   if (length(cases$row) == 0L) report_audit(list(used = 0, missing = 0), TRUE)
   cases$cluster <- clusters[cases$row]
   cases$paired <- length(candidates) == 2L
@@ -257,7 +257,8 @@ measure_candidates <- function(candidates, clusters, options, make_evaluator, ma
     scores <- case_sets[[i]]$score
     (if (is.matrix(scores)) check_class_scale else warn_if_not_probabilities)(objects[[i]], scores)
   }
-  folds <- if (any(vapply(candidates, .subset2, NA, "refit"))) count_folds(cases, options)
+  known <- known_cases(cases)
+  folds <- if (any(vapply(candidates, .subset2, NA, "refit"))) count_folds(known, options)
   estimates <- if (is.null(folds)) {
     estimate_metrics(evaluators, predict_cases(evaluators, objects, case_sets), options$level)
   } else {
@@ -271,10 +272,10 @@ measure_candidates <- function(candidates, clusters, options, make_evaluator, ma
   )
   if (cases$paired) columns$p.value <- unname(vapply(estimates, p_value_of, 0, options$level))
   list(
-    table = make_table(columns, cases),
+    table = make_table(columns, known),
     rows = format_measured(candidates, input, cases, folds, options),
     notes = c(
-      unique(unlist(lapply(estimates, `[[`, "note"), use.names = FALSE)), few_samples_note(cases),
+      unique(unlist(lapply(estimates, `[[`, "note"), use.names = FALSE)), few_samples_note(known),
       two_rules_note(candidates, names(estimates))
     )
   )
@@ -313,7 +314,7 @@ measure_groups <- function(study, measure) {
 # A sentence that says which cases of the shared `input` were measured, and how.
 format_measured <- function(candidates, input, cases, folds, options) {
   size <- toString(c(
-    outcome_of(input$schema)$describe_cases(input, cases, options$resample),
+    outcome_of(input$schema)$describe_cases(input, cases),
     if (!is.null(cases$cluster)) count_of(length(unique(cases$cluster)), "group")
   ))
   fitted <- Filter(function(candidate) !is.null(candidate$object), candidates)

@@ -49,7 +49,9 @@ fit_classes <- function(input, options, fit_one_class) {
     if (any(held_out > 0)) {
       used$samples$weights <- if (are_counts) mass - held_out else weights * (held_out == 0)
     }
-    curves <- lapply(seq_along(classes), \(k) fit_one_class(one_vs_rest_input(used, k), curve_options))
+    curves <- lapply(seq_along(classes), function(k) {
+      fit_one_class(one_vs_rest_input(used, k), curve_options)
+    })
     rlang::set_names(curves, as.character(classes))
   })
 

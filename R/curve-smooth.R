@@ -200,7 +200,11 @@ predict.unimodal_smooth <- function(object, newdata, type = "response", ...,
   curve <- curve_of(object)
   scores <- scores_to_predict(object, newdata)
   warn_if_not_probabilities(object, scores)
-  values <- if (interval == "none") apply_curve(curve, scores) else confidence_band(object, scores, level)
+  values <- if (interval == "none") {
+    apply_curve(curve, scores)
+  } else {
+    confidence_band(object, scores, level)
+  }
   as_prediction(adjust_for_prevalence(values, object, prevalence), type, object$schema)
 }
 

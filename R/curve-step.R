@@ -173,7 +173,7 @@ predict.unimodal_curve <- function(object, newdata, type = "response", ...,
   check_dots(...)
   check_option(type, "type", one_of(if (is_calibration(object)) prediction_types else "response"))
   if (!is.null(interpolation)) interpolation <- check_option(interpolation, "interpolation")
-  if (!is.null(prevalence)) check_outcome(object$schema, "labels")
+  if (!is.null(prevalence)) check_labelled(object$schema)
   blocks <- check_model(object)$blocks
   scores <- scores_to_predict(object, newdata)
   warn_if_not_probabilities(object, scores)

@@ -74,7 +74,13 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
   } else {
     report <- progress_reporter("Resampling", times)
     goal <- goal_of(options)
-    cuts <- outcome_of(input$schema)$bootstrap(input, goal, times, report)
+    cuts <- if (caps_cohort(input, goal)) {
+      cases <- cases_of(input, cohort = TRUE)
+      solve <- function(replicate) solve_goal(replicate, goal)$solution
+      cuts_of(bootstrap_cases(input, cases, list(seq_along(cases$y)), solve, times, report))
+    } else {
+      outcome_of(input$schema)$bootstrap(input, goal, times, report)
+    }
     percentile_limits(cuts, options, input$schema, probs)
   }
   limits <- found$limits

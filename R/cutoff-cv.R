@@ -1,4 +1,4 @@
-# unimodal_cv(): compares shapes by cross-validation, which the core runs.
+# unimodal_cv(): compares shapes by cross-validation.
 
 #' Compare shapes on held-out samples
 #'
@@ -45,16 +45,20 @@ unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL, positive 
   inherited <- inherited_options(call$x, "unimodal_rectangle")
   options <- read_options(call, c("folds", "class_weight", "boundary", "resample"), inherited)
   input <- read_input(call)
+  outcome_of(input$schema)$check(input, "fitted")
   whole <- report_rows(core_measure(input, NA, NA, 1), input)$solution
   input <- count_samples(with_resample(input, options$resample))
 
   by_criterion <- inherits(call$x, "unimodal_cutpoints") && !"class_weight" %in% call$stated
   fit_options <- if (by_criterion) inherited else options
-  counts <- core_cv(
-    input, lapply(shape, function(shape) goal_of(replace(fit_options, "shape", shape))),
-    boundary_options(c(options, shape = "peak"), input$schema), options$folds, draw_seed(),
-    progress_reporter("Cross-validating", options$folds)
-  )
+  goals <- lapply(shape, function(shape) goal_of(replace(fit_options, "shape", shape)))
+  report <- progress_reporter("Cross-validating", options$folds)
+  counts <- if (caps_cohort(input, goals[[1L]])) {
+    cv_of_cohort(input, goals, options, report)
+  } else {
+    boundaries <- boundary_options(c(options, shape = "peak"), input$schema)
+    core_cv(input, goals, boundaries, options$folds, draw_seed(), report)
+  }
   # Each of tp, fp, fn and tn has a row for each shape and a column for each fold.
   counts <- lapply(counts, matrix, length(shape))
   loss <- counts$fp - numeric_class_weight(options$class_weight, whole) * counts$tp
@@ -68,6 +72,27 @@ unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL, positive 
     fold_ratio("specificity", counts$tn, counts$tn + counts$fp)
   )
   structure(list2DF(result), class = c("unimodal_cv", "data.frame"))
+}
+
+# What core_cv() gives, for goals that cap the share of a whole cohort; see caps_cohort().
+cv_of_cohort <- function(input, goals, options, report) {
+  cases <- cases_of(input, cohort = TRUE)
+  if (options$folds > sum(cases$copies)) stop_core_error("too_many_folds", sum(cases$copies))
+  if (min(class_counts(known_cases(cases))) < 2) stop_core_error("too_few_in_class")
+  without <- fold_remover(input, cases)
+  part_of <- assign_folds(cases, options$folds)
+  counts <- lapply(seq_len(options$folds), function(fold) {
+    part <- part_of(fold)
+    training <- without(part)
+    held_out <- take_copies(input, cases, replace(0 * cases$copies, part$at, part$copies))
+    if (!is.null(report)) report(fold)
+    vapply(goals, function(goal) {
+      cuts <- cuts_of(solve_goal(training, goal)$solution)
+      ends <- place_cuts(cuts, c(options, shape = goal$shape), input$schema)
+      unlist(core_confusion(core_measure(held_out, ends$lower, ends$upper, 1)$solution, goal))
+    }, double(4L))
+  })
+  asplit(do.call(cbind, counts), 1L)
 }
 
 #' A ratio of sums over folds, and its standard error

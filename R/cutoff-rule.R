@@ -121,7 +121,30 @@ floors_in_sample <- function(options) {
 # The core's best `solution` and its `audit`.
 solve_goal <- function(input, goal) {
   solve <- if (goal$criterion == "loss") core_fit else core_cutpoints
-  solve(input, c(goal, method = "auto"), thread_count())
+  if (!caps_cohort(input, goal)) {
+    return(solve(input, c(goal, method = "auto"), thread_count()))
+  }
+  columns <- input$columns
+  positive <- positive_part_of_cohort(columns$cohort, columns$weights * is_positive(columns))
+  parts <- list(
+    x = rep(as.double(columns$x), 2L), target = rep(0:1, each = length(positive)),
+    weights = c(columns$cohort - positive, positive), positive = 1
+  )
+  found <- solve(list(columns = parts), c(goal, method = "auto"), thread_count())$solution
+  result <- core_measure(input, cuts_of(found)$first, cuts_of(found)$last, 1)
+  result$solution$cuts <- found$cuts
+  result
+}
+
+# At a horizon, `max_share` is a cap on the share of the whole cohort, with those whose label is
+# unknown, while the sensitivity is weighted for censoring. The core has one weight for both.
+caps_cohort <- function(input, goal) goal$criterion == "max_share" && !is.null(input$columns$cohort)
+
+# So each row's `cohort` weight is split into a positive and a negative part. The positive part is
+# in proportion to the row's `positive` weight for censoring. The core then maximises the right
+# sensitivity, and caps the right total.
+positive_part_of_cohort <- function(cohort, positive) {
+  positive / 2^ceiling(log2(max(positive / cohort, 1, na.rm = TRUE)) + 1)
 }
 
 # The `solution` of the cut-offs in `at`, and its `audit`.

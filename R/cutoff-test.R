@@ -202,22 +202,28 @@ count_at_least <- function(values) {
 # most about 1 and one tolerance serves for ties.
 samples_to_shuffle <- function(object, goal, resample, raw) {
   input <- with_resample(with_resample(stored_input(object), object$options$resample), resample)
-  cases <- cases_of(outcome_of(input$schema)$as_losses(input))
+  cohort <- caps_cohort(input, goal)
+  cases <- cases_of(outcome_of(input$schema)$as_losses(input), cohort = cohort)
   weighted <- !is.null(input$samples$weights)
   if (weighted && !raw && all(cases$copies == 1)) warn_if_weights_follow_score(input, cases)
   check_copies(cases, max(1e7, length(cases$copies)))
-  loss <- cases$y
-  if (cases$labelled) {
+  weight <- cases$each
+  loss <- if (cohort) {
+    -positive_part_of_cohort(weight, weight * cases$censoring_weight * cases$y)
+  } else if (cases$labelled) {
     miss_cost <- if (goal$criterion == "loss") optimum_of(object)$class_weight else 1
-    loss <- ifelse(cases$y == 1, -miss_cost, 1)
+    ifelse(cases$y == 1, -miss_cost, 1) * weight
+  } else {
+    cases$y * weight
   }
-  loss <- loss * cases$each
   # A row that a fitter has pooled holds the total loss of its samples, which have equal weights.
-  if (raw && is.null(input$columns$weights)) cases$each[] <- 1
+  if (raw && is.null(input$columns$weights)) weight[] <- 1
   # The other criteria are rates, which need no scaling.
-  if (goal$criterion == "loss") loss <- loss / max(sum(abs(loss) * cases$copies), 1e-300)
-  sorted <- order(cases$score, loss, cases$each)
-  weight <- cases$each / sum(cases$each * cases$copies)
+  if (goal$criterion == "loss") {
+    loss <- loss / max(sum(abs(loss) * cases$copies), 1e-300)
+    weight <- weight / sum(weight * cases$copies)
+  }
+  sorted <- order(cases$score, loss, weight)
   samples <- list(score = cases$score, loss = loss, weight = weight)
   lapply(samples, `[`, rep(sorted, cases$copies[sorted]))
 }

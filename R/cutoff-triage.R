@@ -109,7 +109,16 @@ fit_triage <- function(input, options) {
   options <- resolve_floors(input, options)
   in_sample <- replace(options, names(options$sample_floors), options$sample_floors)
   result <- report_rows(core_triage(input, in_sample, thread_count()), input)
-  new_model("unimodal_triage", result[c("lenient", "strict")], input, result$audit, options)
+  make <- function(fields) new_model("unimodal_triage", fields, input, result$audit, options)
+  solutions <- result[c("lenient", "strict")]
+  if (is.null(input$columns$cohort)) {
+    return(make(solutions))
+  }
+  # The share that is undecided is known for the whole cohort, so it is not weighted for censoring.
+  cohort <- replace(input$columns, "weights", input$columns["cohort"])
+  used <- rows_used(cohort)
+  undecided <- triage_scores(make(solutions), as.double(cohort$x)[used]) == 0.5
+  make(c(solutions, undecided = stats::weighted.mean(undecided, cohort$weights[used])))
 }
 
 # A triage's two solutions, each in the form that optimum_of() gives for a fit.
@@ -182,7 +191,7 @@ triage_rates <- function(object) {
   list(
     sensitivity = confusion_of(object$lenient, object$options)$sensitivity,
     specificity = confusion_of(object$strict, object$options)$specificity,
-    undecided = sizes[zones$zone == "undecided"] / sum(sizes)
+    undecided = object$undecided %||% (sizes[zones$zone == "undecided"] / sum(sizes))
   )
 }
 

@@ -24,10 +24,13 @@ outcome_registry <- rlang::new_environment(list(records = list(), names_by_use =
 #'   a list of the `samples` and the `schema`, with what the outcome adds to each.
 #' @param code Function of the samples, the schema, and whether the samples are `complete`. It
 #'   gives a list of the core's `target` column; the value that is `positive` in it, if it holds
-#'   labels; the `schema`, with whatever it has learnt; and any `weights` to replace the user's.
+#'   labels; the `schema`, with whatever it has learnt; and any `weights` to replace the user's,
+#'   with the user's own as `cohort`.
 #' @param set_horizon Function of an input and a horizon or `NULL`, giving the input at it.
 #' @param check Function of a whole input, and of whether it is about to be `"fitted"` or
 #'   `"assessed"`. It stops or warns if the outcome is unfit for that.
+#' @param upgrade Function of a result that was saved in format 3 or earlier, and kept its samples.
+#'   It gives the result with the `samples`, `schema` and `fingerprint` that they would have now.
 #'
 #' @section Combining and splitting its rows:
 #' @param combine Function of two inputs, giving the outcome's samples of both.
@@ -62,8 +65,8 @@ outcome_registry <- rlang::new_environment(list(records = list(), names_by_use =
 #'
 #' @section Describing it:
 #' @param training_columns Function of an input, giving the outcome's columns for `augment()`.
-#' @param describe_cases Function of an input, its cases and the option `resample`. It gives
-#'   phrases that count the cases, such as "40 samples".
+#' @param describe_cases Function of an input and its cases, giving phrases that count them, such as
+#'   "40 samples".
 #' @param describe_positive Function of a schema with a coding, giving the printed line that says
 #'   which class is positive.
 #' @param name_classes Function of a schema and some of its labels, giving their names in a plot.
@@ -77,6 +80,7 @@ define_outcome <- function(name, words, taken_by, recognises, priority, read, ar
                              list(target = samples[[argument]], schema = schema)
                            },
                            set_horizon = refuse_horizon, check = function(input, use) NULL,
+                           upgrade = identity,
                            combine = function(old, new) stack_samples(old, new, argument),
                            slice = identity, fix_weights = identity, pooled = NULL,
                            convert_from = list(), labelled = FALSE,
@@ -86,7 +90,7 @@ define_outcome <- function(name, words, taken_by, recognises, priority, read, ar
                            observed = function(input) as.double(input$columns$target),
                            auxiliary = character(), stratified = labelled, evaluators = list(),
                            training_columns = function(input) outcome_column(input, argument),
-                           describe_cases = function(input, cases, resample) {
+                           describe_cases = function(input, cases) {
                              count_of(sum(cases$copies), "sample")
                            },
                            describe_positive = describe_positive_label,
@@ -141,6 +145,11 @@ check_outcome <- function(schema, allowed) {
       i = if (any(allowed == "labels")) outcome_of(schema)$hints$labels
     )
   }
+}
+
+# Refuse an outcome that does not have two classes.
+check_labelled <- function(schema) {
+  if (!outcome_of(schema)$labelled) check_outcome(schema, "labels")
 }
 
 # The outcomes that a function allows, in words. Of those that share an argument, only the most

@@ -170,7 +170,8 @@ stored_input <- function(object, coarse = FALSE) {
   # check them against their fingerprint.
   input <- tryCatch(
     {
-      input <- code_input(samples, object$schema, complete = FALSE, object$pooling)
+      if (object$format < 4L) object <- outcome_of(object$schema)$upgrade(object)
+      input <- code_input(object$samples, object$schema, complete = FALSE, object$pooling)
       audit <- core_audit(input)
       if (identical(audit$fingerprint, object$fingerprint)) input
     },

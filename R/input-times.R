@@ -33,7 +33,7 @@ read_times <- function(vectors, samples, schema) {
   } else if (rlang::is_string(units) && !is.null(schema$time_units)) {
     time <- as.double(.difftime(time, units), units = schema$time_units)
   }
-  samples[c("time", "event")] <- list(time, event)
+  samples[c("time", "event")] <- list(tie_times(time, schema$horizon), event)
   list(samples = samples, schema = schema)
 }
 
@@ -58,7 +58,37 @@ check_right_censored <- function(type, states) {
   )
 }
 
-combine_times <- function(old, new) stack_samples(old, new, c("time", "event"))
+# Make times that differ only by rounding errors equal, as the survival package does (see
+# survival::aeqSurv()). Times that were computed by subtraction have such errors. Each run of nearly
+# equal times becomes the least of them, or the `horizon` if that is among them. Whatever reads
+# times calls this, so all other code compares them exactly.
+tie_times <- function(time, horizon = NULL) {
+  sorted <- sort(time, method = "radix")
+  if (length(sorted) == 0L) {
+    return(time)
+  }
+  gaps <- diff(sorted)
+  tolerance <- sqrt(.Machine$double.eps) * max(mean(sorted[c(TRUE, gaps > 0)]), 1)
+  if (!is.null(horizon)) {
+    sorted <- append(sorted, horizon, findInterval(horizon, sorted))
+    gaps <- diff(sorted)
+  }
+  near <- which(gaps <= tolerance)
+  if (all(gaps[near] == 0)) {
+    return(time)
+  }
+  # `near` has the positions, in sorted order, of the times that are tied with the next one.
+  first <- sorted[near[c(TRUE, diff(near) > 1L)]]
+  last <- sorted[near[c(diff(near) > 1L, TRUE)] + 1L]
+  common <- replace(first, first <= horizon & horizon <= last, horizon)
+  tied <- which(time %in% sorted[c(near, near + 1L)])
+  replace(time, tied, common[findInterval(time[tied], first)])
+}
+
+combine_times <- function(old, new) {
+  samples <- stack_samples(old, new, c("time", "event"))
+  replace(samples, "time", list(tie_times(samples$time, new$schema$horizon)))
+}
 
 # The same times as the outcome "horizon", or as "censored" if the `horizon` is `NULL`.
 set_horizon <- function(input, horizon) {
@@ -75,6 +105,7 @@ set_horizon <- function(input, horizon) {
   schema$label_name <- if (labelled) paste("event by time", format(horizon)) else schema$surv_name
   both <- list(x = 0:1, y = c(FALSE, TRUE))
   schema$coding <- if (labelled) code_labels(both, NULL, NULL, TRUE)$coding
+  if (labelled) input$samples$time <- tie_times(input$samples$time, horizon)
   timed <- code_input(input$samples, schema, complete = TRUE, na.rm = input$na.rm)
   with_resample(timed, input$resample)
 }

@@ -7,7 +7,9 @@
 #'   `trials`, the count behind each weight, and `added`, which is `TRUE` for the second of them.
 #' @param columns List of the same samples as the core reads them: `x`; the outcome as one `target`
 #'   column; the value that is `positive` in it, or `NULL` if it holds numbers; `weights`; and
-#'   `counts`, the number of independent samples that share each row's weight.
+#'   `counts`, the number of independent samples that share each row's weight. If the weights allow
+#'   for censoring, `cohort` has the user's own, for what is known of every row whatever its
+#'   outcome.
 #' @param schema List, from `new_schema()`.
 #' @param pooling List, from `new_pooling()`; or `NULL` if these are the user's own rows.
 #' @param na.rm Flag: are rows with a missing value dropped without a warning? It is set once they
@@ -107,7 +109,8 @@ code_input <- function(samples, schema, complete, pooling = NULL, na.rm = TRUE) 
   coded <- outcome_of(schema)$code(samples, schema, complete)
   columns <- list(
     x = samples$x, target = coded$target, weights = coded$weights %||% samples$weights,
-    counts = pooling$counts %||% samples$trials, positive = coded$positive
+    counts = pooling$counts %||% samples$trials, positive = coded$positive,
+    cohort = coded$cohort
   )
   new_input(samples, columns, coded$schema, pooling, na.rm)
 }

@@ -22,7 +22,8 @@ calibration_evaluator <- function(candidate, options, first) {
   }
   new_evaluator(
     predict = curve_predictions, place = place_predictions,
-    measure = function(cases, level) probability_metrics(cases, level, uncalibrated)
+    measure = function(cases, level) probability_metrics(cases, level, uncalibrated),
+    measure_cohort = cohort_probability_metrics
   )
 }
 
@@ -40,6 +41,9 @@ score_evaluator <- function(candidate, options, first) {
       if (is.null(scale)) scores else clamp_probabilities(as_class_probabilities(scores, scale))
     },
     measure = function(cases, level) if (!is.null(scale)) probability_metrics(cases, level),
+    measure_cohort = function(cases, level) {
+      if (!is.null(scale)) cohort_probability_metrics(cases, level)
+    },
     place = place_predictions, fixed_ranking = TRUE,
     auc_note = if (!is.null(scale)) {
       format_scale(scale)
@@ -196,6 +200,16 @@ observed_to_expected <- function(cases, observed, level) {
   excess <- mean_with_limits((cases$y - ratio * cases$prediction) / expected, cases, level, FALSE)
   margins <- excess$limits - excess$limits[[1L]]
   derive_estimate(ratio * exp(margins / ratio), list(excess), 1)
+}
+
+# At a horizon the risk that was observed is Kaplan and Meier's, but the risk that was expected is
+# the plain mean of every prediction. Each case gets a stand-in for its label, such that their plain
+# mean is the observed risk, and has its variance.
+cohort_probability_metrics <- function(cases, level) {
+  known <- known_cases(cases)
+  observed <- mean_of(known$y, known)
+  cases$y <- observed$mean + cases$censoring_weight * (cases$y - observed$mean)
+  list(observed_expected = observed_to_expected(cases, observed, level))
 }
 
 define_metric("mse", "Mean squared error", most = Inf)

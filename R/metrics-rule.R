@@ -25,6 +25,7 @@ rule_evaluator <- function(candidate, options, first) {
   new_evaluator(
     predict = rule_predictions,
     measure = function(cases, level) rule_metrics(cases, level, costs, options$prevalence, triage),
+    measure_cohort = function(cases, level) decision_shares(cases, level, triage),
     # The AUC is that of the score. Only its direction can differ between folds, and only if the
     # shape is chosen from the data.
     place = function(object, cases) placements(cases$score, cases, score_direction(object)),
@@ -59,16 +60,14 @@ rule_metrics <- function(cases, level, costs, prevalence, triage) {
     ppv = share(positive, high), npv = share(!positive, low),
     lr_positive = ratio_of_estimates(share(high, positive), share(high, !positive)),
     lr_negative = ratio_of_estimates(share(low, positive), share(low, !positive)),
-    accuracy = share(high == positive, high | low), flagged = share(high)
+    accuracy = share(high == positive, high | low)
   )
   if (!is.null(prevalence)) {
     metrics$ppv <- predictive_value(metrics$lr_positive, prevalence, 1)
     metrics$npv <- predictive_value(metrics$lr_negative, prevalence, -1)
     metrics$ppv$note <- sprintf("ppv and npv are for a prevalence of %s.", format(prevalence))
   }
-  if (triage) {
-    metrics$undecided <- share(!high & !low)
-  } else {
+  if (!triage) {
     metrics$youden <- sum_of_estimates(metrics[c("sensitivity", "specificity")])
     metrics$youden$limits <- metrics$youden$limits - 1
   }
@@ -80,7 +79,13 @@ rule_metrics <- function(cases, level, costs, prevalence, triage) {
     weight <- format(costs$miss, digits = 4L)
     metrics$cost$note <- sprintf("cost is at a class weight of %s.", weight)
   }
-  metrics
+  c(metrics, decision_shares(cases, level, triage))
+}
+
+# The shares of the cases that get each decision. They need no labels.
+decision_shares <- function(cases, level, triage = FALSE) {
+  decisions <- c(flagged = 1, if (triage) c(undecided = 0.5))
+  lapply(decisions, function(value) proportion(cases$prediction == value, cases, NULL, level))
 }
 
 # The probability that a prediction with this likelihood `ratio` is right, by Bayes' rule. `side` is
@@ -95,9 +100,9 @@ predictive_value <- function(ratio, prevalence, side) {
 # The evaluator of a rule on an outcome that has no labels. It gives the share `flagged`, and the
 # estimates that `metrics`, a function of the cases and the level, gives.
 unlabelled_rule_evaluator <- function(candidate, options, metrics) {
-  if (!is.null(options$prevalence)) check_outcome(candidate$input$schema, "labels")
+  if (!is.null(options$prevalence)) check_labelled(candidate$input$schema)
   new_evaluator(rule_predictions, fixed_ranking = TRUE, measure = function(cases, level) {
-    c(list(flagged = proportion(cases$prediction == 1, cases, NULL, level)), metrics(cases, level))
+    c(decision_shares(cases, level), metrics(cases, level))
   })
 }
 

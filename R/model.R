@@ -62,7 +62,7 @@ print.unimodal_summary <- function(x, ...) {
   invisible(x)
 }
 
-format_version <- 3L
+format_version <- 4L
 
 #' Refuse an object whose fields are not as the package left them
 #' @param object Any R value with the class of a model; or a fitter's fields.

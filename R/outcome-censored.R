@@ -89,17 +89,8 @@ stop_min_share <- function(input, options) {
 # The expected events are estimated again in each replicate.
 bootstrap_logrank <- function(input, goal, times, report) {
   cases <- cases_of(input)
-  strata <- split(seq_along(cases$y), cases$y)
-  check_copies(cases, .Machine$integer.max)
-  input <- slice_input(input, cases$row)
-  cuts <- vapply(seq_len(times), function(done) {
-    copies <- cases$copies
-    for (own in strata) copies[own] <- stats::rmultinom(1L, sum(copies[own]), copies[own])
-    input$samples$weights <- input$columns$weights <- copies * cases$each
-    if (!is.null(report)) report(done)
-    solve_losses(logrank_losses(input), goal)$solution$cuts
-  }, double(4L))
-  cuts_of(list(cuts = cuts))
+  solve <- function(replicate) solve_losses(logrank_losses(replicate), goal)$solution
+  cuts_of(bootstrap_cases(input, cases, split(seq_along(cases$y), cases$y), solve, times, report))
 }
 
 #' @export
@@ -161,11 +152,15 @@ define_outcome(
   priority = 2, read = read_times,
   code = function(samples, schema, complete) list(target = samples$event, schema = schema),
   set_horizon = set_horizon, combine = combine_times,
+  upgrade = function(object) {
+    object$samples$time <- tie_times(object$samples$time)
+    object
+  },
   criteria = "logrank", default_shape = "auto", as_losses = logrank_losses,
   losses_sum_to_zero = TRUE, fit_rule = fit_logrank, bootstrap = bootstrap_logrank,
   auxiliary = "time", stratified = TRUE, evaluators = list(rule = hazard_evaluator),
   training_columns = time_columns,
-  describe_cases = function(input, cases, resample) {
+  describe_cases = function(input, cases) {
     c(count_of(sum(cases$copies), "sample"), count_of(class_counts(cases)[["positive"]], "event"))
   },
   advice = survival_advice,

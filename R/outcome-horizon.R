@@ -5,12 +5,39 @@
 # weighted by the inverse of their probability of being uncensored. Those weights depend on all the
 # rows, so they are found again whenever rows are added or taken away.
 
+# The label is known after an event, and for anyone who was followed up to the horizon.
+is_known_at <- function(samples, horizon) samples$event | samples$time >= horizon
+
 code_at_horizon <- function(samples, schema, complete) {
-  weights <- map_follow_up(samples, core_censoring_weights, schema$horizon)
-  list(
-    target = samples$event & samples$time <= schema$horizon, positive = 1, schema = schema,
-    weights = replace(weights, is.na(weights), 1) * (samples$weights %||% 1)
+  coded <- list(
+    target = samples$event & samples$time <= schema$horizon, positive = 1, schema = schema
   )
+  # If no one is censored before the horizon, these are plain labels.
+  if (!all(is_known_at(samples, schema$horizon), na.rm = TRUE)) {
+    coded$weights <- censoring_weights(samples, schema$horizon)
+    coded$cohort <- samples$weights %||% rep(1, length(samples$x))
+  }
+  coded
+}
+
+# The user's weights, times those for censoring.
+censoring_weights <- function(samples, horizon) {
+  weights <- map_follow_up(samples, core_censoring_weights, horizon)
+  replace(weights, is.na(weights), 1) * (samples$weights %||% 1)
+}
+
+# Format 3 took as negative only those who were followed beyond the horizon, and its fingerprint is
+# of the weights that this gave. The next number above the horizon gives the same weights now.
+upgrade_horizon <- function(object) {
+  input <- code_input(object$samples, object$schema, complete = FALSE)
+  horizon <- object$schema$horizon
+  input$columns$weights <- censoring_weights(object$samples, horizon * (1 + 2^-52))
+  if (identical(core_audit(input)$fingerprint, object$fingerprint)) {
+    object$samples$time <- tie_times(object$samples$time, horizon)
+    input <- code_input(object$samples, object$schema, complete = FALSE)
+    object$fingerprint <- core_audit(input)$fingerprint
+  }
+  object
 }
 
 # The input as one of plain labels, whose weights stay as they are when it is resampled. The user's
@@ -21,11 +48,14 @@ fix_censoring_weights <- function(input) {
   input$columns$weights <- input$samples$weights
   input$samples <- list(x = columns$x, is_positive = columns$target, weights = columns$weights)
   input$schema$target <- "labels"
+  if (is.null(columns$cohort)) {
+    return(input)
+  }
   columns$counts <- input$samples$trials <- count_by_weights(input)$columns$counts
   replace(input, c("columns", "resample"), list(columns, "rows"))
 }
 
-# Refuse a horizon at which no sample is known to be free of the event. `use` is "fitted" or
+# Refuse a horizon that comes after the end of all follow-up. `use` is "fitted" or
 # "assessed" if these are all the samples of a call. Very few events by the horizon then suggest
 # that it is in other units than the times, and a fit is impossible with none.
 check_horizon <- function(input, use = NULL) {
@@ -36,8 +66,8 @@ check_horizon <- function(input, use = NULL) {
   }
   longest <- max(follow$time)
   advice <- "It must be in the units of the times, which run up to {format(longest)}."
-  if (horizon >= longest) {
-    stop_unimodal("horizon", "No one is followed beyond {.code horizon = {horizon}}.", i = advice)
+  if (horizon > longest) {
+    stop_unimodal("horizon", "No one is followed up to {.code horizon = {horizon}}.", i = advice)
   }
   early <- sum(follow$event & follow$time <= horizon)
   if (identical(use, "fitted") && early == 0L) {
@@ -53,16 +83,13 @@ check_horizon <- function(input, use = NULL) {
   }
 }
 
-# The cases are those whose label is known. The cohort also has those who were censored too early.
-describe_cohort <- function(input, cases, resample) {
-  counts <- suppressMessages(fix_censoring_weights(with_resample(input, resample)))$columns$counts
-  follow <- follow_up_of(input$samples)
-  cohort <- if (is.null(counts)) length(follow$time) else sum(counts[follow$rows %||% TRUE])
-  known <- format_count(sum(cases$copies))
+describe_cohort <- function(input, cases) {
+  known <- known_cases(cases)
+  horizon <- format(input$schema$horizon)
   c(
-    count_of(cohort, "sample"),
-    paste(known, "with a state known at time", format(input$schema$horizon)),
-    paste(format_count(class_counts(cases)[["positive"]]), "positive")
+    count_of(sum(cases$copies), "sample"),
+    paste(format_count(sum(known$copies)), "with a state known at time", horizon),
+    paste(format_count(class_counts(known)[["positive"]]), "positive")
   )
 }
 
@@ -73,14 +100,17 @@ define_outcome(
     inherits(vectors$y, "Surv") && !is.null(vectors$schema$horizon)
   },
   priority = 2, read = read_times, code = code_at_horizon, set_horizon = set_horizon,
-  check = check_horizon, combine = combine_times,
+  check = check_horizon, upgrade = upgrade_horizon, combine = combine_times,
   slice = function(input) {
-    input$columns$weights <- code_at_horizon(input$samples, input$schema)$weights
+    coded <- code_at_horizon(input$samples, input$schema)
+    input$columns[c("weights", "cohort")] <- list(
+      coded$weights %||% input$samples$weights, coded$cohort
+    )
     input
   },
   fix_weights = fix_censoring_weights, labelled = TRUE, default_shape = "auto",
   observed = function(input) {
-    known <- input$samples$event | input$samples$time > input$schema$horizon
+    known <- is_known_at(input$samples, input$schema$horizon)
     replace(as.double(input$columns$target), which(!known), NA)
   },
   auxiliary = "time",

@@ -74,7 +74,7 @@ define_outcome(
     input$samples$y <- samples$y %||% restore_labels(samples$is_positive, input$schema$coding)
     outcome_column(input, "y")
   },
-  describe_cases = function(input, cases, resample) {
+  describe_cases = function(input, cases) {
     positives <- format_count(class_counts(cases)[["positive"]])
     c(count_of(sum(cases$copies), "sample"), paste(positives, "positive"))
   }

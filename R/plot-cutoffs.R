@@ -294,7 +294,7 @@ cut_point_layers <- function(path, fit, series, colour = "ink",
     neighbours <- cuts_of(path$hulls$own)
   } else {
     check_class(fit, "unimodal_rectangle", "y", "a fit, a fitter or a path")
-    check_outcome(optimum_of(fit)$schema, "labels")
+    check_labelled(optimum_of(fit)$schema)
     ends <- ends_of(rule_of(optimum_of(fit)))
     neighbours <- optimum_of(fit)$cuts
     # The fit may come from other data, so it is measured on the path's samples if those were kept.

@@ -34,3 +34,16 @@ estimate_of <- function(assessment, metric) {
   row <- match(metric, assessment$metric)
   c(assessment$estimate[[row]], assessment$conf.low[[row]], assessment$conf.high[[row]])
 }
+
+# Labels and weights at a horizon, straight from the definition.
+known_at <- function(d, horizon) {
+  exits <- sort(unique(d$time[!d$status]))
+  stay <- vapply(exits, function(t) {
+    leaving <- sum(d$time == t & !d$status)
+    1 - leaving / (leaving + sum(d$time > t))
+  }, 0)
+  d$y <- d$status & d$time <= horizon
+  followed <- vapply(d$time, function(t) prod(stay[exits < t & exits < horizon]), 0)
+  d$w <- (d$status | d$time >= horizon) / followed
+  d
+}

@@ -160,7 +160,8 @@ test_that("folds keep the weights of a horizon, and each group and pair has its 
   columns <- stored_input(cut)$columns
   plain <- unimodal_cutpoints(d$x, columns$target, weights = columns$weights, shape = "increasing")
   held_out <- function(...) tidy(withr::with_seed(1, unimodal_assess(..., repeats = 1)))
-  expect_equal(held_out(cut), held_out(plain))
+  # Only the last row, the share flagged, also counts those whose label is unknown.
+  expect_equal(head(held_out(cut), -1), head(held_out(plain), -1))
   expect_equal(held_out(cut, horizon = 1), held_out(cut))
   groups <- unimodal_assess(cut, d, by = g)
   expect_equal(groups$estimate[groups$g == 2], unimodal_assess(cut, d[d$g == 2, ])$estimate)
@@ -172,7 +173,7 @@ test_that("a log-rank rule that is measured at a horizon is still refitted to al
   set.seed(7)
   cut <- unimodal_cutpoints(outcome, cohort(100, identity), shape = "increasing")
   sizes <- NULL
-  solve <- local_internal("solve_censored", function(input, ...) {
+  solve <- local_internal("logrank_losses", function(input, ...) {
     sizes <<- c(sizes, length(input$samples$x))
     solve(input, ...)
   })
@@ -181,7 +182,7 @@ test_that("a log-rank rule that is measured at a horizon is still refitted to al
   expect_identical(sum(sizes), 200L - known)
 })
 
-test_that("at a horizon the caption counts the whole cohort, and the expected are weighted", {
+test_that("at a horizon the caption and the expected events are of the whole cohort", {
   skip_if_not_installed("survival")
   d <- data.frame(time = 1:8, event = c(1, 0, 1, 0, 1, 0, 1, 0), p = c(8:2 / 10, NA))
   assess <- function(...) {
@@ -189,9 +190,8 @@ test_that("at a horizon the caption counts the whole cohort, and the expected ar
   }
   table <- assess()
   expect_match(attr(table, "rows"), "7 samples, 5 with a state known at time 4.5, 2 positive")
-  weights <- c(1, 0, 6 / 5, 0, rep(6 / 5 * 4 / 3, 3))
   risk <- 1 - 6 / 7 * 4 / 5
-  expect_equal(row_of(table, "observed_expected")[[1]], risk / weighted.mean(d$p[1:7], weights))
+  expect_equal(row_of(table, "observed_expected")[[1]], risk / mean(d$p[1:7]))
   expect_match(attr(assess(weights = rep(2, 8), resample = "copies"), "rows"), "14 samples, 10 ")
   expect_match(attr(assess(weights = rep(2, 8), resample = "rows"), "rows"), "7 samples, 5 ")
 })

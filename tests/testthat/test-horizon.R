@@ -1,18 +1,5 @@
 outcome <- censored(time, status) ~ x
 
-# Labels and weights at a horizon, straight from the definition.
-known_at <- function(d, horizon) {
-  exits <- sort(unique(d$time[!d$status]))
-  stay <- vapply(exits, function(t) {
-    leaving <- sum(d$time == t & !d$status)
-    1 - leaving / (leaving + sum(d$time > t))
-  }, 0)
-  d$y <- d$time <= horizon
-  followed <- vapply(d$time, function(t) prod(stay[exits < t & exits <= horizon]), 0)
-  d$w <- (d$status | !d$y) / followed
-  d
-}
-
 tied_cohort <- function(n) {
   d <- cohort(n, identity)
   d$time <- ceiling(5 * d$time)
@@ -92,7 +79,7 @@ test_that("a horizon that does not suit the times is refused", {
   skip_on_cran()
   d <- data.frame(x = 1:6, time = c(300, 100, 400, 100, 500, 900), status = c(1, 0))
   risk <- function(horizon, data = d) unimodal_calibrate(outcome, data, horizon = horizon)
-  expect_refusal(risk(900), "horizon", "900")
+  expect_refusal(risk(901), "horizon", "900")
   expect_refusal(risk(5), "horizon", "units")
   expect_refusal(risk(days(450)), "horizon", "no units")
   for (bad in list(-1, NA, Inf, 1:2, "5")) expect_refusal(risk(bad), "option")

@@ -57,9 +57,9 @@ BigVector<double> censoring_weights(const Subjects& subjects, double horizon) {
     const Subject& subject = subjects[i];
     if (i == 0 || subjects[i - 1].time != subject.time) {
       weight *= growth;
-      growth = subject.time <= horizon ? 1 + weights[i] : 1;
+      growth = subject.time < horizon ? 1 + weights[i] : 1;
     }
-    weights[i] = subject.event || subject.time > horizon ? weight : 0;
+    weights[i] = subject.event || subject.time >= horizon ? weight : 0;
   }
   return weights;
 }

@@ -22,8 +22,9 @@ using Subjects = BigVector<Subject>;
 BigVector<double> logrank_losses(const Subjects& subjects);
 
 // Inverse probability of censoring weights. A subject whose status at the
-// horizon is known gets one over the probability of being uncensored for that
-// long, by the Kaplan-Meier curve of censoring. The others get 0.
+// horizon is known, by an event or by being followed up to it, gets one over
+// the probability of not being censored sooner, by the Kaplan-Meier curve of
+// censoring. The others get 0.
 BigVector<double> censoring_weights(const Subjects& subjects, double horizon);
 
 }  // namespace unimodal

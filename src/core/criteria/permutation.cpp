@@ -131,7 +131,9 @@ class PermutationWorker {
   void tally() {
     tallies_.assign(tally_count(), {0, {}});
     for (std::size_t i = 0; i < outcomes_.size(); ++i) {
-      tallies_[data_.tally_index[i]].mass += Mass::of({0, outcomes_[i].loss});
+      const double positive = std::max(-outcomes_[i].loss, 0.0);
+      tallies_[data_.tally_index[i]].mass +=
+          {outcomes_[i].weight - positive, positive};
     }
   }
 

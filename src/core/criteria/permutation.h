@@ -15,8 +15,8 @@ namespace unimodal {
 
 // From 1 to 2^32 - 1 samples, in order of score. A shuffle permutes the
 // outcomes and leaves the scores in place. Under Criterion::kLoss each loss
-// already includes the class weight. Under the other criteria it is the signed
-// mass of a Sample.
+// already includes the class weight. Under the other criteria a loss below 0 is
+// minus the positive mass, and the rest of the weight is negative mass.
 struct PermutationData {
   BigVector<std::uint32_t> tally_index;  // of each sample, from 0
   BigVector<LossAndWeight> outcomes;
