@@ -156,6 +156,7 @@ with_rival_scores <- function(input, against, table) {
     scores <- as.double(as_scores(column, input$schema$type, "against"))
   }
   input$schema$score_name <- against$name
+  outcome_of(input$schema)$check_score_name(input$schema)
   with_scores(input, for_each_sample(scores, input$samples))
 }
 

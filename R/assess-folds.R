@@ -32,6 +32,10 @@ cross_validate <- function(candidates, evaluators, case_sets, folds, options) {
   predicted <- predict_folds(candidates, evaluators, case_sets, folds, options$repeats, with_auc)
   held_out <- estimate_metrics(evaluators, predicted$held_out, options$level, apparent$inflation)
   on_all <- estimate_metrics(evaluators, predicted$all, options$level)
+  if (anyNA(held_out$auc$limits[1L]) && !anyNA(apparent$estimates$auc$limits[1L])) {
+    held_out$auc$note <-
+      "There is no auc: samples are ranked within their folds, so use fewer `folds`."
+  }
   metrics <- names(held_out)
   c(
     Map(widen_for_refit, held_out, on_all[metrics], apparent$estimates[metrics], metrics),

@@ -34,8 +34,8 @@
 #' normal scores with at least 30 samples in each class, nominal 95% limits covered the
 #' best cut-off 91% to 100% of the time; but 88% under `min_precision` with just 30.
 #' With fewer than 25 samples in a class no method covered under every criterion,
-#' and there is a warning. Where the score says nothing of the labels there is no
-#' best cut-off to cover.
+#' and there is a warning, as there is with fewer than 25 events or raw losses. Where the score says
+#' nothing of the labels there is no best cut-off to cover.
 #'
 #' @param object A fit that kept its data, or a fitter without a `half_life`.
 #' @param parm Character or integer vector: `"lower"`, `"upper"` or both.
@@ -89,7 +89,7 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
     both <- cbind(limits, percentile_limits(cuts, options, input$schema, probs)$limits)
     if (!anyNA(both)) limits <- t(apply(both, 1L, range))
   }
-  warn_of_limits(found$empty, times, if (method != "exact") sizes)
+  warn_of_limits(found$empty, times, if (method != "exact") input)
   colnames(limits) <- paste(format(100 * probs, trim = TRUE, digits = 6L), "%")
   structure(
     limits[parm, , drop = FALSE],
@@ -118,17 +118,18 @@ percentile_limits <- function(cuts, options, schema, probs) {
   )
 }
 
-warn_of_limits <- function(empty, times, sizes) {
+# `input` is `NULL` if the limits hold however few its samples are.
+warn_of_limits <- function(empty, times, input) {
   if (empty > 0L) {
     warn_unimodal(
       "empty", "The interval was empty in {format_count(empty)} of
        {count_of(times, 'replicate')}, which are left out."
     )
   }
-  if (min(sizes$size, Inf) < 25) {
+  fewest <- if (!is.null(input)) outcome_of(input$schema)$limiting_size(input)
+  if (isTRUE(fewest$size < 25)) {
     warn_unimodal(
-      "coverage", "The {names(which.min(sizes$size))} class has only
-       {count_of(round(min(sizes$size)), 'independent sample')},
+      "coverage", "{fewest$holder} has only {count_of(round(fewest$size), fewest$noun)},
        so these limits can be far too narrow."
     )
   }

@@ -316,19 +316,26 @@ code_labels <- function(samples, coding, positive, complete) {
   list(coding = coding, target = target, positive = as.double(c(positives, NaN)[[1L]]))
 }
 
+# What a score is the probability of, if it is named as tidymodels names one: ".pred_yes" gives
+# "yes".
+tidymodels_column <- function(name) {
+  if (any(grepl(".pred_", name, fixed = TRUE))) {
+    pattern <- "^(?:(?:stats::)?qlogis\\(|log\\(|scale\\()?`?\\.pred_(.+?)`?\\)?$"
+    sub(pattern, "\\1", portable_text(name), perl = TRUE)
+  }
+}
+
 # Warn if the score is a tidymodels column for the class that was taken as negative.
 check_score_name <- function(schema) {
   coding <- schema$coding
-  name <- schema$score_name
-  if (is.null(coding) || !is.null(schema$positive) || !any(grepl(".pred_", name, fixed = TRUE))) {
+  named <- if (!is.null(coding) && is.null(schema$positive)) tidymodels_column(schema$score_name)
+  if (is.null(named)) {
     return(invisible())
   }
-  pattern <- "^(?:(?:stats::)?qlogis\\(|log\\(|scale\\()?`?\\.pred_(.+?)`?\\)?$"
-  named <- sub(pattern, "\\1", portable_text(name), perl = TRUE)
   other <- class_labels(coding)[[1L]]
   if (label_keys(named) == label_keys(as.character(other))) {
     warn_unimodal(
-      "positive", "{.code {name}} is for the class {quote_values(other)}, but
+      "positive", "{.code {schema$score_name}} is for the class {quote_values(other)}, but
        {quote_values(coding$positive)} was taken as positive.",
       i = "Set {.code positive = {quote_values(other)}}, or use the other class's column."
     )

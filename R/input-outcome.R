@@ -29,6 +29,8 @@ outcome_registry <- rlang::new_environment(list(records = list(), names_by_use =
 #' @param set_horizon Function of an input and a horizon or `NULL`, giving the input at it.
 #' @param check Function of a whole input, and of whether it is about to be `"fitted"` or
 #'   `"assessed"`. It stops or warns if the outcome is unfit for that.
+#' @param check_score_name Function of a schema. It warns if the name of the score shows that the
+#'   score is the probability of the wrong thing.
 #' @param upgrade Function of a result that was saved in format 3 or earlier, and kept its samples.
 #'   It gives the result with the `samples`, `schema` and `fingerprint` that they would have now.
 #'
@@ -55,6 +57,8 @@ outcome_registry <- rlang::new_environment(list(records = list(), names_by_use =
 #'   if the usual solvers serve.
 #' @param bootstrap Function of an input from `count_samples()`, a goal, a number of replicates and
 #'   a progress reporter. It gives each replicate's cuts, as `cuts_of()` does.
+#' @param limiting_size Function of such an input. It gives the `size` of the part of the samples
+#'   that is scarcest, such as the smaller class, with a `holder` and a `noun` to name it by.
 #'
 #' @section Assessing it:
 #' @param observed Function of an input, giving the number that each prediction is compared with.
@@ -80,13 +84,14 @@ define_outcome <- function(name, words, taken_by, recognises, priority, read, ar
                              list(target = samples[[argument]], schema = schema)
                            },
                            set_horizon = refuse_horizon, check = function(input, use) NULL,
-                           upgrade = identity,
+                           check_score_name = function(schema) NULL, upgrade = identity,
                            combine = function(old, new) stack_samples(old, new, argument),
                            slice = identity, fix_weights = identity, pooled = NULL,
                            convert_from = list(), labelled = FALSE,
                            criteria = if (labelled) label_criteria, default_shape = NULL,
                            as_losses = identity, losses_sum_to_zero = FALSE,
                            spread_may_vary = FALSE, fit_rule = NULL, bootstrap = bootstrap_in_core,
+                           limiting_size = smallest_class,
                            observed = function(input) as.double(input$columns$target),
                            auxiliary = character(), stratified = labelled, evaluators = list(),
                            training_columns = function(input) outcome_column(input, argument),
@@ -196,6 +201,16 @@ refuse_horizon <- function(input, horizon) {
 
 bootstrap_in_core <- function(input, goal, times, report) {
   core_bootstrap(input, goal, times, draw_seed(), thread_count(), report)
+}
+
+# Without labels, all the samples count as one class.
+smallest_class <- function(input) {
+  sizes <- input$effective$classes$size
+  labelled <- outcome_of(input$schema)$labelled
+  list(
+    size = if (labelled) min(sizes) else input$effective$size, noun = "independent sample",
+    holder = if (labelled) sprintf("The %s class", names(which.min(sizes))) else "The data"
+  )
 }
 
 # The samples that an `argument` gave, as one named column.

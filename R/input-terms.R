@@ -11,7 +11,8 @@
 #'   `unreusable_term()`.
 #' @return A list of `expr`, `columns` and `state`; the `constants`, which are copies of the other
 #'   values and functions that it uses; and its `home`, the top-level environment in which to find
-#'   the functions of packages. `with_types()` may add the `types` of some columns.
+#'   the functions of packages. `packages` names the package of each such function, in case it is
+#'   not attached later. `with_types()` may add the `types` of some columns.
 #' @noRd
 new_term <- function(expr, env, columns, state = "ready") {
   if (is.symbol(expr)) {
@@ -19,6 +20,7 @@ new_term <- function(expr, env, columns, state = "ready") {
   }
   home <- topenv(env)
   constants <- list()
+  packages <- NULL
   for (name in setdiff(variables_in(expr), columns)) {
     constants[[name]] <- get0(name, env)
   }
@@ -27,9 +29,14 @@ new_term <- function(expr, env, columns, state = "ready") {
     packaged <- isNamespace(environment(fn) %||% .BaseNamespaceEnv)
     if (!packaged || !identical(fn, get0(name, home, mode = "function"))) {
       constants[[name]] <- fn
+    } else if (!is.null(fn) && !identical(fn, get0(name, asNamespace("stats"), inherits = FALSE))) {
+      package <- environmentName(environment(fn) %||% baseenv())
+      if (package != "base") packages[[name]] <- package
     }
   }
-  list(expr = expr, columns = columns, constants = constants, home = home, state = state)
+  term <- list(expr = expr, columns = columns, constants = constants, home = home, state = state)
+  term$packages <- packages
+  term
 }
 
 # The term that is just the column of this name.
@@ -43,10 +50,18 @@ unreusable_term <- function(expr) list(expr = rlang::as_label(expr), state = "st
 
 is_reusable <- function(term) !identical(term$state, "stuck")
 
+# The environment in which to evaluate a term.
 term_env <- function(term) {
   constants <- term$constants
   if (!l10n_info()$`UTF-8`) constants <- with_utf8(constants)
-  list2env(rlang::set_names(constants, symbol_names(names(constants), term)), parent = term$home)
+  names(constants) <- symbol_names(names(constants), term)
+  for (name in names(term$packages)) {
+    if (!exists(name, term$home, mode = "function")) {
+      need_package(term$packages[[name]], sprintf("compute `%s()`", name))
+      constants[[name]] <- get0(name, asNamespace(term$packages[[name]]))
+    }
+  }
+  list2env(constants, parent = term$home)
 }
 
 # Names as a term's expression spells them, which changes when it is read in a locale that lacks
@@ -153,7 +168,7 @@ eval_input <- function(expr, data, env) {
     return(data_column(data, as.character(expr)))
   }
   tryCatch(
-    rlang::eval_tidy(expr, unclass(data), env),
+    (if (is_surv_call(expr, env)) eval_surv else rlang::eval_tidy)(expr, unclass(data), env),
     error = function(error) {
       stop_unimodal(
         "formula", "{.code {rlang::as_label(expr)}} could not be evaluated.",
@@ -162,6 +177,36 @@ eval_input <- function(expr, data, env) {
       )
     }
   )
+}
+
+# Is this a call of the survival package's Surv(), whether or not that package is attached?
+is_surv_call <- function(expr, env) {
+  if (!rlang::is_call(expr, "Surv", ns = c("", "survival"))) {
+    return(FALSE)
+  }
+  found <- if (is.symbol(expr[[1L]])) get0("Surv", env, mode = "function")
+  is.null(found) || environmentName(environment(found)) == "survival"
+}
+
+# Surv() guesses anew in each call whether a numeric status is coded as 0 and 1, or as 1 and 2. So
+# keep those numbers as they are, for read_status() to decode. The attribute `decoded` is false
+# then, and true if the status was of another type, which needs no guess.
+eval_surv <- function(expr, data, env) {
+  need_package("survival", "read censored times")
+  expr[[1L]] <- quote(list)
+  arguments <- rlang::eval_tidy(expr, data, env)
+  arguments <- as.list(match.call(survival::Surv, as.call(c(quote(Surv), arguments))))[-1L]
+  name <- intersect(c("time2", "event"), names(arguments))
+  right_censored <- length(name) == 1L && identical(arguments$type %||% "right", "right")
+  status <- if (right_censored) arguments[[name]]
+  if (!is.numeric(status)) {
+    return(structure(do.call(survival::Surv, arguments), decoded = TRUE))
+  }
+  outcome <- do.call(survival::Surv, replace(arguments, name, list(logical(length(status)))))
+  kind <- class(outcome)
+  outcome <- unclass(outcome)
+  outcome[, 2L] <- as_numbers(status, "status")
+  structure(outcome, decoded = FALSE, class = kind)
 }
 
 score_term <- function(schema) schema$terms$x %||% column_term(schema$score_name %||% "score")

@@ -5,13 +5,16 @@
 #   schema$time_name             the name of the times, for an axis
 #   schema$time_units            their units, if they had some
 #   schema$surv_name             the outcome as it was written
+#   schema$event_code            the status that means an event: 1 if it was coded as 0 and 1, or
+#                                as a logical; 2 if as 1 and 2; absent if a formula did not show it
 #   schema$horizon               the horizon, if there is one
+
+holds_times <- function(vectors) inherits(vectors$y, c("Surv", "Surv2"))
 
 read_times <- function(vectors, samples, schema) {
   outcome <- vectors$y
-  check_right_censored(attr(outcome, "type"), attr(outcome, "states"))
+  check_right_censored(outcome)
   time <- check_length(as.double(unname(unclass(outcome)[, 1L])), NROW(vectors$x), "y")
-  event <- unname(unclass(outcome)[, 2L]) == 1
   if (min(time, 0, na.rm = TRUE) < 0 || max(time, 0, na.rm = TRUE) == Inf) {
     bad <- which(time < 0 | time == Inf)
     stop_unimodal(
@@ -19,43 +22,116 @@ read_times <- function(vectors, samples, schema) {
       x = sprintf("Row %s is %s.", format_count(bad[[1L]]), time[[bad[[1L]]]])
     )
   }
+  status <- read_status(outcome, schema)
+  schema$event_code <- status$event_code
+  event <- status$event
   if (anyNA(time) || anyNA(event)) {
     incomplete <- is.na(time) | is.na(event)
     time[incomplete] <- event[incomplete] <- NA
   }
-  units <- attr(outcome, "inputAttributes")$time$units
+  units <- as.character(attr(outcome, "inputAttributes")$time$units)
   if (is.null(schema$time_name)) {
     written <- schema$terms$y$expr
-    first <- if (rlang::is_call(written, "Surv") && length(written) > 1L) written[[2L]]
-    schema$time_name <- variable_name(first, "time")
+    matched <- if (rlang::is_call(written, "Surv")) {
+      try_value(match.call(function(time, time2, event, type, origin) NULL, written))
+    }
+    schema$time_name <- variable_name(matched$time, "time")
     schema$surv_name <- schema$label_name
     if (rlang::is_string(units)) schema$time_units <- units
   } else if (rlang::is_string(units) && !is.null(schema$time_units)) {
-    time <- as.double(.difftime(time, units), units = schema$time_units)
+    time <- convert_times(time, units, schema$time_units)
   }
   samples[c("time", "event")] <- list(tie_times(time, schema$horizon), event)
   list(samples = samples, schema = schema)
 }
 
-check_right_censored <- function(type, states) {
+# Whether each row ends in an `event`, and the `event_code` to remember. The first data of a formula
+# decides between the two codings that Surv() knows, and later data must keep to it.
+read_status <- function(outcome, schema) {
+  status <- unname(unclass(outcome)[, 2L])
+  code <- schema$event_code
+  further <- !is.null(schema$time_name)
+  decoded <- attr(outcome, "decoded")
+  # A ready-made Surv has been through the guess already, and earlier formats remember no coding.
+  guessed <- is.null(decoded) || !decoded && is.null(code)
+  if (further && guessed) warn_if_all_events(status)
+  if (!isFALSE(decoded)) {
+    return(list(event = status == 1, event_code = code %||% if (isTRUE(decoded)) 1))
+  }
+  remembered <- !is.null(code)
+  code <- code %||% if (sum(status == 2, na.rm = TRUE) > sum(status == 0, na.rm = TRUE)) 2 else 1
+  odd <- which(status != code & status != code - 1)
+  if (length(odd) > 0L) {
+    stop_unimodal(
+      "status", "The status must be {code - 1} for a censored time and {code} for an
+       event{if (remembered) ', as it was in the first data' else ''}.",
+      x = "Row {format_count(odd[[1L]])} is {status[[odd[[1L]]]]}.",
+      i = if (remembered) {
+        "Recode it, or give these rows' outcome as {.code y = Surv(time, is_event)}."
+      } else {
+        "Say which value is the event, as in
+         {.code Surv(time, status == {max(status[odd], code)})}."
+      }
+    )
+  }
+  list(event = status == code, event_code = if (remembered || !further) code)
+}
+
+# Under the coding 1 and 2, rows that are all censored have the status 1, which Surv() takes as
+# events.
+warn_if_all_events <- function(status) {
+  if (!all(is.na(status)) && all(status == 1, na.rm = TRUE)) {
+    warn_unimodal(
+      "status", "Every new row was read as an event.",
+      x = "If the status is coded as 1 and 2, {.fn Surv} misreads rows that are all censored.",
+      i = "Fit with a formula, as in {.code Surv(time, status == 2) ~ score}, and give new rows as a
+           data frame."
+    )
+  }
+}
+
+check_right_censored <- function(outcome) {
+  type <- if (inherits(outcome, "Surv2")) "Surv2" else attr(outcome, "type")
   if (identical(type, "right")) {
     return(invisible())
   }
   others <- c(
     counting = "start-stop", mcounting = "start-stop", mright = "competing-risk",
-    left = "left-censored", interval = "interval-censored"
+    left = "left-censored", interval = "interval-censored", Surv2 = "multi-state `Surv2()`"
   )
+  states <- attr(outcome, "states")
+  levels <- attr(outcome, "inputAttributes")$event$levels %||% states
   stop_unimodal(
     "censoring", "Only right-censored times with one kind of event are supported, not
      {c(others[names(others) %in% type], 'other')[[1L]]} outcomes.",
     i = if (identical(type, "mright") && length(states) == 1L) {
-      "The status is probably a factor, which {.fn Surv} reads as kinds of event. Write
-       {.code Surv(time, status == {quote_values(states)})}."
+      "The status is a factor, which {.fn Surv} reads as kinds of event. Which of its levels,
+       {list_values(levels)}, is the event? Write {.code Surv(time, status == level)} with it."
     } else if (identical(type, "mright")) {
       "For the hazard of one cause, write {.code Surv(time, status == cause)}. With a
        {.arg horizon} that overstates its risk."
     }
   )
+}
+
+# Times in other units. Units are named as difftime(), the rms package or the units package name
+# them. A year is 365.25 days, and a month is a twelfth of that.
+convert_times <- function(time, from, to) {
+  seconds <- c(
+    sec = 1, second = 1, min = 60, minute = 60, h = 3600, hour = 3600, d = 86400, day = 86400,
+    week = 604800, month = 2629800, yr = 31557600, year = 31557600
+  )
+  names <- sub("^$", "sec", sub("s$", "", fold_case(trim_text(c(from, to)))))
+  if (names[[1L]] == names[[2L]]) {
+    return(time)
+  }
+  if (!all(names %in% names(seconds))) {
+    stop_unimodal(
+      "type", "A time in {quote_values(from)} cannot be converted to {quote_values(to)}.",
+      i = "Give it as a plain number, in the units of the first times."
+    )
+  }
+  time * (seconds[[names[[1L]]]] / seconds[[names[[2L]]]])
 }
 
 # Make times that differ only by rounding errors equal, as the survival package does (see
@@ -94,10 +170,13 @@ combine_times <- function(old, new) {
 set_horizon <- function(input, horizon) {
   schema <- input$schema
   if (inherits(horizon, "difftime")) {
-    horizon <- as.double(horizon, units = schema$time_units %||% stop_unimodal(
-      "horizon", "{.arg horizon} is in {units(horizon)}, but the times have no units.",
-      i = "Give it as a plain number, in the units of the times."
-    ))
+    if (is.null(schema$time_units)) {
+      stop_unimodal(
+        "horizon", "{.arg horizon} is in {units(horizon)}, but the times have no units.",
+        i = "Give it as a plain number, in the units of the times."
+      )
+    }
+    horizon <- convert_times(as.double(horizon), units(horizon), schema$time_units)
   }
   labelled <- !is.null(horizon)
   schema$horizon <- horizon
@@ -105,6 +184,7 @@ set_horizon <- function(input, horizon) {
   schema$label_name <- if (labelled) paste("event by time", format(horizon)) else schema$surv_name
   both <- list(x = 0:1, y = c(FALSE, TRUE))
   schema$coding <- if (labelled) code_labels(both, NULL, NULL, TRUE)$coding
+  outcome_of(schema)$check_score_name(schema)
   if (labelled) input$samples$time <- tie_times(input$samples$time, horizon)
   timed <- code_input(input$samples, schema, complete = TRUE, na.rm = input$na.rm)
   with_resample(timed, input$resample)

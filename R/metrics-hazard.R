@@ -19,10 +19,15 @@ hazard_ratio <- function(cases, level, input) {
   follow$weight <- follow$weight * scale
   # A cross-validation divides the copies by the number of repeats, but ties are whole samples.
   copies <- cases$copies * max(cases$repetition, 1)
+  held_out <- !is.null(cases$fold)
   fit <- fit_cox(follow, cases$prediction == 1, copies, cases$fold)
   if (is.null(fit)) {
-    note <- "There is no hazard_ratio: no event happened while both sides were followed."
-    return(no_estimate(note))
+    # The folds are to blame if the same cases have a hazard ratio when they are taken together.
+    return(no_estimate(if (held_out && !is.null(fit_cox(follow, cases$prediction == 1, copies))) {
+      "There is no hazard_ratio: samples are compared within their folds, so use fewer `folds`."
+    } else {
+      "There is no hazard_ratio: no event happened while both sides were followed."
+    }))
   }
   if (is.infinite(fit$estimate)) {
     # There is no Wald limit, so invert the likelihood ratio test.
@@ -32,7 +37,6 @@ hazard_ratio <- function(cases, level, input) {
     note <- "One side had no event while the other was followed, so hazard_ratio has one limit."
     return(new_estimate(exp(c(fit$estimate, sort(c(bound, fit$estimate)))), note = note))
   }
-  held_out <- !is.null(cases$fold)
   independent <- is.null(cases$cluster) && min(cases$each) == max(cases$each)
   influence <- if (!independent || cases$paired) scale * fit$residuals() / fit$information
   variance <- if (independent) 1 / fit$information else variance_from(influence, cases)

@@ -147,7 +147,7 @@ define_outcome(
   "censored", "censored times",
   taken_by = c("fit", "cutpoints", "horizon"),
   recognises = function(vectors, allowed) {
-    inherits(vectors$y, "Surv") && is.null(vectors$schema$horizon)
+    holds_times(vectors) && is.null(vectors$schema$horizon)
   },
   priority = 2, read = read_times,
   code = function(samples, schema, complete) list(target = samples$event, schema = schema),
@@ -158,6 +158,9 @@ define_outcome(
   },
   criteria = "logrank", default_shape = "auto", as_losses = logrank_losses,
   losses_sum_to_zero = TRUE, fit_rule = fit_logrank, bootstrap = bootstrap_logrank,
+  limiting_size = function(input) {
+    list(size = class_counts(cases_of(input))[["positive"]], holder = "The data", noun = "event")
+  },
   auxiliary = "time", stratified = TRUE, evaluators = list(rule = hazard_evaluator),
   training_columns = time_columns,
   describe_cases = function(input, cases) {

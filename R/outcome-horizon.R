@@ -83,6 +83,18 @@ check_horizon <- function(input, use = NULL) {
   }
 }
 
+# tidymodels predicts the probability of surviving, where every function here wants that of the
+# event.
+warn_of_survival_score <- function(schema) {
+  if (identical(tidymodels_column(schema$score_name), "survival")) {
+    warn_unimodal(
+      "positive", "{.code {schema$score_name}} is the probability of no event, but an event by the
+       horizon is what counts as positive.",
+      i = "Use {.code I(1 - .pred_survival)} as the score."
+    )
+  }
+}
+
 describe_cohort <- function(input, cases) {
   known <- known_cases(cases)
   horizon <- format(input$schema$horizon)
@@ -97,10 +109,11 @@ define_outcome(
   "horizon", "censored times",
   taken_by = "horizon",
   recognises = function(vectors, allowed) {
-    inherits(vectors$y, "Surv") && !is.null(vectors$schema$horizon)
+    holds_times(vectors) && !is.null(vectors$schema$horizon)
   },
   priority = 2, read = read_times, code = code_at_horizon, set_horizon = set_horizon,
-  check = check_horizon, upgrade = upgrade_horizon, combine = combine_times,
+  check = check_horizon, check_score_name = warn_of_survival_score, upgrade = upgrade_horizon,
+  combine = combine_times,
   slice = function(input) {
     coded <- code_at_horizon(input$samples, input$schema)
     input$columns[c("weights", "cohort")] <- list(

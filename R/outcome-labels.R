@@ -25,10 +25,13 @@ read_counts <- function(counts, samples, schema) {
       x = "Row {format_count((bad[[1L]] - 1) %% length(x) + 1)} has {counts[[bad[[1L]]]]}."
     )
   }
-  if (!all(nearly_whole(counts), na.rm = TRUE)) {
+  whole <- all(nearly_whole(counts), na.rm = TRUE)
+  timed <- is.null(schema$coding) && looks_like_times(counts)
+  if (!whole || timed) {
     warn_unimodal(
-      "counts", "The two columns of {.arg y} were read as counts of successes and
-       failures, but are not whole numbers."
+      "counts", "The two columns of {.arg y} were read as counts of successes and failures, but
+       {if (timed) 'look like times and a status' else 'are not whole numbers'}.",
+      i = if (timed) "For censored times, write {.code Surv(time, status)} in place of {.fn cbind}."
     )
   }
   # Check the weights now, so that an error gives the row's number in the user's data.
@@ -45,11 +48,19 @@ read_counts <- function(counts, samples, schema) {
   ))
 }
 
+# A status is 0, 1 or 2 in every row. Counts of failures seldom are, beside successes that have
+# many values, or beside a column that is named as a time.
+looks_like_times <- function(counts) {
+  first_rows <- stats::na.omit(utils::head(unclass(counts), most_listed))
+  named <- any(grepl("time|day|month|year", colnames(counts)[1L], ignore.case = TRUE))
+  all(first_rows[, 2L] %in% 0:2) && (named || length(unique(first_rows[, 1L])) > 15L)
+}
+
 define_outcome(
   "labels", "labels `y`",
   taken_by = c("fit", "cutpoints", "online", "smooth", "reliability", "scores"),
   recognises = function(vectors, allowed) TRUE, priority = 4, read = read_labels,
-  takes_positive = TRUE,
+  takes_positive = TRUE, check_score_name = check_score_name,
   code = function(samples, schema, complete) {
     if (!is.null(samples$is_positive)) {
       return(list(target = samples$is_positive, positive = 1, schema = schema))

@@ -95,5 +95,6 @@ test_that("a horizon that does not suit the times is refused", {
   weeks <- unimodal_calibrate(d$x, timed, horizon = as.difftime(60, units = "weeks"))
   expect_identical(tidy(weeks), tidy(risk(420)))
   later <- survival::Surv(as.difftime(50, units = "weeks"), 1)
-  expect_equal(tidy(update(weeks, 7, later)), tidy(risk(420, rbind(d, c(7, 350, 1)))))
+  expect_warning(grown <- update(weeks, 7, later), class = "unimodal_warning_status")
+  expect_equal(tidy(grown), tidy(risk(420, rbind(d, c(7, 350, 1)))))
 })
