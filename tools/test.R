@@ -29,7 +29,8 @@ run_files <- function(topics, folder) {
     skips <- sub("^Reason: ", "", vapply(of_kind("skip"), conditionMessage, ""))
     status <- if (length(problems) > 0) "failed" else if (length(skips) > 0) "skipped" else "passed"
     details <- paste(if (status == "failed") problems else skips, collapse = "\n")
-    data.frame(file = test$file, test = test$test, status = status, details = details)
+    name <- if (is.na(test$test)) "code outside any test" else test$test
+    data.frame(file = test$file, test = name, status = status, details = details)
   }
   for (topic in topics) {
     # Only one process can succeed in making a directory.
