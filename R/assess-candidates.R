@@ -53,6 +53,8 @@ read_candidate <- function(object, call, new) {
     # A rule from raw losses can also be measured on labels.
     labelled <- outcome_of(schema)$argument == "z" && !is.null(call$y)
     if (labelled) schema$terms$z <- NULL
+    # New class scores are on the scale that the first were given on.
+    schema$scale <- model[["scale"]] %||% schema$scale
     input <- read_more(call, schema, if (labelled) "labels" else schema$target %||% "labels")
   } else {
     input <- stored_input(model)
@@ -111,7 +113,7 @@ read_against <- function(quosure, table) {
 # first was given as scores.
 read_rival <- function(against, first, call, table, given) {
   if (!inherits(against, assessable_classes)) {
-    return(new_candidate(NULL, with_rival_scores(first$input, against, table)))
+    return(new_candidate(NULL, with_rival_scores(first$input, against, table, call)))
   }
   new <- gives_data(call) && !(given && inherits(example_result(against), "unimodal_reliability"))
   if (new && !is.null(table)) call[c("x", "y", "data")] <- list(NULL, if (!given) call$y, table)
@@ -126,12 +128,15 @@ read_rival <- function(against, first, call, table, given) {
   if (new && !"weights" %in% call$stated) call$columns$weights <- rlang::quo(NULL)
   rival <- read_candidate(against, call, new)
   check_same_samples(first$input, rival$input, new)
-  if (new) rival$input <- with_scores(first$input, scores_of(rival$input))
+  if (new) {
+    first$input$schema$scale <- rival$input$schema$scale
+    rival$input <- with_scores(first$input, scores_of(rival$input))
+  }
   rival
 }
 
 # The first candidate's `input`, with the scores that `against` gives in place of its own.
-with_rival_scores <- function(input, against, table) {
+with_rival_scores <- function(input, against, table, call) {
   if (!is.null(input$pooling)) stop_unpaired("One holds samples pooled by score, not the rows.")
   if (inherits(against, "formula")) {
     if (!is.null(table)) table <- as_table(table)
@@ -157,15 +162,8 @@ with_rival_scores <- function(input, against, table) {
   }
   input$schema$score_name <- against$name
   outcome_of(input$schema)$check_score_name(input$schema)
-  with_scores(input, for_each_sample(scores, input$samples))
-}
-
-scores_of <- function(input) input$samples$scores %||% as.double(input$samples$x)
-
-with_scores <- function(input, scores) {
-  if (is.matrix(scores)) input$samples$scores <- scores
-  input$samples$x <- input$columns$x <- if (is.matrix(scores)) scores[, 1L] else scores
-  input
+  input$schema$scale <- NULL
+  with_scale(with_scores(input, for_each_sample(scores, input$samples)), call$options)
 }
 
 stop_unpaired <- function(reason) {

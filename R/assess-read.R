@@ -52,6 +52,10 @@ read_study <- function(call, object, written) {
   if (!is.null(against)) {
     candidates[[2L]] <- read_rival(against, candidates[[1L]], call, table, given)
   }
+  all_fitted <- !given && (is.null(against) || inherits(against, assessable_classes))
+  if (all_fitted && any(check_option(call$options[["scale"]] %||% "auto", "scale") != "auto")) {
+    stop_unimodal("arguments", "{.arg scale} goes with given scores. An object knows its own.")
+  }
   groups <- read_study_groups(object, candidates, call$groupings$by, table, new)
   report_dropped(candidates, groups$missing, new, call$na.rm)
   clusters <- read_clusters(call$groupings$groups, table, candidates, new)

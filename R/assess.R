@@ -135,6 +135,8 @@
 #'   the rule will be used. `ppv` and `npv` are restated for it. To measure probabilities at
 #'   another prevalence, give each class `weights` of its share there over its share here, with
 #'   `resample = "rows"`.
+#' @param scale String: what given scores of several classes are, as for [unimodal_smooth()]. It
+#'   applies to `object` and to `against` alike; `"auto"` guesses for each by itself.
 #' @param folds Whole number, at least 2.
 #' @param repeats Whole number from 1 to 1,000.
 #' @param resample String: what a weight means, `"copies"` or `"rows"`, as in
@@ -171,7 +173,7 @@
 unimodal_assess <- function(object, x = NULL, y = NULL, ..., data = NULL, z = NULL, weights = NULL,
                             by = NULL, groups = NULL, positive = NULL, horizon = NULL,
                             against = NULL, level = 0.95, prevalence = NULL, folds = 10,
-                            repeats = 5, resample = "auto", na.rm = FALSE) {
+                            repeats = 5, scale = "auto", resample = "auto", na.rm = FALSE) {
   check_dots(...)
   check_object(object, substitute(object), data)
   call <- capture_call()
@@ -285,8 +287,12 @@ measure_candidates <- function(candidates, clusters, options, make_evaluator, ma
 measure_groups <- function(study, measure) {
   names <- group_names(study$groups$keys)
   rows <- rows_by_group(study$groups$index, length(names))
+  whole <- lapply(study$candidates, function(candidate) {
+    candidate$input <- with_reading_of_whole(candidate$input)
+    candidate
+  })
   parts <- map_groups(seq_along(names), names, function(i) {
-    candidates <- lapply(study$candidates, function(candidate) {
+    candidates <- lapply(whole, function(candidate) {
       candidate$input <- slice_input(candidate$input, rows[[i]])
       if (!is.null(candidate$training_input)) {
         candidate$training_input <- slice_input(candidate$training_input, rows[[i]])

@@ -129,6 +129,7 @@ option_requirements <- list(
     length(value) %in% 1:2 && all(value %in% if (is.numeric(value)) 1:2 else c("lower", "upper"))
   }),
   column = requirement("one name", function(value) rlang::is_string(value) && nzchar(value)),
+  scale = one_of(c("auto", "probability", "logit")),
   resample = one_of(c("auto", "rows", "copies")),
   times = whole_number(1, 1e7),
   folds = whole_number(2, 1e5),

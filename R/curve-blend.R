@@ -22,7 +22,7 @@ stage_labels <- c(
 
 #' A blend: all that `predict()` and the SQL need to calibrate the scores of several classes
 #' @param curves,stages,shares As `fit_blend()` gives them.
-#' @param scale String, from `class_scale()`.
+#' @param scale String, from `scale_of()`.
 #' @return A list of:
 #' * `softmax`: whether the scores go through softmax before any stage reads them.
 #' * `stages`: a named list, in which each stage comes after the one that it reads.
@@ -379,99 +379,4 @@ minimise <- function(objective, curvature) {
     method = "L-BFGS-B",
     control = list(parscale = 1 / sqrt(curvature), factr = 1e10, pgtol = 1e-4, lmm = 20L)
   )$par
-}
-
-# The scale of class scores -------------------------------------------------------------------
-
-# Scores are clipped to plus or minus this, so that no sum or difference of them overflows.
-largest_score <- 1e150
-
-# Guess what a matrix of scores holds: "probabilities", "votes", "log probabilities" or "logits".
-class_scale <- function(scores) {
-  if (are_probabilities(scores)) {
-    return("probabilities")
-  }
-  # Sums may be 5% off, because scores are often rounded when they are written to a file.
-  steady <- function(sums, total) isTRUE(all(abs(sums / total - 1) < 0.05, na.rm = TRUE))
-  if (min(scores, na.rm = TRUE) >= 0) {
-    sums <- pmin(rowSums(scores), largest_score)
-    total <- stats::median(sums, na.rm = TRUE)
-    # Logits with a large common offset also have nearly equal sums, but none of them is near 0.
-    if (steady(sums, total) && min(scores, na.rm = TRUE) < 0.2 * total / ncol(scores)) {
-      return("votes")
-    }
-  } else if (max(scores, na.rm = TRUE) <= probability_slack && steady(rowSums(exp(scores)), 1)) {
-    return("log probabilities")
-  }
-  "logits"
-}
-
-takes_softmax <- function(scale) any(scale %in% c("log probabilities", "logits"))
-
-# Convert scores to probabilities, without calibrating them. A `scale` of `NULL` is guessed.
-as_class_probabilities <- function(scores, scale = NULL) {
-  scale <- scale %||% class_scale(scores)
-  if (scale == "probabilities") {
-    return(scores)
-  }
-  converted <- if (takes_softmax(scale)) softmax(scores) else scores / rowSums(scores)
-  # A row with no votes gives 0 / 0. It favours no class, so all get the same probability.
-  converted[is.nan(converted) & !is.na(scores)] <- 1 / ncol(scores)
-  dimnames(converted) <- dimnames(scores)
-  converted
-}
-
-# The softmax of each row of a matrix.
-softmax <- function(logits) {
-  if (max(-min(logits, 0, na.rm = TRUE), logits, na.rm = TRUE) > largest_score) {
-    logits <- clamp(logits, c(-1, 1) * largest_score)
-  }
-  k <- ncol(logits)
-  core_softmax(logits, list(intercept = double(k), slope = rep(1, k), mix = 0), thread_count())
-}
-
-# The printed line that says how scores on this scale became probabilities, or `NULL`.
-format_scale <- function(scale) {
-  if (takes_softmax(scale)) {
-    sprintf("The scores are %s, taken through softmax.", scale)
-  } else if (identical(scale, "votes")) {
-    "The scores are votes, divided by each row's sum."
-  }
-}
-
-# Warn if scores that were taken as logits include many rows of probabilities. That happens when
-# one value is outside [0, 1] by mistake, or when update() adds rows on the other scale.
-warn_mixed_scales <- function(logits) {
-  rows <- logits[which(abs(rowSums(logits) - 1) < 1e-3), , drop = FALSE]
-  count <- sum(rowSums(rows < 0) == 0)
-  if (count >= max(5, nrow(logits) / 20)) {
-    warn_unimodal(
-      "probabilities", "The scores were taken as logits, but {count_of(count, 'row')} of them
-       look like probabilities.",
-      i = "They run from {min(logits)} to {max(logits)}. Give every row in the same form."
-    )
-  }
-}
-
-# Warn if new scores are probabilities where the calibration was fitted to logits, or the reverse.
-# Either mistake gives predictions that look plausible and are wrong.
-check_class_scale <- function(object, scores) {
-  scale <- object[["scale"]]
-  if (is.null(scale)) {
-    knots <- unlist(lapply(object$curves, function(curve) range(curve$knots$score)))
-    if (are_probabilities(knots)) scale <- "probabilities"
-  }
-  differs <- if (identical(scale, "probabilities")) {
-    !are_probabilities(scores)
-  } else {
-    sums <- stats::na.omit(rowSums(scores))
-    takes_softmax(scale) && length(sums) > 0L && are_probabilities(scores) &&
-      all(abs(sums - 1) < 0.01)
-  }
-  if (differs) {
-    warn_unimodal(
-      "probabilities", "The calibration was fitted to {scale}, but the new scores run
-       from {min(scores, na.rm = TRUE)} to {max(scores, na.rm = TRUE)}."
-    )
-  }
 }

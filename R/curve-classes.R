@@ -5,7 +5,7 @@
 #' @param fit_one_class Function of an input of labels and of options, giving a smooth calibration.
 #'   It is an argument because the file that defines it calls this one.
 #' @return A result whose own fields are the `curves`, `stages` and `shares` of `fit_blend()`, the
-#'   `scale` of the scores from `class_scale()`, and the `errors` on the training rows.
+#'   `scale` of the scores from `scale_of()`, and the `errors` on the training rows.
 #' @noRd
 fit_classes <- function(input, options, fit_one_class) {
   classes <- input$schema$classes
@@ -21,9 +21,8 @@ fit_classes <- function(input, options, fit_one_class) {
   samples <- used$samples
   warn_absent_classes(classes[tabulate(samples$y, length(classes)) == 0L])
 
-  scale <- class_scale(samples$scores)
+  scale <- scale_of(input)
   if (takes_softmax(scale)) {
-    warn_mixed_scales(samples$scores)
     used$samples$scores <- softmax(samples$scores)
     # A softmax depends on every column, so the curve of one class has no formula term by which
     # it could read its score from a data frame.
@@ -128,6 +127,17 @@ predict.unimodal_multiclass <- function(object, newdata, type = "response", ...,
     class = schema$classes[max.col(fitted, "first")],
     prob = rlang::set_names(as.data.frame(fitted), paste0(".pred_", schema$classes))
   )
+}
+
+# Warn if new scores are not on the scale of those that a calibration was fitted to.
+check_class_scale <- function(object, scores) {
+  scale <- object[["scale"]]
+  # Format 2 saved no scale.
+  if (is.null(scale)) {
+    knots <- unlist(lapply(object$curves, function(curve) range(curve$knots$score)))
+    if (are_probabilities(knots)) scale <- "probabilities"
+  }
+  warn_of_other_scale(scores, scale)
 }
 
 # Read `newdata` as a matrix of scores, with a column for each class in the schema's order.

@@ -27,6 +27,7 @@
 #' and `as.data.frame()` starts with the `class`.
 #'
 #' @inheritParams unimodal_cutpoints
+#' @inheritParams unimodal_smooth
 #' @param x Numeric vector of predicted probabilities of the positive class; a
 #'   matrix or data frame with a column for each class; a formula such as
 #'   `y ~ probability` or `y ~ cbind(a, b, c)`; or a fit or fitter whose scores are
@@ -53,8 +54,8 @@
 #' summary(classes)
 #' plot(classes)
 unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
-                                 positive = NULL, horizon = NULL, resample = "auto",
-                                 na.rm = FALSE) {
+                                 positive = NULL, horizon = NULL, scale = "auto",
+                                 resample = "auto", na.rm = FALSE) {
   check_dots(...)
   given <- capture_call()
   example <- if (inherits(given$x, "unimodal_grouped")) first_result(given$x) else given$x
@@ -102,11 +103,9 @@ fit_reliability <- function(input, options) {
 # `scale` that the scores were given on, and the `brier_parts` summed over the classes. It keeps
 # the samples once, converted to probabilities, so the diagrams keep none.
 fit_class_diagrams <- function(input, options) {
-  scale <- class_scale(input$samples$scores)
-  if (scale != "probabilities") {
-    input$samples$scores <- as_class_probabilities(input$samples$scores, scale)
-    input$samples$x <- input$columns$x <- input$samples$scores[, 1L]
-  }
+  scale <- scale_of(input)
+  input <- with_scores(input, as_class_probabilities(input$samples$scores, scale))
+  input$schema$scale <- "probabilities"
   audit <- core_audit(input)
   report_audit(audit, input$na.rm)
   diagrams <- lapply(seq_along(input$schema$classes), function(k) {

@@ -21,9 +21,10 @@
 #' @section Several classes:
 #' Give a matrix or data frame with a column for each class, or a formula such as
 #' `y ~ cbind(a, b, c)`. Columns are matched to classes by name, with or without the
-#' prefix `.pred_` or `prob.`. Scores from 0 to 1 are probabilities. Votes and
-#' percentages are divided by each row's sum. Any others are logits or log
-#' probabilities, and go through softmax. New rows are read as the first were.
+#' prefix `.pred_` or `prob.`. Scores from 0 to 1 are probabilities. Like votes and
+#' percentages, they are divided by each row's sum, and a row of zeros favours no class. Any others
+#' are logits or log probabilities, and go through softmax. Set `scale` if that guess would be
+#' wrong. A few rows that do not fit the rest are an error. New rows are read as the first were.
 #'
 #' The result is a blend of the probabilities as they are and of several calibrators:
 #' * one increasing smooth curve for all the classes;
@@ -75,6 +76,10 @@
 #' @param shape String: `"auto"`, `"increasing"`, `"decreasing"`, `"peak"` (rises
 #'   and then falls) or `"valley"` (the reverse).
 #' @param range Two numbers from 0 to 1 that bound the probabilities.
+#' @param scale String: what the scores of several classes are. `"probability"` divides each row by
+#'   its sum, so it also suits votes, percentages and one-against-the-rest probabilities. `"logit"`
+#'   takes the softmax, so it also suits log probabilities. `"auto"` guesses from what most rows
+#'   look like, and the print says what was done. A result remembers it for new rows.
 #' @return A `unimodal_smooth`, which is a calibration; see
 #'   [predict.unimodal_smooth()].
 #' @family curves
@@ -95,7 +100,7 @@
 #' head(predict(smooth, scores, type = "prob"))
 unimodal_smooth <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
                             positive = NULL, horizon = NULL, shape = "auto", range = c(0, 1),
-                            resample = "auto", na.rm = FALSE, keep_data = TRUE) {
+                            scale = "auto", resample = "auto", na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
   call <- capture_call()
   make_model(smooth_kind(), call)

@@ -1,5 +1,5 @@
-# Finds the scores of several classes among the columns of a matrix or data frame, in training and
-# in new data. R/outcome-classes.R describes the schema of such scores.
+# Reads the scores of several classes: finds their columns in a matrix or data frame, and works out
+# what kind of number they are. R/outcome-classes.R describes the schema of such scores.
 
 # The number of each class's column, or `NA`.
 find_class_columns <- function(names, classes) {
@@ -64,4 +64,153 @@ class_term <- function(schema, k) {
   term$expr <- term$expr[[schema$positions[[k]] + 1L]]
   term$columns <- intersect(term$columns, variables_in(term$expr))
   term
+}
+
+#' The scale of an input's class scores
+#'
+#' It is found from the first data and then remembered in the schema, so that later rows, folds and
+#' groups are all read alike.
+#' @param stated String: the user's `scale`, which replaces any that is remembered; or `NULL`.
+#' @return "probabilities"; "unnormalised probabilities", if some rows do not sum to 1; "votes";
+#'   "log probabilities"; or "logits".
+#' @noRd
+scale_of <- function(input, stated = NULL) {
+  if (is.null(stated) && !is.null(input$schema$scale)) {
+    return(input$schema$scale)
+  }
+  if (identical(stated, "logit")) {
+    return("logits")
+  }
+  scores <- input$samples$scores
+  used <- which(rows_used(input$columns))
+  lowest <- highest <- scores[used, 1L]
+  for (j in seq_len(ncol(scores))[-1L]) {
+    lowest <- pmin.int(lowest, scores[used, j])
+    highest <- pmax.int(highest, scores[used, j])
+  }
+  rows <- list(lowest = lowest, highest = highest, sum = pmin(rowSums(scores)[used], largest_score))
+  if (identical(stated, "probability")) {
+    scale <- if (are_probabilities(highest)) "probabilities" else "votes"
+  } else {
+    scale <- guess_scale(rows, scores, used)
+  }
+  odd <- which(lowest < -probability_slack | scale != "votes" & highest > 1 + probability_slack)
+  if (!takes_softmax(scale) && length(odd) > 0L) {
+    stop_unimodal(
+      "probabilities", "The scores were taken as {scale}, but {count_of(length(odd), 'row')} of them
+       cannot be.",
+      x = "Row {format_count(used[[odd[[1L]]]])} runs from {lowest[[odd[[1L]]]]} to
+           {highest[[odd[[1L]]]]}.",
+      i = "Mend such rows or make them {.code NA}. If all the scores are logits, set
+           {.code scale = \"logit\"}."
+    )
+  }
+  # Probabilities that were rounded to two decimals can miss a sum of 1 by this much.
+  unnormalised <- any(abs(rows$sum - 1) > min(0.005 * ncol(scores), 0.05) + 1e-9)
+  if (scale == "probabilities" && unnormalised) "unnormalised probabilities" else scale
+}
+
+# Guess the scale from what most of the `used` rows of the `scores` look like, so that a few odd
+# rows cannot decide it. `rows` has the `lowest` score, the `highest` and the `sum` of each.
+guess_scale <- function(rows, scores, used) {
+  in_unit <- rows$lowest >= -probability_slack & rows$highest <= 1 + probability_slack
+  if (nearly_all(in_unit) || mean(in_unit & abs(rows$sum - 1) < 1e-3) > 0.5) {
+    return("probabilities")
+  }
+  most_near <- function(sums, total, tolerance) {
+    mean((abs(sums / total - 1) < tolerance) %in% TRUE) >= 0.8
+  }
+  if (nearly_all(rows$lowest >= 0)) {
+    total <- stats::median(rows$sum)
+    # The number of votes can vary from row to row, as it does out of bag. Other sums are off only
+    # by rounding. Logits with a large common offset also have nearly equal sums, but unlike votes
+    # and percentages they never come near 0.
+    whole <- nearly_all(rows$lowest %% 1 == 0 & rows$highest %% 1 == 0) && total >= 10
+    near_zero <- mean(rows$lowest < 0.2 * total / ncol(scores)) > 0.05
+    if (most_near(rows$sum, total, if (whole) 0.25 else 0.05) && (whole || near_zero) ||
+          most_near(rows$sum, 100, 0.003)) {
+      return("votes")
+    }
+  } else if (nearly_all(rows$highest <= probability_slack) &&
+               most_near(rowSums(exp(scores))[used], 1, 0.05)) {
+    return("log probabilities")
+  }
+  "logits"
+}
+
+# Does something hold in all rows but 5% of them, or but one among ten or more?
+nearly_all <- function(holds) {
+  sum(!holds %in% TRUE) <= max(0.05 * length(holds), length(holds) >= 10)
+}
+
+# Scores are clipped to plus or minus this, so that no sum or difference of them overflows.
+largest_score <- 1e150
+
+takes_softmax <- function(scale) any(scale %in% c("log probabilities", "logits"))
+
+# The softmax of each row of a matrix.
+softmax <- function(logits) {
+  if (max(-min(logits, 0, na.rm = TRUE), logits, na.rm = TRUE) > largest_score) {
+    logits <- clamp(logits, c(-1, 1) * largest_score)
+  }
+  k <- ncol(logits)
+  core_softmax(logits, list(intercept = double(k), slope = rep(1, k), mix = 0), thread_count())
+}
+
+# The probabilities that scores on a `scale` stand for, before any calibration.
+as_class_probabilities <- function(scores, scale) {
+  if (takes_softmax(scale)) {
+    return(structure(softmax(scores), dimnames = dimnames(scores)))
+  }
+  sums <- rowSums(scores)
+  # Rows that sum to 1 in single precision are left exactly as they are.
+  off <- which(abs(sums - 1) > 1e-6)
+  if (length(off) > 0L) {
+    divided <- scores[off, , drop = FALSE] / sums[off]
+    # A row of zeros gives 0 / 0. It favours no class, so all get the same probability.
+    scores[off, ] <- replace(divided, is.nan(divided), 1 / ncol(scores))
+  }
+  scores
+}
+
+# The printed line that says how scores on this scale became probabilities, or `NULL`.
+format_scale <- function(scale) {
+  if (takes_softmax(scale)) {
+    sprintf("The scores are %s, taken through softmax.", scale)
+  } else if (any(scale != "probabilities")) {
+    sprintf("The scores are %s, divided by each row's sum.", scale)
+  }
+}
+
+# Warn if new scores are probabilities where the first were logits, or the reverse. Either mistake
+# gives predictions that look plausible and are wrong.
+warn_of_other_scale <- function(scores, scale) {
+  sums <- stats::na.omit(rowSums(scores))
+  differs <- if (takes_softmax(scale)) {
+    length(sums) > 0L && are_probabilities(scores) && all(abs(sums - 1) < 0.01)
+  } else if (identical(scale, "votes")) {
+    min(scores, 0, na.rm = TRUE) < 0
+  } else {
+    !is.null(scale) && !are_probabilities(scores)
+  }
+  if (differs) {
+    warn_unimodal(
+      "probabilities", "The calibration was fitted to {scale}, but the new scores run
+       from {min(scores, na.rm = TRUE)} to {max(scores, na.rm = TRUE)}."
+    )
+  }
+}
+
+# Warn if scores that were guessed to be logits include many rows of probabilities.
+warn_mixed_scales <- function(logits) {
+  rows <- logits[which(abs(rowSums(logits) - 1) < 1e-3), , drop = FALSE]
+  count <- sum(rowSums(rows < 0) == 0)
+  if (count >= max(5, nrow(logits) / 20)) {
+    warn_unimodal(
+      "probabilities", "The scores were taken as logits, but {count_of(count, 'row')} of them
+       look like probabilities.",
+      i = "They run from {min(logits, na.rm = TRUE)} to {max(logits, na.rm = TRUE)}. Give every row
+           in the same form, or state it with {.arg scale}."
+    )
+  }
 }

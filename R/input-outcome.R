@@ -27,6 +27,8 @@ outcome_registry <- rlang::new_environment(list(records = list(), names_by_use =
 #'   labels; the `schema`, with whatever it has learnt; and any `weights` to replace the user's,
 #'   with the user's own as `cohort`.
 #' @param set_horizon Function of an input and a horizon or `NULL`, giving the input at it.
+#' @param set_scale Function of an input and the user's `scale`, or `NULL` if none was given. It
+#'   gives the input with the scale of its scores in the schema.
 #' @param check Function of a whole input, and of whether it is about to be `"fitted"` or
 #'   `"assessed"`. It stops or warns if the outcome is unfit for that.
 #' @param check_score_name Function of a schema. It warns if the name of the score shows that the
@@ -83,7 +85,8 @@ define_outcome <- function(name, words, taken_by, recognises, priority, read, ar
                            code = function(samples, schema, complete) {
                              list(target = samples[[argument]], schema = schema)
                            },
-                           set_horizon = refuse_horizon, check = function(input, use) NULL,
+                           set_horizon = refuse_horizon, set_scale = refuse_scale,
+                           check = function(input, use) NULL,
                            check_score_name = function(schema) NULL, upgrade = identity,
                            combine = function(old, new) stack_samples(old, new, argument),
                            slice = identity, fix_weights = identity, pooled = NULL,
@@ -180,6 +183,12 @@ observed_outcomes <- function(input) outcome_of(input$schema)$observed(input)
 # The input at this `horizon`, or without one if that is `NULL`.
 with_horizon <- function(input, horizon) outcome_of(input$schema)$set_horizon(input, horizon)
 
+# The input with the scale of its scores. `options` are a call's, which may state the `scale`.
+with_scale <- function(input, options) {
+  stated <- if (any(names(options) == "scale")) check_option(options[["scale"]], "scale")
+  outcome_of(input$schema)$set_scale(input, stated)
+}
+
 # The printed line that says which class is positive, or `NULL` if there are not two classes.
 format_coding <- function(schema) {
   if (!is.null(schema$coding)) outcome_of(schema)$describe_positive(schema)
@@ -194,6 +203,16 @@ refuse_horizon <- function(input, horizon) {
     stop_unimodal(
       "horizon",
       "{.arg horizon} goes with censored times, as in {.code Surv(time, status) ~ score}."
+    )
+  }
+  input
+}
+
+refuse_scale <- function(input, stated) {
+  if (any(stated != "auto")) {
+    stop_unimodal(
+      "arguments", "{.arg scale} goes with the scores of several classes, in a column for each.",
+      i = "One column of logits becomes probabilities through {.fn plogis}."
     )
   }
   input

@@ -16,7 +16,7 @@ read_input <- function(call, targets = "labels", complete = TRUE, unpooled = NUL
   horizon <- check_option(call$options[["horizon"]], "horizon")
   if (!is.null(horizon)) input <- with_horizon(input, horizon)
   if (!outcome_of(input$schema)$labelled) check_outcome(input$schema, targets)
-  input
+  with_scale(input, call$options)
 }
 
 find_input <- function(call, targets, complete, unpooled) {

@@ -146,3 +146,12 @@ count_by_weights <- function(input) {
   }
   input
 }
+
+# An input whose groups will all read their weights as the whole does. Otherwise a group whose
+# weights happen to be whole would take them as counts, while the others do not.
+with_reading_of_whole <- function(input) {
+  if (!is.null(input$samples$weights) && is.null(input$schema$weighting)) {
+    if (!all(nearly_whole(input$samples$weights), na.rm = TRUE)) input$schema$weighting <- "rows"
+  }
+  input
+}

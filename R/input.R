@@ -215,3 +215,11 @@ cells_input <- function(cells, nobs, schema, sizes, decayed = FALSE) {
   )
   pooled_input(lapply(rows, `[`, rows$mass > 0), nobs, schema, sizes, decayed, coarse = TRUE)
 }
+
+scores_of <- function(input) input$samples$scores %||% as.double(input$samples$x)
+
+with_scores <- function(input, scores) {
+  if (is.matrix(scores)) input$samples$scores <- scores
+  input$samples$x <- input$columns$x <- if (is.matrix(scores)) scores[, 1L] else scores
+  input
+}

@@ -15,11 +15,9 @@ calibration_evaluator <- function(candidate, options, first) {
   object <- candidate$object
   knots <- lapply(object[["curves"]] %||% list(object), function(one) curve_of(one, "linear")$x)
   scale <- object[["scale"]] %||% "probabilities"
-  uncalibrated <- if (scale != "probabilities") {
-    function(scores) as_class_probabilities(scores, scale)
-  } else if (candidate$has_probabilities && are_probabilities(unlist(knots))) {
-    clamp_probabilities
-  }
+  comparable <- scale == "votes" || takes_softmax(scale) ||
+    candidate$has_probabilities && are_probabilities(unlist(knots))
+  uncalibrated <- if (comparable) function(scores) given_probabilities(scores, scale)
   new_evaluator(
     predict = curve_predictions, place = place_predictions,
     measure = function(cases, level) probability_metrics(cases, level, uncalibrated),
@@ -31,25 +29,36 @@ calibration_evaluator <- function(candidate, options, first) {
 # into any, they have only an AUC.
 score_evaluator <- function(candidate, options, first) {
   input <- candidate$input
-  scale <- if (candidate$has_probabilities) {
+  scale <- if (outcome_of(input$schema)$several_scores) {
+    scale_of(input)
+  } else if (candidate$has_probabilities) {
     "probabilities"
-  } else if (!is.null(input$samples$scores)) {
-    class_scale(take_rows(input$samples$scores, which(rows_used(input$columns))))
   }
   new_evaluator(
     predict = function(object, scores) {
-      if (is.null(scale)) scores else clamp_probabilities(as_class_probabilities(scores, scale))
+      if (is.null(scale)) scores else given_probabilities(scores, scale)
     },
     measure = function(cases, level) if (!is.null(scale)) probability_metrics(cases, level),
     measure_cohort = function(cases, level) {
       if (!is.null(scale)) cohort_probability_metrics(cases, level)
     },
     place = place_predictions, fixed_ranking = TRUE,
-    auc_note = if (!is.null(scale)) {
-      format_scale(scale)
-    } else {
-      paste(candidate$name, "is no probability: it has only an auc, with high scores as positive.")
-    }
+    auc_note = if (is.null(scale)) no_probability_note(candidate) else format_scale(scale)
+  )
+}
+
+given_probabilities <- function(scores, scale) {
+  clamp_probabilities(if (is.matrix(scores)) as_class_probabilities(scores, scale) else scores)
+}
+
+# If only a few scores are outside [0, 1], they may be mistakes, so the note shows one.
+no_probability_note <- function(candidate) {
+  scores <- as.double(candidate$input$samples$x)
+  inside <- abs(utils::head(scores, most_listed) - 0.5) <= 0.5
+  odd <- if (nearly_all(inside | is.na(inside))) which.max(abs(scores - 0.5))
+  c(
+    paste(candidate$name, "is no probability: it has only an auc, with high scores as positive."),
+    if (!is.null(odd)) paste("Few of its values are outside 0 to 1; the furthest is", scores[[odd]])
   )
 }
 

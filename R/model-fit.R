@@ -154,9 +154,10 @@ fit_groups <- function(kind, input, options, by) {
   report_audit(counts, input$na.rm)
   input$na.rm <- TRUE
   names <- group_names(groups$keys)
+  whole <- with_reading_of_whole(input)
   results <- map_groups(
     rows_by_group(groups$index, length(names)), names,
-    function(rows) kind$fit(slice_input(input, rows), options), "could not be fitted"
+    function(rows) kind$fit(slice_input(whole, rows), options), "could not be fitted"
   )
   fields <- list(keys = groups$keys, terms = by$terms)
   grouping <- new_model("unimodal_grouping", fields, input, audit, options)
@@ -302,7 +303,10 @@ refit <- function(.object, .call, ...) {
 # A model's options, with some changed.
 changed_options <- function(.object, ...) {
   kind <- kind_of(.object)
-  known <- c(kind$options, if ("labels" %in% kind$targets) c("positive", "horizon"))
+  known <- c(
+    kind$options, if ("labels" %in% kind$targets) c("positive", "horizon"),
+    if ("classes" %in% kind$targets) "scale"
+  )
   stated <- ...names() %||% character(...length())
   if ("by" %in% stated) {
     stop_unimodal(
@@ -321,7 +325,7 @@ changed_options <- function(.object, ...) {
 updated_input <- function(object, call, changes, targets) {
   input <- stored_input(object, coarse = TRUE)
   if (gives_data(call)) {
-    new <- read_more(call, object$schema)
+    new <- read_more(call, input$schema)
     audit <- core_audit(new)
     report_audit(audit, new$na.rm, empty = TRUE)
     input <- combine_inputs(input, new, audit)
@@ -330,5 +334,5 @@ updated_input <- function(object, call, changes, targets) {
     input <- with_horizon(input, check_option(changes[["horizon"]], "horizon"))
     if (!outcome_of(input$schema)$labelled) check_outcome(input$schema, targets)
   }
-  with_positive(input, check_positive(changes[["positive"]]))
+  with_scale(with_positive(input, check_positive(changes[["positive"]])), changes)
 }

@@ -2,6 +2,7 @@
 #   schema$classes    the labels, in the user's own type
 #   schema$columns    the name of each class's column
 #   schema$positions  the place of each class's column among those that were first given
+#   schema$scale      what kind of number the scores are, from scale_of()
 #   samples$y         the number of each row's class
 #   samples$scores    a matrix with its columns in the order of the classes, in which an incomplete
 #                     row is all NA
@@ -67,6 +68,20 @@ define_outcome(
   priority = 1, read = read_classes, several_scores = TRUE,
   # learn_classes() refuses a `positive`, with a message that suits several classes.
   takes_positive = TRUE,
-  combine = function(old, new) stack_samples(old, new, c("y", "scores")),
+  set_scale = function(input, stated) {
+    guessed <- identical(stated, "auto") || is.null(stated %||% input$schema$scale)
+    input$schema$scale <- scale_of(input, stated)
+    if (guessed && takes_softmax(input$schema$scale)) warn_mixed_scales(input$samples$scores)
+    input
+  },
+  # A reliability diagram keeps its samples as probabilities, whatever they were given as.
+  upgrade = function(object) {
+    object$schema$scale <- if (is.null(object[["diagrams"]])) object[["scale"]] else "probabilities"
+    object
+  },
+  combine = function(old, new) {
+    warn_of_other_scale(new$samples$scores, old$schema$scale)
+    stack_samples(old, new, c("y", "scores"))
+  },
   stratified = TRUE, evaluators = list(curve = calibration_evaluator, scores = score_evaluator)
 )

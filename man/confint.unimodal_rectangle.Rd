@@ -72,8 +72,8 @@ Only the limits of a quantile have a guarantee. In the package's simulations of
 normal scores with at least 30 samples in each class, nominal 95\% limits covered the
 best cut-off 91\% to 100\% of the time; but 88\% under \code{min_precision} with just 30.
 With fewer than 25 samples in a class no method covered under every criterion,
-and there is a warning. Where the score says nothing of the labels there is no
-best cut-off to cover.
+and there is a warning, as there is with fewer than 25 events or raw losses. Where the score says
+nothing of the labels there is no best cut-off to cover.
 }
 
 \examples{

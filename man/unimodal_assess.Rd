@@ -21,6 +21,7 @@ unimodal_assess(
   prevalence = NULL,
   folds = 10,
   repeats = 5,
+  scale = "auto",
   resample = "auto",
   na.rm = FALSE
 )
@@ -72,6 +73,9 @@ another prevalence, give each class \code{weights} of its share there over its s
 \item{folds}{Whole number, at least 2.}
 
 \item{repeats}{Whole number from 1 to 1,000.}
+
+\item{scale}{String: what given scores of several classes are, as for \code{\link[=unimodal_smooth]{unimodal_smooth()}}. It
+applies to \code{object} and to \code{against} alike; \code{"auto"} guesses for each by itself.}
 
 \item{resample}{String: what a weight means, \code{"copies"} or \code{"rows"}, as in
 \code{\link[=unimodal_cutpoints]{unimodal_cutpoints()}}. The default is what \code{object} was fitted with.}

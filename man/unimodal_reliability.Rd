@@ -14,6 +14,7 @@ unimodal_reliability(
   by = NULL,
   positive = NULL,
   horizon = NULL,
+  scale = "auto",
   resample = "auto",
   na.rm = FALSE
 )
@@ -44,6 +45,11 @@ label is then negative. Needed only when the labels do not say.}
 
 \item{horizon}{Positive number in the units of the times, or \code{NULL}. It makes censored times
 into weighted labels: an event by then is positive. See \link{unimodal-data}.}
+
+\item{scale}{String: what the scores of several classes are. \code{"probability"} divides each row by
+its sum, so it also suits votes, percentages and one-against-the-rest probabilities. \code{"logit"}
+takes the softmax, so it also suits log probabilities. \code{"auto"} guesses from what most rows
+look like, and the print says what was done. A result remembers it for new rows.}
 
 \item{resample}{String: what a weight means wherever independent samples are counted, as
 by \code{shape = "auto"}, a smooth curve, limits and folds. Under \code{"copies"} a weight of k is

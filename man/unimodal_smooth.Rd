@@ -15,6 +15,7 @@ unimodal_smooth(
   horizon = NULL,
   shape = "auto",
   range = c(0, 1),
+  scale = "auto",
   resample = "auto",
   na.rm = FALSE,
   keep_data = TRUE
@@ -49,6 +50,11 @@ into weighted labels: an event by then is positive. See \link{unimodal-data}.}
 and then falls) or \code{"valley"} (the reverse).}
 
 \item{range}{Two numbers from 0 to 1 that bound the probabilities.}
+
+\item{scale}{String: what the scores of several classes are. \code{"probability"} divides each row by
+its sum, so it also suits votes, percentages and one-against-the-rest probabilities. \code{"logit"}
+takes the softmax, so it also suits log probabilities. \code{"auto"} guesses from what most rows
+look like, and the print says what was done. A result remembers it for new rows.}
 
 \item{resample}{String: what a weight means wherever independent samples are counted, as
 by \code{shape = "auto"}, a smooth curve, limits and folds. Under \code{"copies"} a weight of k is
@@ -89,9 +95,10 @@ as a GAM.
 
 Give a matrix or data frame with a column for each class, or a formula such as
 \code{y ~ cbind(a, b, c)}. Columns are matched to classes by name, with or without the
-prefix \code{.pred_} or \code{prob.}. Scores from 0 to 1 are probabilities. Votes and
-percentages are divided by each row's sum. Any others are logits or log
-probabilities, and go through softmax. New rows are read as the first were.
+prefix \code{.pred_} or \code{prob.}. Scores from 0 to 1 are probabilities. Like votes and
+percentages, they are divided by each row's sum, and a row of zeros favours no class. Any others
+are logits or log probabilities, and go through softmax. Set \code{scale} if that guess would be
+wrong. A few rows that do not fit the rest are an error. New rows are read as the first were.
 
 The result is a blend of the probabilities as they are and of several calibrators:
 \itemize{

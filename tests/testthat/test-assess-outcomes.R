@@ -77,7 +77,7 @@ test_that("a side with no events, or no samples, gives a note", {
     tolerance = 1e-3
   )
   expect_output(print(found), "One side had no event")
-  expect_output(print(unimodal_assess(cut, 3:4, censored(1:2, TRUE))), "no hazard_ratio")
+  expect_output(print(unimodal_assess(cut, 3:4, censored(1:2, 1:0))), "no hazard_ratio")
   expect_refusal(unimodal_assess(cut, prevalence = 0.1), "target")
   expect_refusal(unimodal_benefit(cut), "target", "horizon")
 })
@@ -223,7 +223,7 @@ test_that("a status that is a factor is named as the cause of its refusal", {
   skip_if_not_installed("survival")
   d <- transform(survival::veteran, status = factor(status))
   expect_refusal(
-    unimodal_cutpoints(survival::Surv(time, status) ~ age, d), "censoring", 'status == "1"'
+    unimodal_cutpoints(survival::Surv(time, status) ~ age, d), "censoring", '"0", "1", is the'
   )
   cut <- unimodal_cutpoints(survival::Surv(time, status == "1") ~ age, d)
   expect_equal(sum(cut$sides$events), 128)

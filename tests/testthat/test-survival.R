@@ -147,7 +147,7 @@ test_that("every bootstrap replicate has as many events and censored times as th
   one_censored <- data.frame(x = rep(0:1, c(1, 29)), time = rep(2:1, c(1, 29)))
   for (d in list(one_event, one_censored)) {
     fit <- unimodal_fit(outcome, transform(d, status = x == 1), shape = "increasing")
-    limits <- expect_silent(confint(fit, times = 100))
+    limits <- suppressWarnings(confint(fit, times = 100), classes = "unimodal_warning_coverage")
     expect_identical(attr(limits, "empty"), 0L)
     expect_equal(unname(limits["lower", ]), c(0.5, 0.5))
   }
