@@ -17,6 +17,12 @@
 #' The limits combine Wilson's limits for the shares of true and of false positives.
 #' They hold for each threshold by itself, not for the whole curve at once.
 #'
+#' At a `horizon`, the true and false positives are weighted by one Kaplan-Meier curve of censoring
+#' for all the rows. The dcurves package instead takes the Kaplan-Meier risk among those who are
+#' flagged, at each threshold. The two agree if no one is censored before the horizon, and differ
+#' only by chance if censoring does not depend on the predictions. If it does, ours is biased, while
+#' that of dcurves needs only that censoring be independent among those who are flagged.
+#'
 #' @inheritParams unimodal_assess
 #' @param object Probabilities of the positive class, as a numeric vector, a formula such as
 #'   `y ~ p` or a reliability diagram. Or a calibration or smooth curve of two classes, a fit,
@@ -50,7 +56,7 @@ unimodal_benefit <- function(object, x = NULL, y = NULL, ..., data = NULL, weigh
   check_object(object, substitute(object), data)
   call <- capture_call()
   thresholds <- check_option(thresholds, "thresholds", requirement(
-    "distinct numbers from 0 to below 1",
+    "distinct numbers from 0 to below 1", each = TRUE,
     function(value) {
       length(value) > 0L && is_numbers(value, length(value)) && all(value >= 0 & value < 1) &&
         !anyDuplicated(value)

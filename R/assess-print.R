@@ -23,7 +23,7 @@ print_measures <- function(x, kind, digits, ...) {
     values <- replace(table[[name]], which(abs(table[[name]]) < 1e-13), 0)
     table[[name]] <- formatC(values, digits, format = "fg", flag = "#")
   }
-  if (is.numeric(table$p.value)) table$p.value <- format_p_values(table$p.value)
+  if (is.numeric(table[["p.value"]])) table$p.value <- format_p_values(table$p.value)
   print(table, ..., row.names = FALSE)
   few(attr(x, "notes"))
   invisible(x)
@@ -98,9 +98,9 @@ tabulate_measures <- function(object, columns, label, digits) {
   table <- as.list(object)
   items <- table[[columns[[1L]]]]
   cells <- format_with_limits(table[[columns[[2L]]]], table$conf.low, table$conf.high, digits)
-  p <- if (!is.null(table$p.value)) trimws(format_p_values(table$p.value))
+  p <- if (!is.null(table[["p.value"]])) trimws(format_p_values(table[["p.value"]]))
   keys <- table[seq_len(match(columns[[1L]], names(table)) - 1L)]
-  if (anyDuplicated(list2DF(c(keys, list(items = items)))[!is.na(items), , drop = FALSE])) {
+  if (anyDuplicated(list2DF(c(keys, table[columns[[1L]]]))[!is.na(items), , drop = FALSE])) {
     stop_unimodal(
       "arguments", "A {columns[[1L]]} occurs more than once, as after {.fn rbind}.",
       i = "For a column for each model, use
@@ -112,14 +112,15 @@ tabulate_measures <- function(object, columns, label, digits) {
     texts <- if (is.null(p)) list(estimate = cells) else list(difference = cells, p.value = p)
     lapply(texts, `[`, match(shown, items))
   } else {
-    known <- which(!is.na(table$p.value))
+    known <- which(!is.na(table[["p.value"]]))
     cells[known] <- paste0(cells[known], sub("= <", "< ", paste(", p =", p[known]), fixed = TRUE))
     groups <- group_names(keys)
     lapply(split(seq_along(items), factor(groups, unique(groups))), function(own) {
       cells[own][match(shown, items[own])]
     })
   }
-  list2DF(c(rlang::set_names(list(label(shown)), columns[[1L]]), found))
+  first <- rlang::set_names(list(label(shown)), columns[[1L]])
+  list2DF(c(first, rename_apart(found, columns[[1L]])))
 }
 
 # "0.63 (0.48 to 0.76)", with enough decimals that the limits differ by at least 2 in the last.

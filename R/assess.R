@@ -66,9 +66,8 @@
 #'   leave out probabilities of exactly 0 or 1.
 #'   `observed_expected` is the number of positives over the sum of the probabilities.
 #' * At a `horizon`, samples that were censored before it are left out, and the others are
-#'   weighted to stand for them. So `observed_expected` is the Kaplan-Meier risk over the
-#'   *weighted* mean probability of those whose state is known. The usual divisor, the plain mean
-#'   of all the rows, differs by chance, and by more if censoring depends on the score.
+#'   weighted to stand for them. But `flagged` and `undecided` are shares of all the rows, and
+#'   `observed_expected` is the Kaplan-Meier risk over the plain mean probability of all the rows.
 #' * `ece` is the mean gap between the probability and the observed rate, in ten
 #'   bins of equal weight. Noise alone keeps the estimate above 0: a lower limit of
 #'   0 means that no miscalibration was shown.
@@ -283,7 +282,12 @@ measure_candidates <- function(candidates, clusters, options, make_evaluator, ma
   )
 }
 
-# The same for each group of a study, stacked. `measure` calls measure_candidates().
+# The columns of an assessment or of a decision curve, which share their methods.
+measure_columns <- c(
+  "metric", "threshold", "estimate", "net_benefit", "conf.low", "conf.high", "treat_all", "p.value"
+)
+
+# As measure_candidates(), for each group of a study, stacked. `measure` calls it.
 measure_groups <- function(study, measure) {
   names <- group_names(study$groups$keys)
   rows <- rows_by_group(study$groups$index, length(names))
@@ -311,7 +315,7 @@ measure_groups <- function(study, measure) {
   notes <- lapply(parts, `[[`, "notes")
   common <- Reduce(intersect, notes[lengths(parts) > 0L])
   list(
-    table = bind_groups(study$groups$keys, lapply(parts, `[[`, "table")),
+    table = bind_groups(study$groups$keys, lapply(parts, `[[`, "table"), measure_columns),
     rows = with_names(lapply(parts, `[[`, "rows")),
     notes = c(common, with_names(lapply(notes, setdiff, common)))
   )

@@ -14,9 +14,10 @@ is_whole <- function(value, least, most) {
 #' @param wanted String that completes "must be" in the error.
 #' @param test Function that says whether a value will do.
 #' @param as_is Flag: should the value keep its class and attributes?
+#' @param each Flag: is it a vector, each of whose elements must pass the `test` by itself too?
 #' @noRd
-requirement <- function(wanted, test, as_is = FALSE) {
-  list(wanted = wanted, test = test, as_is = as_is)
+requirement <- function(wanted, test, as_is = FALSE, each = FALSE) {
+  list(wanted = wanted, test = test, as_is = as_is, each = each)
 }
 
 one_of <- function(choices) {
@@ -30,7 +31,7 @@ one_of <- function(choices) {
 
 some_of <- function(choices) {
   requirement(
-    sub("^one", "one or more", one_of(choices)$wanted),
+    sub("^one", "one or more", one_of(choices)$wanted), each = TRUE,
     function(value) {
       is.character(value) && length(value) > 0L && all(value %in% choices) && !anyDuplicated(value)
     }
@@ -142,6 +143,10 @@ check_option <- function(value, name, required = option_requirements[[name]]) {
   if (!required$test(value)) {
     stop_unimodal(
       "option", "{.arg {name}} must be {required$wanted}, not {describe_value(value)}.",
+      x = if (required$each && is.atomic(value) && length(value) > 4L) {
+        odd <- value[!vapply(value, required$test, NA) | duplicated(value)]
+        as_template(paste0("It has ", list_values(odd), "."))
+      },
       i = if (inherits(value, "Period")) {
         "A period has no fixed length. Use a duration, such as {.code lubridate::ddays(30)}."
       }

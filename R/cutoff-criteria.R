@@ -56,8 +56,9 @@
 #'   `NULL`: a floor, in place of `criterion`. Give at most one. The rule then has
 #'   the best specificity under the first, and the best sensitivity under the others.
 #' @param max_share Number from 0 to 1, or `NULL`: the most that may be called positive, as a
-#'   share of all the samples, in place of `criterion`. The rule then has the best sensitivity,
-#'   and of such rules flags fewest. On new data it may flag a little more.
+#'   share of all the samples, also those censored before a `horizon`, in place of `criterion`. The
+#'   rule then has the best sensitivity, and of such rules flags fewest. On new data it may flag a
+#'   little more.
 #' @param confidence Number between 0 and 1, or `NULL`: the probability with which
 #'   a floor on sensitivity or specificity must hold on new data.
 #' @param at One or two scores, or `NULL`: cut-offs to use as they are, in place of

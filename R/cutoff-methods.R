@@ -102,36 +102,32 @@ unimodal_loss <- function(object, x = NULL, y = NULL, ..., data = NULL,
   total_loss(rule, loss_sums(result$solution, class_weight))
 }
 
-#' A cut as text, with the digits it needs to separate the same scores
-#' @param value Number: the cut.
-#' @param included,excluded Numbers: the scores on either side of it.
-#' @noRd
-format_cut <- function(value, included, excluded, type, least = 7L) {
-  scores <- c(included, excluded)
+# A cut as text, with at `least` so many digits, and any more that it takes to keep each of the
+# scores `beside` it on the same side.
+format_cut <- function(value, beside, type, least = 7L) {
   for (digits in least:17) {
     shown <- suppressWarnings(as.double(sprintf("%.*g", digits, value)))
-    if (identical(sign(scores - shown), sign(scores - value))) break
+    if (identical(sign(beside - shown), sign(beside - value))) break
   }
   format_scores(value, type, digits)
 }
 
+# The observed scores that are nearest to the ends of an optimum's interval.
+scores_beside <- function(optimum) optimum$nearest %||% unlist(optimum$cuts, use.names = FALSE)
+
 # Both ends of the closed interval, each as format_cut() writes it.
 format_interval <- function(optimum) {
-  ends <- ends_of(rule_of(optimum))
-  cuts <- optimum$cuts
-  c(
-    lower = format_cut(ends[["lower"]], cuts$first, cuts$below, optimum$schema$type),
-    upper = format_cut(ends[["upper"]], cuts$last, cuts$above, optimum$schema$type)
-  )
+  vapply(ends_of(rule_of(optimum)), format_cut, "", scores_beside(optimum), optimum$schema$type)
 }
 
 # The ends of an interval as text, `NA` where it has none, and whether its lower end is `open`.
 format_ends <- function(optimum) {
   shown <- format_interval(optimum)
-  cuts <- optimum$cuts
   bounded <- ends_of(rule_of(optimum)) != c(-Inf, Inf)
   open <- bounded[["lower"]] && optimum$options$boundary == "half_open"
-  if (open) shown[["lower"]] <- format_cut(cuts$below, cuts$first, cuts$below, optimum$schema$type)
+  if (open) {
+    shown[["lower"]] <- format_cut(optimum$cuts$below, scores_beside(optimum), optimum$schema$type)
+  }
   c(as.list(ifelse(bounded, shown, NA)), open = open)
 }
 

@@ -46,8 +46,8 @@ numeric_class_weight <- function(class_weight, solution) {
 }
 
 #' The optimum that a fit or a fitter holds
-#' @return A list of `cuts`; `inside` and `outside`, the sums of the losses;
-#'   `class_weight`, as a number; `nobs`, `options` and `schema`.
+#' @return A list of `cuts`, and if they were given the `nearest` scores to them; `inside` and
+#'   `outside`, the sums of the losses; `class_weight`, as a number; `nobs`, `options` and `schema`.
 #' @noRd
 optimum_of <- function(object) {
   if (inherits(object, "unimodal_online")) {
@@ -56,7 +56,8 @@ optimum_of <- function(object) {
   check_model(object)
   class_weight <- numeric_class_weight(object$options$class_weight, object)
   c(
-    list(cuts = cuts_of(object)), object[c("nobs", "options", "schema")],
+    list(cuts = cuts_of(object), nearest = object[["nearest"]]),
+    object[c("nobs", "options", "schema")],
     loss_sums(object, class_weight),
     class_weight = class_weight
   )
@@ -157,6 +158,11 @@ measure_given_cuts <- function(input, options) {
   result <- core_measure(input, ends[[1L]], ends[[2L]], 1)
   # The given ends are stored as the first and last score, with no scores beside them.
   result$solution$cuts <- c(NA, ends, NA)
+  # Printing needs the nearest scores, to know how far it may round each end.
+  scores <- as.double(input$columns$x)[rows_used(input$columns)]
+  result$solution$nearest <- unlist(lapply(ends[is.finite(ends)], function(end) {
+    c(max(scores[scores < end], -Inf), end[any(scores == end)], min(scores[scores > end], Inf))
+  }))
   result
 }
 

@@ -45,6 +45,7 @@
 #'   the `shape` reported and, as `evidence`, the shape that gave the p-value. [tidy()] makes it a
 #'   row. For a grouped result, a data frame with each group's `statistic` and `p.value`, under
 #'   `"auto"` those two shapes, and in `adj.p.value` Holm's adjustment for having tested them all.
+#'   That can reach 0.05 only with at least 20 shuffles for each group, and fewer bring a warning.
 #' @family criteria
 #' @export
 #' @examples
@@ -71,9 +72,23 @@ unimodal_test <- function(object, ..., times = 9999, resample = "auto") {
       as.list(tidy(test_search(result, times, resample))[columns])
     }
   }, "could not be tested")
+  warn_if_too_few_shuffles(times, sum(lengths(rows) > 0L))
   adjusted <- stats::p.adjust(vapply(rows, function(row) row$p.value %||% NA_real_, 0), "holm")
   rows <- Map(function(row, p) if (!is.null(row)) c(row, adj.p.value = p), rows, adjusted)
   bind_groups(grouping_of(object)$keys, rows)
+}
+
+# The least p-value is 1 / (times + 1), and Holm's adjustment multiplies it by the number of
+# `tests`.
+warn_if_too_few_shuffles <- function(times, tests) {
+  if (tests / (times + 1) > 0.05) {
+    warn_unimodal(
+      "times", "With {count_of(times, 'shuffle')}, no adjusted p-value of {count_of(tests, 'group')}
+       can reach 0.05.",
+      i = "That takes at least {.code times = {format(20 * tests - 1, scientific = FALSE)}}, and ten
+           times as many leave some room."
+    )
+  }
 }
 
 check_testable <- function(object) {

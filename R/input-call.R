@@ -289,9 +289,11 @@ table_scores <- function(data, schema) {
 
 # The scores in `newdata`, as bare numbers.
 new_scores <- function(newdata, schema) {
-  if (is_table(newdata, schema)) newdata <- table_scores(as_table(newdata), schema)
-  scores <- as_column(newdata, "newdata")
-  as.double(as_scores(scores, schema$type %||% score_type(scores), "newdata"))
+  in_table <- is_table(newdata, schema)
+  if (in_table) newdata <- table_scores(as_table(newdata), schema)
+  arg <- if (in_table) schema$score_name %||% "score" else "newdata"
+  scores <- as_column(newdata, arg)
+  as.double(as_scores(scores, schema$type %||% score_type(scores), arg))
 }
 
 # Note in the schema which of the score's columns are logical in the first data. SQL is later

@@ -49,7 +49,7 @@ class_matrix <- function(table, classes, arg) {
     stop_class_columns(names, classes, arg)
   }
   scores <- do.call(cbind, lapply(at, function(j) {
-    as.double(as_numbers(if (is.data.frame(table)) table[[j]] else table[, j], arg))
+    as.double(as_numbers(if (is.data.frame(table)) table[[j]] else table[, j], names[[j]]))
   }))
   if (anyNA(scores)) scores[!stats::complete.cases(scores), ] <- NA
   scores

@@ -12,11 +12,13 @@ as_column <- function(values, arg) {
     stop_unimodal(
       "columns", "{.arg {arg}} must be one column, not {width}.",
       i = if (inherits(values, "Surv")) {
-        if (arg == "x") swap_hint else "Censored times go with one score."
+        if (names_scores(arg)) swap_hint else "Censored times go with one score."
       } else {
         "Pick one, or use a formula such as {.code y ~ score}."
       },
-      i = if (arg == "x") "For the probabilities of several classes, use {.fn unimodal_smooth}."
+      i = if (names_scores(arg)) {
+        "For the probabilities of several classes, use {.fn unimodal_smooth}."
+      }
     )
   }
   if (is.data.frame(values)) {
@@ -74,7 +76,7 @@ as_numbers <- function(values, arg, logical = TRUE) {
   }
   stop_unimodal(
     "type", "{.arg {arg}} must be numeric, not {type_words(values)}.",
-    if (is.character(values) || is.factor(values)) explain_text(values, arg == "x")
+    if (is.character(values) || is.factor(values)) explain_text(values, names_scores(arg))
   )
 }
 
@@ -305,8 +307,9 @@ unit_name <- function(values) {
 
 # The weights, losses or responses among a call's `vectors`, as one bare number for each score.
 read_numbers <- function(vectors, name, schema, logical = TRUE) {
-  values <- as_bare_numbers(vectors[[name]], schema$units[[name]], name, logical)
-  check_length(values, NROW(vectors$x), name)
+  delayedAssign("arg", source_name(name, schema))
+  values <- as_bare_numbers(vectors[[name]], schema$units[[name]], arg, logical)
+  check_length(values, NROW(vectors$x), arg)
 }
 
 # A model's arithmetic can leave a probability just outside [0, 1]. This allowance for that is the
@@ -353,3 +356,14 @@ stop_not_probabilities <- function(span, type) {
 }
 
 percent_hint <- "If they are percentages, divide them by 100."
+
+# What a message should call one of a call's vectors, such as "x": the column or the expression that
+# a formula took it from, or else the argument itself. The argument is kept as the result's name.
+source_name <- function(argument, schema) {
+  expr <- schema$terms[[argument]]$expr
+  name <- if (rlang::is_string(expr)) expr else variable_name(expr, argument)
+  rlang::set_names(name, argument)
+}
+
+# Is this, an argument or a source_name(), that of the scores?
+names_scores <- function(arg) (names(arg) %||% arg) == "x"

@@ -58,7 +58,7 @@ spell_key <- function(key, known) {
 #' * `allowed`: the keys that a negative label may have, or `NULL` for any;
 #' * `levels`, `ordered`: those of the factor, if the labels were one.
 #' @noRd
-new_coding <- function(labels, values, keys, positive, complete) {
+new_coding <- function(labels, values, keys, positive, complete, arg) {
   levels <- if (is.factor(labels)) drop_blank(levels(labels))
   # Two levels are the two classes, even if only one of them occurs.
   if (length(levels) == 2L) {
@@ -67,7 +67,7 @@ new_coding <- function(labels, values, keys, positive, complete) {
   known <- c(values, levels)
   pairs <- pairs_holding(keys)
   coding <- if (!is.null(positive)) {
-    named_coding(positive, known, keys, complete)
+    named_coding(positive, known, keys, complete, arg)
   } else if (length(pairs) > 0L) {
     list(
       positive = spell_key(positive_words[[pairs[[1L]]]], known),
@@ -82,7 +82,7 @@ new_coding <- function(labels, values, keys, positive, complete) {
     )
     list(positive = second, partner = values[[1L]], allowed = keys[[1L]])
   } else {
-    stop_unreadable_labels(values, length(labels))
+    stop_unreadable_labels(values, length(labels), arg)
   }
   list(
     positive = coding$positive, key = label_keys(coding$positive), seen = FALSE,
@@ -91,9 +91,9 @@ new_coding <- function(labels, values, keys, positive, complete) {
   )
 }
 
-stop_unreadable_labels <- function(values, rows) {
+stop_unreadable_labels <- function(values, rows, arg) {
   stop_unimodal(
-    "labels", "The positive class of {.arg y} cannot be told from its values.",
+    "labels", "The positive class of {.arg {arg}} cannot be told from its values.",
     x = "It has {if (rows > most_listed) 'at least ' else ''}{count_of(length(values), 'value')}:
          {list_values(values)}.",
     if (looks_like_scores(values, min(rows, most_listed))) {
@@ -127,7 +127,7 @@ check_positive <- function(positive) {
 }
 
 # The coding in which the user names the positive class.
-named_coding <- function(positive, known, keys, complete) {
+named_coding <- function(positive, known, keys, complete, arg) {
   if (is.character(known) && is.numeric(positive)) {
     positive <- c(known[suppressWarnings(as.double(known)) %in% positive], positive)[[1L]]
   }
@@ -140,8 +140,8 @@ named_coding <- function(positive, known, keys, complete) {
   comparable <- is.character(label) == is.character(known)
   if (!comparable || (complete && !expected)) {
     stop_unimodal(
-      "labels", "{.arg positive} must be one of the classes of {.arg y}.",
-      x = "It is {quote_values(positive)}, and {.arg y} has
+      "labels", "{.arg positive} must be one of the classes of {.arg {arg}}.",
+      x = "It is {quote_values(positive)}, and {.arg {arg}} has
            {list_values(unique(known))}.",
       i = if (looks_like_scores(known)) swap_hint
     )
@@ -157,7 +157,7 @@ named_coding <- function(positive, known, keys, complete) {
 }
 
 # Check labels against a coding, and note those seen for the first time.
-update_coding <- function(coding, values, keys, labels) {
+update_coding <- function(coding, values, keys, labels, arg = "y") {
   is_positive <- keys == coding$key
   same_type <- is.character(values) == is.character(coding$positive)
   allowed <- if (is.null(coding$allowed)) {
@@ -170,7 +170,7 @@ update_coding <- function(coding, values, keys, labels) {
   }
   if (!all(allowed)) {
     stop_unimodal(
-      "labels", "{.arg y} has a label that does not fit the earlier ones.",
+      "labels", "{.arg {arg}} has a label that does not fit the earlier ones.",
       x = "Row {match(values[!allowed][[1L]], labels)} is
            {quote_values(values[!allowed][[1L]])}, and the classes are
            {list_values(class_labels(coding))}.",
@@ -239,14 +239,14 @@ class_labels <- function(coding) {
   }
 }
 
-as_labels <- function(labels) {
-  labels <- as_column(labels, "y")
+as_labels <- function(labels, arg = "y") {
+  labels <- as_column(labels, arg)
   if (is.factor(labels) || is.character(labels)) {
     return(labels)
   }
   if (!is.numeric(labels) && !is.logical(labels)) {
     stop_unimodal(
-      "type", "{.arg y} must be logical, numeric, text or a factor, not
+      "type", "{.arg {arg}} must be logical, numeric, text or a factor, not
        {.obj_type_friendly {labels}}.",
       i = if (inherits(labels, c("Date", "POSIXct"))) swap_hint
     )
@@ -282,10 +282,11 @@ values_in_use <- function(samples, target, codes, unnamed) {
 #' @param samples List of `x`, `y` (from `as_labels()`) and `weights`.
 #' @param positive One label, or `NULL`.
 #' @param complete Flag: are these all the labels there will be?
+#' @param arg String: what to call the labels in a message.
 #' @return A list of the `coding`, a `target` column, and the value that is
 #'   `positive` in it.
 #' @noRd
-code_labels <- function(samples, coding, positive, complete) {
+code_labels <- function(samples, coding, positive, complete, arg = "y") {
   labels <- samples$y
   unnamed <- is.null(coding) && is.null(positive)
   # Text is read once, into codes like a factor's.
@@ -295,14 +296,16 @@ code_labels <- function(samples, coding, positive, complete) {
   values <- values_in_use(samples, target, if (!is.null(texts)) length(texts), unnamed)
   if (is.null(texts)) {
     values <- as.vector(values, typeof(labels))
-    if (looks_like_scores(values, length(labels))) stop_unreadable_labels(values, length(labels))
+    if (looks_like_scores(values, length(labels))) {
+      stop_unreadable_labels(values, length(labels), arg)
+    }
   } else {
     values <- drop_blank(texts[if (is.factor(labels)) sort(values) else values])
   }
   keys <- label_keys(values)
   if (length(values) > 0L) {
-    coding <- refresh_keys(coding) %||% new_coding(labels, values, keys, positive, complete)
-    coding <- update_coding(coding, values, keys, labels)
+    coding <- refresh_keys(coding) %||% new_coding(labels, values, keys, positive, complete, arg)
+    coding <- update_coding(coding, values, keys, labels, arg)
   }
   positives <- values[keys %in% coding$key]
   if (!is.null(texts)) {

@@ -67,16 +67,16 @@ input_from_vectors <- function(vectors, targets, complete, na.rm) {
   if (outcome$several_scores) {
     x <- double(NROW(vectors$x))
   } else {
-    x <- as_column(vectors$x, "x")
+    x <- as_column(vectors$x, source_name("x", vectors$schema))
     vectors["x"] <- list(x)
   }
-  if (!is.numeric(x) && !is.ordered(x)) check_not_swapped(x, vectors$y)
+  if (!is.numeric(x) && !is.ordered(x)) check_not_swapped(x, vectors$y, vectors$schema)
   schema <- vectors$schema
   if (is.null(schema$type)) {
     schema$type <- score_type(x)
     schema$units <- unit_types(vectors)
   }
-  samples <- list(x = as_scores(x, schema$type, "x"))
+  samples <- list(x = as_scores(x, schema$type, source_name("x", schema)))
   schema$target <- find_outcome(vectors, targets, outcome)
   if (!is.null(vectors$weights)) {
     samples$weights <- read_numbers(vectors, "weights", schema)
@@ -92,13 +92,13 @@ input_from_vectors <- function(vectors, targets, complete, na.rm) {
   input
 }
 
-check_not_swapped <- function(x, y) {
+check_not_swapped <- function(x, y, schema) {
   # The first rows are enough to tell scores from labels.
   distinct <- function(values) length(unique(utils::head(values, most_listed)))
   if ((is.character(x) || is.factor(x)) && is.numeric(y) && !is_counts(y) &&
         distinct(unclass(y)) > max(2L, distinct(x))) {
     stop_unimodal(
-      "type", "{.arg x} must be numeric, not {type_words(x)}.",
+      "type", "{.arg {source_name('x', schema)}} must be numeric, not {type_words(x)}.",
       x = "It has {list_values(unique(as.character(utils::head(x, most_listed))))}.", i = swap_hint
     )
   }

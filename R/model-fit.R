@@ -207,18 +207,24 @@ match_groups <- function(object, columns, consequence) {
 
 #' One data frame from a table for each group
 #' @param tables List of lists of columns. `NULL` gives a row of `NA`.
+#' @param reserved Character: further names that the groups' `keys` must not have.
 #' @noRd
-bind_groups <- function(keys, tables) {
+bind_groups <- function(keys, tables, reserved = NULL) {
   tables <- unname(tables)
   absent <- lengths(tables) == 0L
   blank <- lapply(tables[!absent][[1L]], `[`, NA_integer_)
   tables[absent] <- list(blank)
   sizes <- vapply(tables, function(table) length(table[[1L]]), 0L)
-  columns <- c(
-    lapply(keys, rep, sizes),
-    lapply(rlang::set_names(names(blank)), function(name) do.call(c, lapply(tables, `[[`, name)))
-  )
-  list2DF(rlang::set_names(columns, make.unique(names(columns))))
+  columns <- lapply(rlang::set_names(names(blank)), \(name) do.call(c, lapply(tables, `[[`, name)))
+  list2DF(c(rename_apart(lapply(keys, rep, sizes), c(names(columns), reserved)), columns))
+}
+
+# The user's `columns`, with a suffix on any name that is `taken`, as in "estimate.1". The package's
+# own columns keep their names, because its methods and users' code find them by name.
+rename_apart <- function(columns, taken) {
+  taken <- unique(taken)
+  unique <- make.unique(c(taken, names(columns)))
+  rlang::set_names(columns, unique[length(taken) + seq_along(columns)])
 }
 
 #' Add samples to a batch result, or change its options

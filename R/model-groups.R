@@ -29,6 +29,7 @@
 #' * `[[` takes out one group's result, or `NULL` if it could not be fitted.
 #' * `coef()`, `confint()`, `tidy()`, `glance()`, `summary()` and
 #'   `as.data.frame()` give data frames that start with the grouping columns.
+#'   One that has the name of a column of the result gets a suffix, as in `estimate.1`.
 #' * `predict()` sends each row to its group's result. A group that has none gives
 #'   `NA`, with a warning.
 #' @name unimodal-groups
@@ -188,7 +189,8 @@ augment.unimodal_grouped <- function(x, data = NULL, newdata = NULL, ...) {
   data <- newdata %||% data
   if (is.null(data)) {
     table <- for_training_rows(x, augment)
-    return(list2DF(c(lapply(grouping_of(x)$keys, `[`, training_index(x)), table)))
+    keys <- lapply(grouping_of(x)$keys, `[`, training_index(x))
+    return(list2DF(c(rename_apart(keys, names(table)), table)))
   }
   if (is_lazy(data)) {
     return(augment_lazy(x, data))
@@ -231,7 +233,9 @@ format.unimodal_grouped <- function(x, ...) {
     row[if (is.null(result)) NA_integer_ else 1L, setdiff(names(row), c(hidden, "value"))]
   })
   table <- bind_groups(grouping$keys[shown, , drop = FALSE], tables)
+  # Leave out the end of a rule that no group has.
   open <- vapply(table, function(column) all(column %in% c(-Inf, Inf, NA, "NA")), NA)
+  open[seq_along(grouping$keys)] <- FALSE
   notes <- lapply(results, turn_note)
   noted <- lengths(notes) > 0L
   c(

@@ -110,6 +110,7 @@ augment_base <- function(object, data) {
   columns <- c(
     rlang::set_names(list(scores), schema$score_name), outcome_of(schema)$training_columns(input)
   )
+  columns <- rename_apart(columns, c(".fitted", ".pred_class", ".resid"))
   list(data = list2DF(columns), scores = scores)
 }
 

@@ -8,7 +8,8 @@ read_labels <- function(vectors, samples, schema) {
   if (is_counts(vectors$y)) {
     return(read_counts(vectors$y, samples, schema))
   }
-  samples$y <- check_length(as_labels(vectors$y), NROW(vectors$x), "y")
+  labels <- as_labels(vectors$y, source_name("y", schema))
+  samples$y <- check_length(labels, NROW(vectors$x), source_name("y", schema))
   list(samples = samples, schema = schema)
 }
 
@@ -65,7 +66,9 @@ define_outcome(
     if (!is.null(samples$is_positive)) {
       return(list(target = samples$is_positive, positive = 1, schema = schema))
     }
-    coded <- code_labels(samples, schema$coding, schema$positive, complete)
+    coded <- code_labels(
+      samples, schema$coding, schema$positive, complete, source_name("y", schema)
+    )
     first <- is.null(schema$coding)
     schema$coding <- coded$coding
     if (first) check_score_name(schema)

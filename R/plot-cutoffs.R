@@ -64,7 +64,7 @@ scores_picture <- function(input, view, cuts, optima, zones) {
   top <- if (tallest > 0) tallest * (1 + 0.1 * min(length(cuts), 3L)) else 1
   heights <- c(0, unlist(shares), top)
   shown <- apply_axis_view(axis, view$x)
-  text <- cut_labels(cuts, schema$type, abs(diff(shown$span)), lapply(optima, `[[`, "cuts"))
+  text <- cut_labels(cuts, schema$type, abs(diff(shown$span)), lapply(optima, scores_beside))
   marks <- cut_layers(cuts, text, shown, max(view$y$limits %||% top))
   label <- if (outcome_of(schema)$labelled) "Share of the class" else "Share of each total"
   new_picture(
@@ -88,7 +88,7 @@ cut_labels <- function(cuts, type, width, neighbours = NULL) {
   }
   digits <- 4 + floor(log10(max(abs(cuts), 0) / width))
   digits <- as.integer(if (is.finite(digits)) clamp(digits, c(4, 15)) else 4)
-  vapply(unname(cuts), format_cut, "", neighbours, NULL, time_type(type), digits)
+  vapply(unname(cuts), format_cut, "", neighbours, time_type(type), digits)
 }
 
 # A line at each of the sorted cuts, with its `text` beside it. `top` is the end of the y axis.
@@ -296,7 +296,7 @@ cut_point_layers <- function(path, fit, series, colour = "ink",
     check_class(fit, "unimodal_rectangle", "y", "a fit, a fitter or a path")
     check_labelled(optimum_of(fit)$schema)
     ends <- ends_of(rule_of(optimum_of(fit)))
-    neighbours <- optimum_of(fit)$cuts
+    neighbours <- scores_beside(optimum_of(fit))
     # The fit may come from other data, so it is measured on the path's samples if those were kept.
     point <- if (is.null(path$samples)) summary(fit) else confusion_of(
       core_measure(stored_input(path), ends[[1L]], ends[[2L]], 1)$solution, options_of(fit)

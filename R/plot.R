@@ -193,68 +193,68 @@ plot.unimodal_grouped <- function(x, y = NULL, ..., groups = NULL, level = 0.95,
 # R registers these methods when ggplot2 is loaded, which the package itself never does.
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_rectangle
 autoplot.unimodal_rectangle <- function(object, ...) autoplot_result(object, NULL, ...)
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_survival
 autoplot.unimodal_survival <- function(object, ..., band = TRUE) {
   autoplot_result(object, list(band = band), ...)
 }
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_curve
 autoplot.unimodal_curve <- function(object, ...) autoplot_result(object, NULL, ...)
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_smooth
 autoplot.unimodal_smooth <- function(object, ..., level = 0.95, groups = NULL) {
   autoplot_result(object, list(level = level, groups = groups), ...)
 }
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_reliability
 autoplot.unimodal_reliability <- function(object, y = NULL, ..., band = TRUE, groups = NULL) {
   autoplot_result(object, list(y = y, band = band, groups = groups), ...)
 }
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_path
 autoplot.unimodal_path <- function(object, y = NULL, ..., level = 0.95, hull = TRUE) {
   autoplot_result(object, list(y = y, level = level, hull = hull), ...)
 }
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_trace
 autoplot.unimodal_trace <- function(object, ...) autoplot_result(object, NULL, ...)
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_cv
 autoplot.unimodal_cv <- function(object, ...) autoplot_result(object, NULL, ...)
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_confint
 autoplot.unimodal_confint <- function(object, ...) autoplot_result(object, NULL, ...)
 
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_group_limits
 autoplot.unimodal_group_limits <- autoplot.unimodal_confint
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_triage
 autoplot.unimodal_triage <- function(object, ...) autoplot_result(object, NULL, ...)
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_assessment
 autoplot.unimodal_assessment <- function(object, ...) autoplot_result(object, NULL, ...)
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_benefit
 autoplot.unimodal_benefit <- function(object, ..., band = TRUE, groups = NULL) {
   autoplot_result(object, list(band = band, groups = groups), ...)
 }
 
 #' @rdname unimodal-plots
-#' @exportS3Method ggplot2::autoplot
+#' @exportS3Method ggplot2::autoplot unimodal_grouped
 autoplot.unimodal_grouped <- function(object, y = NULL, ..., groups = NULL, level = 0.95,
                                       band = TRUE, hull = TRUE, overlay = NULL) {
   args <- list(y = y, groups = groups, level = level, band = band, hull = hull, overlay = overlay)

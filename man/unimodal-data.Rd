@@ -63,14 +63,22 @@ Give right-censored times as \code{survival::Surv(time, status)}, in place of la
 the higher hazard. A shape that is not stated is \code{"auto"}. Start-stop, interval-censored and
 competing-risk outcomes are refused, and so are censored times in a fitter or a lazy table.
 
-With a \code{horizon}, every batch function of labels takes them. An event by that time is positive,
-and follow-up beyond it is negative. Those who were censored sooner are left out, also from
-\code{\link[=nobs]{nobs()}}, and the others are weighted to stand in for them: by one over the Kaplan-Meier
-estimate of still being followed, found in each group under \code{by}. This assumes that censoring
-depends on neither the score nor the risk. The weighted share of positives is then the
-Kaplan-Meier risk. Confidence limits take these weights as known, and never as counts.
+A numeric status in a formula is 0 and 1, or 1 and 2, for censored and event. The result
+remembers which, and any other value is an error, in new data too. A ready-made \code{Surv} object has
+been decoded already, so new rows that are all events bring a warning. Times that differ only by
+rounding are tied, with each other and with the horizon, as \code{survival::aeqSurv()} ties them.
 
-The horizon is a number in the units of the times, or a time difference if they were. It
+With a \code{horizon}, every batch function of labels takes them. An event by that time is positive,
+and anyone else who was followed up to it is negative. Those who were censored sooner are left
+out, also from \code{\link[=nobs]{nobs()}}, and the others are weighted to stand in for them: by one over the
+Kaplan-Meier estimate of still being followed, found in each group under \code{by}. This assumes that
+censoring depends on neither the score nor the risk. The weighted share of positives is then the
+Kaplan-Meier risk. Confidence limits take these weights as known, and never as counts. What needs
+no outcome is found from all the rows, without these weights: the share flagged or undecided, the
+cap of \code{max_share}, and the mean probability in observed over expected.
+
+The horizon is a number in the units of the times, or a time difference if the times have units,
+as a difftime or the rms package gives them. A year is then 365.25 days. The horizon
 carries over to new data and to whatever is made from the result. \code{update(object, horizon = )}
 changes it, and \code{NULL} there takes it away.
 }

@@ -53,6 +53,7 @@ A grouped result is a list of class \code{unimodal_grouped}.
 \item \code{[[} takes out one group's result, or \code{NULL} if it could not be fitted.
 \item \code{coef()}, \code{confint()}, \code{tidy()}, \code{glance()}, \code{summary()} and
 \code{as.data.frame()} give data frames that start with the grouping columns.
+One that has the name of a column of the result gets a suffix, as in \code{estimate.1}.
 \item \code{predict()} sends each row to its group's result. A group that has none gives
 \code{NA}, with a warning.
 }

@@ -158,9 +158,8 @@ they are too high. That is calibration in the large, and not the \code{Intercept
 leave out probabilities of exactly 0 or 1.
 \code{observed_expected} is the number of positives over the sum of the probabilities.
 \item At a \code{horizon}, samples that were censored before it are left out, and the others are
-weighted to stand for them. So \code{observed_expected} is the Kaplan-Meier risk over the
-\emph{weighted} mean probability of those whose state is known. The usual divisor, the plain mean
-of all the rows, differs by chance, and by more if censoring depends on the score.
+weighted to stand for them. But \code{flagged} and \code{undecided} are shares of all the rows, and
+\code{observed_expected} is the Kaplan-Meier risk over the plain mean probability of all the rows.
 \item \code{ece} is the mean gap between the probability and the observed rate, in ten
 bins of equal weight. Noise alone keeps the estimate above 0: a lower limit of
 0 means that no miscalibration was shown.

@@ -97,6 +97,12 @@ rule acts on the same samples at every threshold, so its curve is a smooth line.
 Without new samples, whatever was fitted is cross-validated, as by \code{\link[=unimodal_assess]{unimodal_assess()}}.
 The limits combine Wilson's limits for the shares of true and of false positives.
 They hold for each threshold by itself, not for the whole curve at once.
+
+At a \code{horizon}, the true and false positives are weighted by one Kaplan-Meier curve of censoring
+for all the rows. The dcurves package instead takes the Kaplan-Meier risk among those who are
+flagged, at each threshold. The two agree if no one is censored before the horizon, and differ
+only by chance if censoring does not depend on the predictions. If it does, ours is biased, while
+that of dcurves needs only that censoring be independent among those who are flagged.
 }
 \examples{
 train <- seq(1, 248, by = 2)

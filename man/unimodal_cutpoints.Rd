@@ -65,8 +65,9 @@ times as much as precision. Giving it implies \code{criterion = "f1"}.}
 the best specificity under the first, and the best sensitivity under the others.}
 
 \item{max_share}{Number from 0 to 1, or \code{NULL}: the most that may be called positive, as a
-share of all the samples, in place of \code{criterion}. The rule then has the best sensitivity,
-and of such rules flags fewest. On new data it may flag a little more.}
+share of all the samples, also those censored before a \code{horizon}, in place of \code{criterion}. The
+rule then has the best sensitivity, and of such rules flags fewest. On new data it may flag a
+little more.}
 
 \item{confidence}{Number between 0 and 1, or \code{NULL}: the probability with which
 a floor on sensitivity or specificity must hold on new data.}

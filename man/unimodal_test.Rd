@@ -22,6 +22,7 @@ An \code{"htest"}, whose \code{statistic} is the criterion's value, or a fit's l
 the \code{shape} reported and, as \code{evidence}, the shape that gave the p-value. \code{\link[=tidy]{tidy()}} makes it a
 row. For a grouped result, a data frame with each group's \code{statistic} and \code{p.value}, under
 \code{"auto"} those two shapes, and in \code{adj.p.value} Holm's adjustment for having tested them all.
+That can reach 0.05 only with at least 20 shuffles for each group, and fewer bring a warning.
 }
 \description{
 The best of many cut-offs separates even pure noise, so an ordinary test of the two
