@@ -1,4 +1,5 @@
-# PostgreSQL is tested under tools/with-postgres, which says where it runs.
+# PostgreSQL is tested under tools/with-postgres, and MariaDB under tools/with-mariadb. Each says
+# where its server runs.
 
 all_engines <- c("sqlite", "postgres", "sharded", "duckdb", "parquet")
 
@@ -34,6 +35,15 @@ local_database <- function(engine, env = parent.frame()) {
     # tools/test.R allows this skip in tests whose names start with the engine's.
     testthat::skip_if_not_installed("duckdb")
     con <- DBI::dbConnect(duckdb::duckdb())
+  } else if (engine == "mariadb") {
+    socket <- Sys.getenv("UNIMODAL_MARIADB_SOCKET")
+    testthat::skip_if(socket == "", "MariaDB is not running")
+    testthat::skip_if_not_installed("RMariaDB")
+    withr::local_envvar(TZ = "UTC", .local_envir = env)
+    con <- DBI::dbConnect(
+      RMariaDB::MariaDB(),
+      unix.socket = socket, username = "root", dbname = "unimodal", group = NULL
+    )
   } else {
     testthat::skip_if(length(postgres_ports()) < 3, "PostgreSQL is not running")
     withr::local_envvar(TZ = "UTC", .local_envir = env)
@@ -93,7 +103,9 @@ store <- function(db, data) {
   dplyr::group_by(dplyr::tbl(con, "scores"), shard)
 }
 
-quietly <- function(code) suppressMessages(code, classes = "unimodal_message_groups")
+quietly <- function(code) {
+  suppressMessages(code, classes = c("unimodal_message_groups", "unimodal_message_resample"))
+}
 
 # Whether a turn is noise is judged on the samples, which a fit in the engine does not keep.
 expect_same_fit <- function(table, data, formula, ..., fn = unimodal_fit) {
