@@ -18,7 +18,16 @@
 #' several classes. It also takes a result with groups: a row whose group has no
 #' result gets `NULL`, without a warning. A factor's labels come back as text.
 #' Filter the table first, since the engine may otherwise score every row; and sort
-#' it afterwards.
+#' it afterwards. The table's groups and window order are kept.
+#'
+#' Groups are matched as [predict()] matches them, whether the table holds their labels
+#' as text, numbers or booleans. To learn which, `augment()` runs a query of at most one row.
+#' `by` may use what a formula's term may, inside [factor()] or [as.character()] or not.
+#' What an engine could compute differently is refused: [cut()], the `labels` of a factor, the
+#' order of text, and text mixed with numbers. Make those a column first.
+#'
+#' Classes are refused if the engine cannot tell the names of their columns apart. PostgreSQL
+#' allows 63 bytes in a name, and SQLite and MariaDB ignore its case.
 #'
 #' @section Size:
 #' The expression for a smooth curve is at most 40 KB. Each of several classes has
@@ -27,6 +36,7 @@
 #'
 #' For several classes, or where repeating a long term would pass those sizes, the
 #' expression is a correlated subquery. If your engine does not take one, use `augment()`.
+#' MariaDB does not, so there several classes are refused, and a curve may pass 40 KB.
 #'
 #' @section Scores:
 #' That agreement holds for a column of doubles, whole numbers or booleans, and
@@ -87,6 +97,12 @@ max_smooth_bytes <- 4e4
 # The SQL of unimodal_sql(): an expression for the prediction, or one for each class.
 sql_predict_expressions <- function(object, column, dialect) {
   x <- sql_scores(schema_of(object), column, dialect)
+  if (length(x) > 1L && !dialect$correlated) {
+    stop_unimodal(
+      "database", "This engine cannot compute several classes in one expression.",
+      i = "Use {.code augment(object, newdata = table)} on a lazy table."
+    )
+  }
   write <- function(inline) {
     # Each class's expression repeats all the stages, so the classes share the limit on size.
     writer <- new_writer(dialect, inline, one_row = TRUE, max_bytes = most_sql_bytes / length(x))
@@ -95,7 +111,9 @@ sql_predict_expressions <- function(object, column, dialect) {
   # Not every engine takes a correlated subquery, so a plain expression is used if it is short.
   max_inline <- if (inherits(object, "unimodal_smooth")) max_smooth_bytes else most_sql_bytes
   sql <- if (length(x) == 1L) write(inline = TRUE)
-  if (is.null(sql) || nchar(sql, "bytes") > max_inline) sql <- write(inline = FALSE)
+  if (is.null(sql) || nchar(sql, "bytes") > max_inline && dialect$correlated) {
+    sql <- write(inline = FALSE)
+  }
   check_sql_size(sum(nchar(sql, "bytes")), most_sql_bytes)
   sql
 }
@@ -111,7 +129,10 @@ augment_lazy <- function(object, table) {
   model <- if (is.null(grouping)) object else first_result(object)
   check_predicts(model, "x")
   schema <- schema_of(model)
-  x <- sql_scores(schema, score_columns(schema, columns), dialect)
+  column <- score_columns(schema, columns)
+  for (term in grouping$terms) check_term_columns(term, columns)
+  types <- compared_types(table, if (is.null(column)) schema, grouping, dialect)
+  x <- sql_scores(schema, column, dialect, types)
   # A rule on a plain column needs no stage, so a later filter can still use the table's indexes.
   inline <- !inherits(object, c("unimodal_curve", "unimodal_grouped")) &&
     is.symbol(score_term(schema)$expr)
@@ -119,10 +140,55 @@ augment_lazy <- function(object, table) {
   results <- if (is.null(grouping)) {
     sql_added_columns(object, add_stage(writer, x), writer)
   } else {
-    staged <- add_stage(writer, c(sql_group_index(grouping, columns, dialect), x))
+    staged <- add_stage(writer, c(sql_group_index(grouping, types, dialect), x))
     sql_by_group(unclass(object)[seq_along(object)], staged[[1L]], staged[-1L], writer)
   }
+  check_added_names(names(results), columns, schema$classes, dialect)
   with_database(add_results(table, writer, results))
+}
+
+# The types of the columns that the groups and the score compare with labels or constants. This
+# takes a query, which a plain score does not need and a simulated connection cannot run.
+compared_types <- function(table, schema, grouping, dialect) {
+  score <- if (!is.null(schema)) score_term(schema)
+  terms <- c(grouping$terms, if (is.ordered(schema$type) || compares_values(score)) list(score))
+  columns <- if (inherits(table, "tbl_sql")) unique(unlist(lapply(terms, `[[`, "columns")))
+  column_types(columns, sql_table(table), dialect)
+}
+
+# Stop unless the engine can tell the `added` columns from each other and from the table's `own`.
+# The first of the added ones are those of the `classes`, if there are any.
+check_added_names <- function(added, own, classes, dialect) {
+  # These engines ignore the case of ASCII letters, at least.
+  fold <- function(names) {
+    if (!dialect$names_ignore_case) {
+      return(names)
+    }
+    chartr(paste(LETTERS, collapse = ""), paste(letters, collapse = ""), names)
+  }
+  too_long <- nchar(enc2utf8(added), "bytes") > dialect$max_name_bytes
+  repeated <- fold(added) %in% fold(added)[duplicated(fold(added))]
+  at_fault <- classes[(too_long | repeated)[seq_along(classes)]]
+  if (length(at_fault) > 0L) {
+    stop_unimodal(
+      "database", "The database cannot have a column for each of the classes
+       {list_values(at_fault)}.",
+      x = if (any(too_long)) {
+        "A column's name, with {.code .pred_}, can have at most {dialect$max_name_bytes} bytes."
+      } else {
+        "It takes {list_values(added[repeated])} as one name."
+      },
+      i = "Rename those classes, and fit again."
+    )
+  }
+  clashing <- own[!own %in% added & fold(own) %in% fold(added)]
+  if (length(clashing) > 0L) {
+    stop_unimodal(
+      "columns", "The database cannot tell the column {.val {clashing[[1L]]}} from
+       {.val {added[match(fold(clashing[[1L]]), fold(added))]}}, which is to be added.",
+      i = "Give it another name with {.fn dplyr::rename}."
+    )
+  }
 }
 
 check_predicts <- function(object, arg) {
@@ -159,37 +225,37 @@ check_term_columns <- function(term, columns) {
 }
 
 # SQL for the score, or for that of each class. `column` names the columns that hold them, or is
-# `NULL` to compute the formula's term.
-sql_scores <- function(schema, column, dialect) {
+# `NULL` to compute the formula's term. `types` are those of the table's columns, where known.
+sql_scores <- function(schema, column, dialect, types = character()) {
   classes <- seq_along(schema$classes)
   if (length(classes) == 0L) {
-    return(sql_score(score_term(schema), column, dialect, schema$type, schema$logical))
+    types[setdiff(schema$logical, names(types))] <- "logical"
+    return(sql_score(score_term(schema), column, dialect, types, schema$type))
   }
   if (!is.null(column)) {
     check_option(column, "column", requirement("one name for each class", function(names) {
       is.character(names) && length(names) == length(classes)
     }))
   }
-  vapply(classes, function(k) sql_score(class_term(schema, k), column[k], dialect), "")
+  vapply(classes, function(k) sql_score(class_term(schema, k), column[k], dialect, types), "")
 }
 
 #' SQL for one score, as a double
 #' @param column String: a column to use in place of the `term`; or `NULL`.
+#' @param types Character: the types of the columns, where known; see column_types().
 #' @param type An empty vector of the type that the scores had in training.
-#' @param logical Character: the term's columns that are known to be logical.
 #' @noRd
-sql_score <- function(term, column, dialect, type = double(), logical = NULL) {
+sql_score <- function(term, column, dialect, types = character(), type = double()) {
   if (!is.null(column)) {
     check_option(column, "column")
-    logical <- if (is_condition(term$expr, logical)) column
+    is_logical <- is_condition(term$expr, types)
+    types <- if (is_logical) rlang::set_names("logical", column) else character()
     term <- column_term(column)
   }
   if (is.ordered(type)) {
-    # The score is the position of the level. The column is compared as text, because levels that
-    # look like numbers may be stored as numbers.
-    value <- dbplyr::sql(sql_term(term, dialect, number = FALSE))
-    text <- sql_translate(call("as.character", value), dialect)
-    position <- sql_switch(text, sql_literal(levels(type), dialect), seq_along(levels(type)))
+    # The score is the position of the level.
+    tests <- sql_has_level(term, levels(type), dialect, types)
+    position <- sql_switch(NULL, tests, seq_along(tests))
     return(sprintf(dialect$double, position))
   }
   if (!inherits(type, "units")) {
@@ -200,7 +266,7 @@ sql_score <- function(term, column, dialect, type = double(), logical = NULL) {
       i = "Give {.fn unimodal_sql} a {.arg column} that holds them in {unit_name(type)}."
     )
   }
-  sprintf(dialect$double, sql_term(term, dialect, logical))
+  sprintf(dialect$double, sql_term(term, dialect, types))
 }
 
 # SQL for what predict() gives, named as the columns of augment() are.
@@ -279,7 +345,7 @@ sql_by_group <- function(results, group, x, writer) {
 }
 
 # SQL for the position of each row's group, which is NULL if there is no such group.
-sql_group_index <- function(grouping, columns, dialect) {
+sql_group_index <- function(grouping, types, dialect) {
   tests <- Map(function(term, keys) {
     if (inherits(keys, c("Date", "POSIXt", "difftime"))) {
       stop_unimodal(
@@ -287,13 +353,30 @@ sql_group_index <- function(grouping, columns, dialect) {
         i = "Engines store such values in different ways. Group by text or numbers instead."
       )
     }
-    check_term_columns(term, columns)
-    # A database has no factors, so the labels are compared with the values that they came from.
-    if (rlang::is_call(term$expr, c("factor", "as.factor"), n = 1L)) term$expr <- term$expr[[2L]]
-    flag <- is.logical(keys) && is.symbol(term$expr)
-    value <- sql_term(term, dialect, logical = if (flag) term$columns)
-    paste(value, "=", sql_labels(if (is.logical(keys)) as.integer(keys) else keys, dialect))
+    term$expr <- without_conversions(term$expr)
+    # If the types are not known, a column is taken to be logical if it was so in training.
+    if (is.logical(keys) && is.symbol(term$expr)) {
+      types[setdiff(term$columns, names(types))] <- "logical"
+    }
+    check_text_rules(term$expr, term, dialect, types)
+    sql_has_level(term, keys, dialect, types)
   }, grouping$terms, grouping$keys)
   tests <- do.call(paste, c(unname(tests), sep = " AND "))
   sql_switch(NULL, tests, seq_along(tests))
+}
+
+# An expression without the outer calls that only turn its values into labels.
+without_conversions <- function(expr) {
+  conversions <- c("(", "I", "factor", "as.factor", "ordered", "as.ordered", "as.character")
+  if (rlang::is_call(expr, conversions, n = 1L)) {
+    return(without_conversions(expr[[2L]]))
+  }
+  if (rlang::is_call(expr, c("factor", "ordered"))) {
+    # Listing the levels changes no label, and a value that is not listed matches no group.
+    matched <- match.call(base::factor, expr)
+    if (all(names(matched)[-1L] %in% c("x", "levels", "ordered"))) {
+      return(without_conversions(matched$x))
+    }
+  }
+  expr
 }

@@ -48,10 +48,13 @@ open_source <- function(formula, table, call, schema, targets, complete) {
 
   dialect <- dialect_of(dbplyr::remote_con(table))
   from <- sql_table(table)
-  logical <- logical_columns(terms, from, dialect)
+  # Any term may read a boolean, unless the engine has none. Other types matter only to comparisons.
+  typed <- if (is.null(dialect$type_tests)) terms else Filter(compares_values, terms)
+  types <- column_types(unique(unlist(lapply(typed, `[[`, "columns"))), from, dialect)
+  logical <- names(types)[types == "logical"]
   if (any(terms$x$columns %in% logical)) schema$logical <- intersect(terms$x$columns, logical)
   term_sql <- vapply(names(terms), function(name) {
-    sql_term(terms[[name]], dialect, logical, number = name != "y")
+    sql_term(terms[[name]], dialect, types, number = name != "y")
   }, "")
   first_rows <- read_first_rows(term_sql, from, dialect)
 
@@ -66,16 +69,6 @@ open_source <- function(formula, table, call, schema, targets, complete) {
   source <- survey_source(source, first_rows, complete)
   report_audit(source$survey, call$na.rm, empty = !complete)
   source
-}
-
-# The names of the boolean columns that some terms use. A query of no rows shows their types.
-logical_columns <- function(terms, from, dialect) {
-  used <- unique(unlist(lapply(terms, `[[`, "columns")))
-  if (!is.null(dialect$type_tests) || length(used) == 0L) {
-    return(character())
-  }
-  columns <- rlang::set_names(sql_name(used, dialect), sprintf("c%d", seq_along(used)))
-  used[vapply(run_query(dialect$con, sql_select(columns, from, dialect, "1 = 0")), is.logical, NA)]
 }
 
 max_first_rows <- 4096
@@ -117,7 +110,8 @@ sql_source_columns <- function(term_sql, first_rows, dialect) {
   if (is.null(columns$z)) {
     # Labels of single precision are widened, so that they equal the literals written for them.
     doubles <- rlang::is_bare_double(first_rows$y) && is.null(dialect$type_tests)
-    columns$y <- sprintf(if (doubles) dialect$double else "%s", term_sql[["y"]])
+    form <- if (is.character(first_rows$y)) dialect$case_sensitive else "%s"
+    columns$y <- sprintf(if (doubles) dialect$double else form, term_sql[["y"]])
     columns$mass <- columns$weights %||% sql_number(1, dialect)
   } else {
     columns$y <- sprintf("CASE WHEN %s < 0 THEN 1 ELSE 0 END", columns$z)

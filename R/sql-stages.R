@@ -97,8 +97,23 @@ add_results <- function(table, writer, results) {
   selected <- rlang::set_names(sql_name(columns, dialect), columns)
   selected[names(results)] <- results
   query <- sql_staged_query(writer, selected, sql_table(table), own)
-  scored <- dplyr::tbl(dialect$con, dbplyr::sql(query), vars = columns)
-  dplyr::group_by(scored, !!!rlang::syms(dplyr::group_vars(table)))
+  # dbplyr may put the query after UNION, where one that starts with WITH is a syntax error.
+  if (dialect$stages_in_with) query <- sprintf("SELECT * FROM (%s) unimodal_scored", query)
+  copy_table_settings(table, dplyr::tbl(dialect$con, dbplyr::sql(query), vars = columns))
+}
+
+# Give a lazy table the groups, the window order and the window frame of another.
+copy_table_settings <- function(from, to) {
+  order <- unname(lapply(dbplyr::op_sort(from), rlang::quo_squash))
+  is_column <- function(key) is.symbol(if (rlang::is_call(key, "desc")) key[[2L]] else key)
+  if (length(order) > 0L) {
+    # window_order() takes only columns. Any other order was set by arrange().
+    set_order <- if (all(vapply(order, is_column, NA))) dbplyr::window_order else dplyr::arrange
+    to <- set_order(to, !!!order)
+  }
+  frame <- unlist(dbplyr::op_frame(from), use.names = FALSE)
+  if (length(frame) > 0L) to <- dbplyr::window_frame(to, frame[[1L]], frame[[2L]])
+  dplyr::group_by(to, !!!rlang::syms(dplyr::group_vars(from)))
 }
 
 # One expression for each of the `results`. If there are stages, it is a scalar subquery.

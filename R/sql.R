@@ -23,14 +23,36 @@
 #' @param sharded Flag: can grouping by a table's shard key move the work to its shards?
 #' @param type_tests For an engine in which any column can hold text, a list of formats that test
 #'   one value: `is_number`, `is_text` (and not blank) and `blank_to_null`. Otherwise `NULL`.
+#' @param correlated Flag: can a subquery in FROM read the row of an outer query?
+#' @param case_sensitive Format: text whose comparisons and groups tell case and accents apart.
+#' @param exact_text Format: the same for comparisons alone, in which trailing spaces count too.
+#' @param hex_text Format: text from its UTF-8 bytes in hexadecimal, for an engine that may take a
+#'   backslash as an escape. Otherwise `NULL`.
+#' @param names_ignore_case Flag: are quoted column names the same if they differ only in case?
+#' @param max_name_bytes Number: the length of the longest column name.
 #' @noRd
 new_dialect <- function(con, double = "CAST(%s AS DOUBLE PRECISION)", floor = "FLOOR(%s)",
                         least = "LEAST", greatest = "GREATEST", as_condition = "%s",
                         many_constants = "%s", computed_once = "%s", hash_grouped = "%s",
                         infinity = NULL, fence = NULL, stages_in_with = FALSE, dummy_table = NULL,
-                        arrays = FALSE, sharded = FALSE, type_tests = NULL) {
+                        arrays = FALSE, sharded = FALSE, type_tests = NULL, correlated = TRUE,
+                        case_sensitive = "%s", exact_text = "%s", hex_text = NULL,
+                        names_ignore_case = FALSE, max_name_bytes = Inf) {
   mget(names(formals()))
 }
+
+# What MySQL and MariaDB have in common.
+mysql_changes <- list(
+  double = "CAST(%s AS DOUBLE)", infinity = "%s1.797e308",
+  # A subquery with a limit is not merged into the query around it. This is the largest limit.
+  fence = "%s LIMIT 18446744073709551615",
+  # The default collations ignore case, accents and trailing spaces.
+  case_sensitive = "CONVERT(%s USING utf8mb4) COLLATE utf8mb4_bin",
+  exact_text = "CAST(CONVERT(%s USING utf8mb4) AS BINARY)",
+  # Whether a backslash is an escape depends on a setting, and dbplyr 2.6.0 never doubles one.
+  hex_text = "_utf8mb4 X'%s'",
+  names_ignore_case = TRUE, max_name_bytes = 255
+)
 
 # The arguments of new_dialect() for each engine. Each name is a pattern for the class of dbplyr's
 # dialect, and the first to match is used.
@@ -44,6 +66,9 @@ dialect_changes <- list(
     stages_in_with = TRUE,
     least = "MIN", greatest = "MAX",
     infinity = "%s9e999",
+    # A column may have been declared with COLLATE NOCASE.
+    case_sensitive = "%s COLLATE BINARY", exact_text = "%s COLLATE BINARY",
+    names_ignore_case = TRUE,
     # SQLite compares each constant with all the earlier ones, which takes quadratic time. It
     # skips that for a constant that calls a function.
     many_constants = "ABS(%s)",
@@ -63,16 +88,19 @@ dialect_changes <- list(
     hash_grouped = "%1$s UNION ALL SELECT * FROM (%1$s) unimodal_none WHERE 1 = 0",
     fence = "%s OFFSET 0",
     arrays = TRUE,
-    sharded = TRUE
+    sharded = TRUE,
+    max_name_bytes = 63
   ),
-  bigquery = list(double = "CAST(%s AS FLOAT64)"),
-  `spark|databricks|hive|impala` = list(double = "CAST(%s AS DOUBLE)"),
+  duckdb = list(names_ignore_case = TRUE),
+  bigquery = list(double = "CAST(%s AS FLOAT64)", names_ignore_case = TRUE),
+  `spark|databricks|hive|impala` = list(double = "CAST(%s AS DOUBLE)", names_ignore_case = TRUE),
   `oracle|^oraconnection` = list(
     double = "CAST(%s AS BINARY_DOUBLE)", infinity = "%sBINARY_DOUBLE_INFINITY",
     dummy_table = "DUAL"
   ),
   # These engines have no infinity, so they get nearly the largest double in its place.
-  `mysql|mariadb` = list(double = "CAST(%s AS DOUBLE)", infinity = "%s1.797e308"),
+  mysql = mysql_changes,
+  mariadb = c(mysql_changes, correlated = FALSE),
   `mssql|sql.server|teradata` = list(infinity = "%s1.797e308")
 )
 
@@ -161,12 +189,38 @@ sql_literal <- function(values, dialect) {
     return(sql_number(values, dialect))
   }
   con <- dialect$con
-  as.character(with_database(dbplyr::escape(values, parens = FALSE, collapse = NULL, con = con)))
+  sql <- with_database(dbplyr::escape(values, parens = FALSE, collapse = NULL, con = con))
+  sql <- as.character(sql)
+  for (i in which(needs_hex(values, dialect))) {
+    sql[[i]] <- sprintf(dialect$hex_text, paste(charToRaw(enc2utf8(values[[i]])), collapse = ""))
+  }
+  sql
 }
 
-# An R expression as dbplyr translates it.
+# Which values are text that cannot safely be written between quotes?
+needs_hex <- function(values, dialect) {
+  if (is.null(dialect$hex_text) || !rlang::is_bare_character(values)) {
+    return(FALSE)
+  }
+  grepl("\\", values, fixed = TRUE)
+}
+
+# An R expression as dbplyr translates it. Every variable in it is a column.
 sql_translate <- function(expr, dialect) {
-  as.character(with_database(dbplyr::translate_sql(!!expr, con = dialect$con)))
+  protect <- function(part) {
+    if (is.call(part)) {
+      part[-1L] <- lapply(as.list(part)[-1L], protect)
+      part
+    } else if (is.symbol(part)) {
+      # dbplyr would take a column named `pi` for the constant, unless it is marked as a name.
+      dbplyr::ident(as.character(part))
+    } else if (any(needs_hex(part, dialect))) {
+      dbplyr::sql(sql_literal(part, dialect))
+    } else {
+      part
+    }
+  }
+  as.character(with_database(dbplyr::translate_sql(!!protect(expr), con = dialect$con)))
 }
 
 # SQL that gives exactly these doubles, none of which may be NaN.

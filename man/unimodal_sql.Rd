@@ -39,7 +39,16 @@ an exact calibration or a regression to rounding. A \code{NULL} or \code{NaN} sc
 several classes. It also takes a result with groups: a row whose group has no
 result gets \code{NULL}, without a warning. A factor's labels come back as text.
 Filter the table first, since the engine may otherwise score every row; and sort
-it afterwards.
+it afterwards. The table's groups and window order are kept.
+
+Groups are matched as \code{\link[=predict]{predict()}} matches them, whether the table holds their labels
+as text, numbers or booleans. To learn which, \code{augment()} runs a query of at most one row.
+\code{by} may use what a formula's term may, inside \code{\link[=factor]{factor()}} or \code{\link[=as.character]{as.character()}} or not.
+What an engine could compute differently is refused: \code{\link[=cut]{cut()}}, the \code{labels} of a factor, the
+order of text, and text mixed with numbers. Make those a column first.
+
+Classes are refused if the engine cannot tell the names of their columns apart. PostgreSQL
+allows 63 bytes in a name, and SQLite and MariaDB ignore its case.
 }
 
 \section{Size}{
@@ -50,6 +59,7 @@ write more than 1 MB in all. \code{augment()} has no limit of its own.
 
 For several classes, or where repeating a long term would pass those sizes, the
 expression is a correlated subquery. If your engine does not take one, use \code{augment()}.
+MariaDB does not, so there several classes are refused, and a curve may pass 40 KB.
 }
 
 \section{Scores}{

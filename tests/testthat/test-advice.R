@@ -184,6 +184,15 @@ test_that("advice on lazy tables works", {
   groups <- unimodal_fit(y ~ x, rows, by = g)
   expect_remedy(unimodal_sql(groups, db$con), "[[\"1\"]]", unimodal_sql(groups[["1"]], db$con))
   expect_remedy(unimodal_sql(groups, db$con), "augment()", augment(groups, table))
+  expect_remedy(
+    augment(fit, dplyr::mutate(table, .Fitted = 1)), "rename()",
+    augment(fit, dplyr::rename(dplyr::mutate(table, .Fitted = 1), old = .Fitted))
+  )
+  sites <- unimodal_fit(y ~ x, transform(rows, g = letters[g]), by = g)
+  expect_remedy(
+    augment(sites, table), "mutate()",
+    augment(sites, dplyr::mutate(table, g = ifelse(g == 1, "a", "b")))
+  )
   local_internal("most_sql_bytes", 100)
   expect_remedy(unimodal_sql(fit, db$con), "augment(object", augment(fit, newdata = table))
   local_internal("most_pooled_scores", 10)

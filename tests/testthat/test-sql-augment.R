@@ -154,3 +154,27 @@ test_that("augment() says what a lazy table lacks", {
   days <- unimodal_fit(am ~ wt, transform(mtcars, day = .Date(vs)), by = day)
   expect_refusal(augment(days, dplyr::mutate(table, day = 1)), "database", "Date")
 })
+
+for (engine in c("sqlite", "postgres", "mariadb", "duckdb")) {
+  test_that(paste(engine, "gives a scored table that later verbs can use"), {
+    db <- local_database(engine)
+    withr::local_seed(7)
+    data <- scored_rows(60)[c("id", "x", "y")]
+    table <- store(db, data)
+    smooth <- unimodal_smooth(y ~ x, data)
+    halves <- list(dplyr::filter(table, id <= 30), dplyr::filter(table, id > 30))
+    both <- dplyr::union_all(augment(smooth, halves[[1]]), augment(smooth, halves[[2]]))
+    found <- dplyr::collect(both)
+    expect_equal(found$.fitted[order(found$id)], predict(smooth, data), tolerance = 1e-7)
+
+    window <- function(table, value) {
+      found <- dplyr::collect(dplyr::mutate(augment(smooth, table), value = {{ value }}))
+      as.double(found$value[order(found$id)])
+    }
+    ordered <- dbplyr::window_order(table, desc(id))
+    expect_equal(window(ordered, cumsum(y)), rev(cumsum(rev(data$y))))
+    framed <- dbplyr::window_frame(ordered, -1, 0)
+    expect_equal(window(framed, sum(y, na.rm = TRUE)), data$y + c(data$y[-1], 0))
+    expect_same_augment(smooth, dplyr::arrange(table, abs(id - 9)), data)
+  })
+}

@@ -19,7 +19,7 @@ queries_for <- function(con) {
   answer <- function(con, query) {
     queries <<- c(queries, query)
     if (endsWith(query, "1 = 0")) {
-      return(data[0, ])
+      return(data[0, seq_len(lengths(gregexpr(" AS c[0-9]", query))), drop = FALSE])
     }
     on.exit(answers <<- answers[-1])
     answers[[1]]
