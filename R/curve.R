@@ -2,16 +2,6 @@
 # piecewise linear function that they predict by, the forms that a prediction can take, and the
 # sentences that print() describes them with.
 
-#' A piecewise linear function of the score
-#'
-#' `predict()`, the plots and the SQL all evaluate this one record, so they agree. It is constant
-#' beyond its first and last knot. The stages of a blend save it, so its fields cannot change.
-#' @param x Double vector: the knots, in increasing order. A knot that is repeated is a jump.
-#' @param y Double vector: the value at each knot.
-#' @param flat Flag: is the function constant between its jumps, that is, a step function?
-#' @noRd
-new_curve <- function(x, y, flat = FALSE) list(x = x, y = y, flat = flat)
-
 #' The curve that a result predicts by
 #' @param object A calibration, a regression or a reliability diagram.
 #' @param interpolation String, or `NULL` for the object's own.

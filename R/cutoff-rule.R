@@ -183,3 +183,13 @@ solve_losses <- function(input, options) {
   counts <- confusion_of(solution, options)
   list(solution = solution, value = counts$tp - counts$fp)
 }
+
+#' A piecewise linear function of the score
+#'
+#' `predict()`, the plots and the SQL all evaluate this one record, so they agree. It is constant
+#' beyond its first and last knot. The stages of a blend save it, so its fields cannot change.
+#' @param x Double vector: the knots, in increasing order. A knot that is repeated is a jump.
+#' @param y Double vector: the value at each knot.
+#' @param flat Flag: is the function constant between its jumps, that is, a step function?
+#' @noRd
+new_curve <- function(x, y, flat = FALSE) list(x = x, y = y, flat = flat)

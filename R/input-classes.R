@@ -97,7 +97,7 @@ scale_of <- function(input, stated = NULL) {
   odd <- which(lowest < -probability_slack | scale != "votes" & highest > 1 + probability_slack)
   if (!takes_softmax(scale) && length(odd) > 0L) {
     stop_unimodal(
-      "probabilities", "The scores were taken as {scale}, but {count_of(length(odd), 'row')} of them
+      "probabilities", "The scores were taken as {scale}, but {count_of(length(odd), 'row')}
        cannot be.",
       x = "Row {format_count(used[[odd[[1L]]]])} runs from {lowest[[odd[[1L]]]]} to
            {highest[[odd[[1L]]]]}.",

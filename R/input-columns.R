@@ -361,8 +361,9 @@ percent_hint <- "If they are percentages, divide them by 100."
 # a formula took it from, or else the argument itself. The argument is kept as the result's name.
 source_name <- function(argument, schema) {
   expr <- schema$terms[[argument]]$expr
-  name <- if (rlang::is_string(expr)) expr else variable_name(expr, argument)
-  rlang::set_names(name, argument)
+  # A term that cannot be used again keeps only its text.
+  if (rlang::is_string(expr)) expr <- try_value(str2lang(expr))
+  rlang::set_names(variable_name(expr, argument), argument)
 }
 
 # Is this, an argument or a source_name(), that of the scores?

@@ -120,18 +120,19 @@ eval_term <- function(term, data, arg) {
     return(columns[[1L]])
   }
   for (name in names(term$types)) {
-    # Give the column the levels or the units that it had in training.
-    type <- term$types[[name]]
-    columns[[name]] <- if (is.factor(type)) {
-      codes <- level_codes(columns[[name]], type, name)
-      structure(codes, levels = levels(type), class = class(type))
-    } else {
-      in_units(columns[[name]], type, name)
-    }
+    columns[[name]] <- conform_column(columns[[name]], term$types[[name]], name)
   }
   names(columns) <- symbol_names(term$columns, term)
   portable <- if (l10n_info()$`UTF-8`) identity else with_utf8
   eval_input(portable(term$expr), portable(columns), term_env(term))
+}
+
+# A column with the levels or the units of `type`, which it had in training.
+conform_column <- function(values, type, arg) {
+  if (!is.factor(type)) {
+    return(in_units(values, type, arg))
+  }
+  structure(level_codes(values, type, arg), levels = levels(type), class = class(type))
 }
 
 check_reusable <- function(term) {

@@ -192,7 +192,7 @@ augment.unimodal_grouped <- function(x, data = NULL, newdata = NULL, ...) {
     keys <- lapply(grouping_of(x)$keys, `[`, training_index(x))
     return(list2DF(c(rename_apart(keys, names(table)), table)))
   }
-  if (is_lazy(data)) {
+  if (is_lazy_table(data)) {
     return(augment_lazy(x, data))
   }
   check_class(data, "data.frame", "data", "a data frame")

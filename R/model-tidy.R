@@ -118,7 +118,7 @@ augment_base <- function(object, data) {
 #' @export
 augment.unimodal_rectangle <- function(x, data = NULL, newdata = NULL, ...) {
   check_dots(...)
-  if (is_lazy(newdata %||% data)) {
+  if (is_lazy_table(newdata %||% data)) {
     return(augment_lazy(x, newdata %||% data))
   }
   base <- augment_base(x, newdata %||% data)
@@ -136,7 +136,7 @@ augment.unimodal_triage <- augment.unimodal_rectangle
 #' @export
 augment.unimodal_curve <- function(x, data = NULL, newdata = NULL, ...) {
   check_dots(...)
-  if (is_lazy(newdata %||% data)) {
+  if (is_lazy_table(newdata %||% data)) {
     return(augment_lazy(x, newdata %||% data))
   }
   base <- augment_base(x, newdata %||% data)
@@ -150,7 +150,7 @@ augment.unimodal_multiclass <- function(x, data = NULL, newdata = NULL, ...) {
   check_dots(...)
   schema <- check_model(x)$schema
   data <- newdata %||% data
-  if (is_lazy(data)) {
+  if (is_lazy_table(data)) {
     return(augment_lazy(x, data))
   }
   if (is.null(data)) {

@@ -118,7 +118,7 @@ sql_predict_expressions <- function(object, column, dialect) {
   sql
 }
 
-is_lazy <- function(data) inherits(data, "tbl_lazy")
+is_lazy_table <- function(data) inherits(data, "tbl_lazy")
 
 # augment() of a lazy table, for one result or a grouped one.
 augment_lazy <- function(object, table) {

@@ -19,6 +19,8 @@ fixture_objects <- function() {
   formula <- as_formula("outcome ~ sqrt(dose)")
   counts <- as_formula("cbind(outcome == 'yes', 2) ~ dose")
   shares <- as_formula("outcome ~ cbind(no = abs(dose - 6) / 7, yes = 1 - abs(dose - 6) / 7)")
+  logits <- as_formula("outcome ~ cbind(no = abs(dose - 6) / 7, yes = 0.3)")
+  timed <- as_formula("life ~ dose")
   online <- function(...) unimodal_online(formula, data, weights = !!quote(w), ...)
   list(
     fit = unimodal_fit(formula, data, class_weight = "balanced"),
@@ -48,6 +50,9 @@ fixture_objects <- function() {
     hazard = unimodal_fit(as_formula("life ~ dose"), data),
     horizon = unimodal_smooth(as_formula("life ~ dose"), data, horizon = 9),
     blend = unimodal_smooth(shares, data),
-    diagrams = unimodal_reliability(shares, data)
+    diagrams = unimodal_reliability(shares, data),
+    logits = unimodal_smooth(logits, data, scale = "logit"),
+    capped_cohort = unimodal_cutpoints(timed, data, horizon = 9, max_share = 0.2),
+    cohort_triage = unimodal_triage(timed, data, horizon = 9, undecided_cost = 0.3)
   )
 }

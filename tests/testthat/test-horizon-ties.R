@@ -177,6 +177,8 @@ test_that("given scores get the hint about a horizon in other units", {
 test_that("a result at a horizon that was saved in format 3 keeps its samples", {
   saved <- readRDS(test_path("fixtures", "format-3.rds"))$horizon
   data <- fixture_rows(1:300)
+  # This is what version 0.3.0 predicted.
+  expect_equal(predict(saved, c(2, 6, 9)), c(0.2517973791, 0.5320925485, 0.3233190907))
   expect_identical(fitted(saved), predict(saved, data))
   expect_identical(tidy(update(saved)), tidy(fixture_objects()$horizon))
   saved$samples$time[[4]] <- 0.5

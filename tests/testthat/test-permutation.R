@@ -189,7 +189,7 @@ test_that("evidence from another shape than the one reported is said to be so", 
     data.frame(statistic = 1, p.value = 0.01, shape = "increasing", evidence = "increasing")
   )
   expect_false(any(grepl("comes from", capture.output(plain))))
-  groups <- unimodal_test(unimodal_cutpoints(formula, survival::veteran, by = trt), times = 9)
+  groups <- unimodal_test(unimodal_cutpoints(formula, survival::veteran, by = trt), times = 39)
   expect_named(groups, c("trt", "shape", "evidence", "statistic", "p.value", "adj.p.value"))
 })
 

@@ -50,7 +50,10 @@ test_that("huge whole weights are resampled as copies", {
 
 test_that("empty and unbounded replicates are counted", {
   fit <- unimodal_fit(1:2, z = c(1, -1))
-  expect_warning(limits <- seeded(confint(fit, times = 4000)), class = "unimodal_warning_empty")
+  expect_warning(
+    expect_warning(limits <- seeded(confint(fit, times = 4000)), class = "unimodal_warning_empty"),
+    class = "unimodal_warning_coverage"
+  )
   expect_equal(attr(limits, "empty") / 4000, 1 / 4, tolerance = 0.1)
   expect_identical(attr(limits, "empty") + attr(limits, "unbounded"), 4000L)
   expect_identical(unname(limits["lower", ]), c(-Inf, 1.5))

@@ -84,7 +84,8 @@ test_that("objects of every released format open whole", {
     expect_gte(length(saved), 6)
     for (name in names(saved)) {
       # Format 2 had another method for several classes; test-smooth-classes.R holds it to that.
-      if (name != "classes" || saved[[name]]$format > 2) {
+      # Format 3 dropped those censored at the horizon; test-horizon-ties.R holds it to that.
+      if (!name %in% c("classes", "horizon") || saved[[name]]$format > 2 + (name == "horizon")) {
         expect_identical(format(saved[[name]]), format(fresh[[name]]))
       }
       if (inherits(saved[[name]], "unimodal_reliability")) next
