@@ -20,7 +20,7 @@
 #' At a `horizon`, the true and false positives are weighted by one Kaplan-Meier curve of censoring
 #' for all the rows. The dcurves package instead takes the Kaplan-Meier risk among those who are
 #' flagged, at each threshold. The two agree if no one is censored before the horizon, and differ
-#' only by chance if censoring does not depend on the predictions. If it does, ours is biased, while
+#' only by chance if censoring does not depend on the predictions. If it does, give `censoring`;
 #' that of dcurves needs only that censoring be independent among those who are flagged.
 #'
 #' @inheritParams unimodal_assess
@@ -49,9 +49,9 @@
 #' unimodal_benefit(cut, thresholds = 1:5 / 10)
 unimodal_benefit <- function(object, x = NULL, y = NULL, ..., data = NULL, weights = NULL,
                              by = NULL, groups = NULL, positive = NULL, horizon = NULL,
-                             against = NULL, thresholds = 1:99 / 100, level = 0.95,
-                             prevalence = NULL, folds = 10, repeats = 5, resample = "auto",
-                             na.rm = FALSE) {
+                             censoring = NULL, against = NULL, thresholds = 1:99 / 100,
+                             level = 0.95, prevalence = NULL, folds = 10, repeats = 5,
+                             resample = "auto", na.rm = FALSE) {
   check_dots(...)
   check_object(object, substitute(object), data)
   call <- capture_call()
@@ -62,6 +62,8 @@ unimodal_benefit <- function(object, x = NULL, y = NULL, ..., data = NULL, weigh
         !anyDuplicated(value)
     }
   ))
+  # The net benefit needs no covariates, even of a rule that was adjusted for some.
+  call$options$adjust <- ~1
   study <- read_study(call, object, substitute(object))
   make_evaluator <- function(candidate, options, first) {
     benefit_evaluator(candidate, thresholds, options$prevalence)

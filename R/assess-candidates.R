@@ -8,7 +8,7 @@
 #' @param input The samples to measure it on.
 #' @param refit Flag: was the object fitted to these samples, so that it must be cross-validated?
 #' @param training_input The same rows as the object was fitted to them, if `input` has them at
-#'   another horizon; otherwise `NULL`.
+#'   another horizon or with other covariates; otherwise `NULL`.
 #' @return A record of those fields; the `name` of the score; and `has_probabilities`, which says
 #'   whether all the scores are from 0 to 1.
 #' @noRd
@@ -57,12 +57,13 @@ read_candidate <- function(object, call, new) {
     schema$scale <- model[["scale"]] %||% schema$scale
     input <- read_more(call, schema, if (labelled) "labels" else schema$target %||% "labels")
   } else {
-    input <- stored_input(model)
+    input <- own <- stored_input(model)
     horizon <- check_option(call$options[["horizon"]], "horizon")
-    if (!is.null(horizon)) {
-      training_input <- with_resample(input, model$options$resample)
+    if (!is.null(horizon)) input <- with_horizon(input, horizon)
+    if (any(names(call$options) %in% covariate_roles)) input <- with_covariates(input, call$options)
+    if (!is.null(horizon) || !identical(roles_of(input), roles_of(own))) {
+      training_input <- with_resample(own, model$options$resample)
       training_input <- with_resample(training_input, call$options$resample)
-      input <- with_horizon(input, horizon)
     }
   }
   # The object's own input was checked when it was fitted.
@@ -126,9 +127,17 @@ read_rival <- function(against, first, call, table, given) {
   }
   # New samples take the weights of the first candidate.
   if (new && !"weights" %in% call$stated) call$columns$weights <- rlang::quo(NULL)
-  rival <- read_candidate(against, call, new)
+  # Both are also measured with the first's covariates, whatever the rival was fitted with.
+  call$options[covariate_roles] <- list(~1)
+  rival <- withCallingHandlers(
+    read_candidate(against, call, new), unimodal_warning_censoring = rlang::cnd_muffle
+  )
   check_same_samples(first$input, rival$input, new)
-  if (new) {
+  if (!new && length(roles_of(first$input)) > 0L) {
+    resample <- call$options$resample %||% options_of(model_with_samples(against))$resample
+    rival$training_input <- rival$training_input %||% with_resample(rival$input, resample)
+  }
+  if (new || length(roles_of(first$input)) > 0L) {
     first$input$schema$scale <- rival$input$schema$scale
     rival$input <- with_scores(first$input, scores_of(rival$input))
   }

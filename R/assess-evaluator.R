@@ -18,6 +18,8 @@ define_metric <- function(name, label, least = 0, most = 1, neutral = NA_real_, 
   )
 }
 
+is_ratio <- function(metric) isTRUE(metric_registry[[metric]]$log_scale)
+
 # Users' code may rely on the order of a table's rows. A metric that is not listed here comes after
 # those that are, so a new one need not be added.
 metric_order <- c(
@@ -59,6 +61,8 @@ describe_metrics <- function(names, difference = FALSE) {
 #' @param measure_cohort The same, for the metrics that also need the cases whose label is unknown
 #'   at a horizon. If there are any such, `measure` gets only the `known_cases()`, and this function
 #'   gets all. Its estimates then replace those of the same name.
+#' @param measure_rows The same, for the metrics that need each known case's own row of the input,
+#'   though the predictions are `discrete`; or `NULL`.
 #' @param place Function of an object and its predicted cases, giving their placement values, from
 #'   which the AUC is found; or `NULL` if there is no AUC.
 #' @param fixed_ranking Flag: are the placement values the same whatever the object was fitted to?
@@ -67,10 +71,12 @@ describe_metrics <- function(names, difference = FALSE) {
 #' @param auc_note String: a sentence to print about the AUC.
 #' @noRd
 new_evaluator <- function(predict, measure, measure_cohort = function(cases, level) NULL,
-                          place = NULL, fixed_ranking = FALSE, discrete = FALSE, auc_note = NULL) {
+                          measure_rows = NULL, place = NULL, fixed_ranking = FALSE,
+                          discrete = FALSE, auc_note = NULL) {
   new_record(list(
-    predict = predict, measure = measure, measure_cohort = measure_cohort, place = place,
-    fixed_ranking = fixed_ranking, discrete = discrete, auc_note = auc_note
+    predict = predict, measure = measure, measure_cohort = measure_cohort,
+    measure_rows = measure_rows, place = place, fixed_ranking = fixed_ranking, discrete = discrete,
+    auc_note = auc_note
   ))
 }
 
@@ -134,7 +140,12 @@ predict_cases <- function(evaluators, objects, case_sets, with_auc = TRUE) {
     }
     cases
   }, evaluators, objects, case_sets)
-  if (with_auc) case_sets else merge_equal_cases(evaluators, case_sets)
+  if (with_auc || needs_rows(evaluators)) case_sets else merge_equal_cases(evaluators, case_sets)
+}
+
+# Does any metric need to know which row of the input each case is?
+needs_rows <- function(evaluators) {
+  !all_have(evaluators, "discrete") || !is.null(evaluators[[1L]]$measure_rows)
 }
 
 # To save time and memory with discrete predictions, make one case of all those that have the same
@@ -192,7 +203,8 @@ estimate_metrics <- function(evaluators, case_sets, level, inflation = 1) {
   known <- lapply(case_sets, known_cases)
   estimates <- c(
     estimate(by_field("measure"), merge_equal_cases(evaluators, known), discrete_inflation),
-    estimate(measure_auc, known, inflation)
+    estimate(measure_auc, known, inflation),
+    if (!is.null(evaluators[[1L]]$measure_rows)) estimate(by_field("measure_rows"), known, 1)
   )
   if (!is.null(case_sets[[1L]]$censoring_weight)) {
     of_cohort <- estimate(by_field("measure_cohort"), case_sets, discrete_inflation)

@@ -66,7 +66,7 @@ measure_in_sample <- function(candidates, evaluators, case_sets, level) {
 # measured on all the samples. The limit on that side is moved out by the difference.
 widen_for_refit <- function(held_out, refitted, original, metric) {
   # A difference between two ratios, which has a standard error, is not a ratio.
-  logged <- isTRUE(metric_registry[[metric]]$log_scale) && is.na(held_out$std_error)
+  logged <- is_ratio(metric) && is.na(held_out$std_error)
   scaled <- if (logged) log else identity
   shift <- scaled(original$limits[[1L]] %||% NA) - scaled(refitted$limits[[1L]] %||% NA)
   if (!is.finite(shift)) shift <- 0
@@ -86,9 +86,9 @@ predict_folds <- function(candidates, evaluators, case_sets, folds, repeats, wit
   cases <- case_sets[[1L]]
   refitters <- lapply(candidates, refitter, cases)
   report <- progress_reporter("Cross-validating", folds * repeats)
-  discrete <- all_have(evaluators, "discrete")
+  by_row <- needs_rows(evaluators)
   # To save memory, leave out what is about to be replaced, or is never read.
-  case_sets <- lapply(case_sets, replace, c("copies", if (discrete) "row"), list(NULL))
+  case_sets <- lapply(case_sets, replace, c("copies", if (!by_row) "row"), list(NULL))
   held_out <- all <- list()
   for (repetition in seq_len(repeats)) {
     held_out_part <- assign_folds(cases, folds)
@@ -105,7 +105,7 @@ predict_folds <- function(candidates, evaluators, case_sets, folds, repeats, wit
         predict_cases(evaluators, objects, with_auc = with_auc, lapply(case_sets, function(own) {
           own <- take_cases(own, part$at)
           own$copies <- part$copies / repeats
-          if (!discrete) {
+          if (by_row) {
             own[c("repetition", "fold")] <- lapply(c(repetition, done), rep, length(part$at))
           }
           own

@@ -11,12 +11,13 @@
 #'   that agree on a few cases would be known to agree on all.
 #' @param note Character: sentences to print under the table.
 #' @param std_error Number: the standard error, if the estimate is a difference.
+#' @param p_value Number: that of a ratio of 1, if the estimate is a ratio.
 #' @noRd
 new_estimate <- function(limits, influence = NULL, df = Inf, added_variance = 0, note = NULL,
-                         std_error = NA_real_) {
+                         std_error = NA_real_, p_value = NA_real_) {
   list(
     limits = replace(limits, is.nan(limits), NA), influence = influence, df = df,
-    added_variance = added_variance, note = note, std_error = std_error
+    added_variance = added_variance, note = note, std_error = std_error, p_value = p_value
   )
 }
 

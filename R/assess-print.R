@@ -31,7 +31,7 @@ print_measures <- function(x, kind, digits, ...) {
 
 format_p_values <- function(p) {
   text <- formatC(p, 2L, format = "fg", flag = "#")
-  replace(text, which(p < 0.001), paste0("<", format(0.001)))
+  replace(replace(text, is.na(p), ""), which(p < 0.001), paste0("<", format(0.001)))
 }
 
 #' @export
@@ -69,7 +69,7 @@ print.unimodal_assessment <- function(x, ..., digits = 3L) {
 #' @param digits Whole number from 0 to 10: the least number of decimals. More are shown where
 #'   the limits are too close together for these.
 #' @return A data frame of text, with a row for each `metric` or `threshold`, and the column
-#'   `estimate`; or for a comparison, `difference` and `p.value`. With groups there is instead a
+#'   `estimate`, or for a comparison `difference`; and any `p.value`. With groups there is instead a
 #'   column for each, named after it, and a p-value follows its limits.
 #' @family criteria
 #' @export
@@ -99,7 +99,7 @@ tabulate_measures <- function(object, columns, label, digits) {
   items <- table[[columns[[1L]]]]
   cells <- format_with_limits(table[[columns[[2L]]]], table$conf.low, table$conf.high, digits)
   p <- if (!is.null(table[["p.value"]])) trimws(format_p_values(table[["p.value"]]))
-  keys <- table[seq_len(match(columns[[1L]], names(table)) - 1L)]
+  keys <- key_columns(object, columns[[1L]])
   if (anyDuplicated(list2DF(c(keys, table[columns[[1L]]]))[!is.na(items), , drop = FALSE])) {
     stop_unimodal(
       "arguments", "A {columns[[1L]]} occurs more than once, as after {.fn rbind}.",
@@ -109,7 +109,8 @@ tabulate_measures <- function(object, columns, label, digits) {
   }
   shown <- unique(items[!is.na(items)])
   found <- if (length(keys) == 0L) {
-    texts <- if (is.null(p)) list(estimate = cells) else list(difference = cells, p.value = p)
+    texts <- Filter(Negate(is.null), list(estimate = cells, p.value = p))
+    if (is_difference(object, columns[[1L]])) names(texts)[[1L]] <- "difference"
     lapply(texts, `[`, match(shown, items))
   } else {
     known <- which(!is.na(table[["p.value"]]))
@@ -133,4 +134,20 @@ format_with_limits <- function(estimate, lower, upper, digits) {
   }
   limits <- ifelse(is.na(lower), "", sprintf(" (%s to %s)", text(lower), text(upper)))
   paste0(text(estimate), limits)
+}
+
+# The grouping columns of a table, as a list. `first_column` is the first of the result's own.
+key_columns <- function(table, first_column) {
+  as.list(table)[seq_len(match(first_column, names(table)) - 1L)]
+}
+
+# Are the estimates of a table differences? Some ways of taking its rows lose the attribute that
+# says so. A p-value then shows it, unless only a ratio has one.
+is_difference <- function(table, first_column) {
+  if (!is.null(attr(table, "level"))) {
+    return(isTRUE(attr(table, "difference")))
+  }
+  own_columns <- setdiff(names(table), names(key_columns(table, first_column)))
+  ratios <- vapply(as.character(table[["metric"]]), is_ratio, NA)
+  "p.value" %in% own_columns && !(any(ratios) && all(is.na(table[["p.value"]][!ratios])))
 }

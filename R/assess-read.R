@@ -29,7 +29,7 @@ read_study <- function(call, object, written) {
     call$written <- list(x = written, y = call$written[[if (is.null(call$x)) "y" else "x"]])
     call[c("x", "y")] <- list(object, call$x %||% call$y)
     call$stated <- union(call$stated, "x")
-  } else if (!is.null(call$positive)) {
+  } else if (!is.null(call$positive) && !holds_times(call)) {
     stop_unimodal("arguments", "{.arg positive} goes with given scores. An object knows its own.")
   }
   if (inherits(call$data %||% call$x, "tbl_lazy") || inherits(call$y, "tbl_lazy")) {
@@ -77,14 +77,16 @@ read_study_options <- function(call, objects, new) {
 # Warn of the rows that the assessment drops, among which are the `ungrouped` ones, whose `by` is
 # missing. Rows that an object dropped when it was fitted were reported then, and are not again.
 report_dropped <- function(candidates, ungrouped, new, na.rm) {
-  if (!new && length(candidates) == 1L && length(ungrouped) == 0L) {
+  inputs <- lapply(candidates, .subset2, "input")
+  inputs <- c(inputs, Filter(length, lapply(candidates, .subset2, "training_input")))
+  if (!new && length(inputs) == 1L && length(ungrouped) == 0L) {
     return(invisible())
   }
   input <- shared_input(candidates)
   if (length(ungrouped) > 0L) input$columns$x[ungrouped] <- NA
   audit <- core_audit(input)
   if (!new) {
-    used <- lapply(candidates, function(candidate) rows_used(candidate$input$columns))
+    used <- lapply(inputs, function(input) rows_in_cohort(input$columns))
     audit$missing <- sum(Reduce(`|`, used) & !replace(Reduce(`&`, used), ungrouped, FALSE))
   }
   report_audit(audit, na.rm)

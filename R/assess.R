@@ -45,9 +45,13 @@
 #'
 #' * `cost` is the mean cost of a sample: 1 for a false positive, the object's class
 #'   weight for a miss, and 0 for no error.
-#' * `hazard_ratio` is Cox's, of the positives to the others, with Efron's treatment of ties and
-#'   no other covariates. Cross-validated, each sample takes the side that the other folds' rule
-#'   gives it, and the model is stratified by fold.
+#' * `hazard_ratio` is Cox's, of the positives to the others, with Efron's treatment of ties, and
+#'   with any covariates of `adjust`. Cross-validated, each sample takes the side that the other
+#'   folds' rule gives it, and the model is stratified by fold.
+#' * `odds_ratio` is the same from logistic regression. A rule on labels has it only with `adjust`.
+#'   No other metric is adjusted.
+#' * On new data, or for a cut-off given by `at`, either ratio has a Wald `p.value`, as from
+#'   `survival::coxph()` or [glm()]. A cross-validated one has none: use [unimodal_test()].
 #' * `mean_loss` is the mean of `z` times the prediction. `gain` is by how much that is below the
 #'   mean loss of the better constant rule, such as treating everyone or no one. That rule is
 #'   picked on the same samples, so on noise `gain` is a little below 0.
@@ -118,6 +122,11 @@
 #' @param z Numeric vector of their raw losses, if the data does not hold them.
 #' @param horizon Positive number in the units of the times, or `NULL`: measure censored times as
 #'   the labels of an event by then. The default is what `object` was fitted with.
+#' @param censoring One-sided formula, or `NULL` for what `object` was fitted with: what censoring
+#'   before the `horizon` depends on. See [unimodal-data].
+#' @param adjust One-sided formula, or `NULL` for what `object` was fitted with: the covariates to
+#'   adjust a rule's ratio for, as in [unimodal_cutpoints()]. `~ 1` means none. To cross-validate
+#'   with covariates that the rule was not fitted with, give the vectors, as in `~ patients$age`.
 #' @param data Data frame, in place of `x`.
 #' @param by The group of each new sample, to measure `object` in each group apart,
 #'   such as week by week. A grouped result needs it only if the data does not hold it.
@@ -126,7 +135,7 @@
 #'   new data it is looked up there. For cross-validation give the vector itself,
 #'   as in `groups = visits$patient`.
 #' @param positive One label: the positive class of scores that are given. Needed only when the
-#'   labels do not say.
+#'   labels do not say. With competing risks, the cause whose risk is wanted.
 #' @param against What to compare `object` with, or `NULL`: anything that `object` can be.
 #'   A formula may leave out the outcome, as in `~ p2`, and a string names a column of the data.
 #' @param level Number between 0 and 1: the confidence level.
@@ -142,8 +151,8 @@
 #'   [unimodal_cutpoints()]. The default is what `object` was fitted with.
 #' @inheritParams unimodal_cutpoints
 #' @return A data frame of class `unimodal_assessment`, with the columns `metric`,
-#'   `estimate`, `conf.low` and `conf.high`; and `p.value`, with `against`. Its attribute
-#'   `rows` says which samples were measured. A rate among no samples is `NA`.
+#'   `estimate`, `conf.low` and `conf.high`; and `p.value`, with `against` or for a ratio on new
+#'   data. Its attribute `rows` says which samples were measured. A rate among no samples is `NA`.
 #' @family criteria
 #' @export
 #' @examples
@@ -171,8 +180,9 @@
 #' summary(unimodal_assess(case ~ full, cohort, against = ~age))
 unimodal_assess <- function(object, x = NULL, y = NULL, ..., data = NULL, z = NULL, weights = NULL,
                             by = NULL, groups = NULL, positive = NULL, horizon = NULL,
-                            against = NULL, level = 0.95, prevalence = NULL, folds = 10,
-                            repeats = 5, scale = "auto", resample = "auto", na.rm = FALSE) {
+                            censoring = NULL, adjust = NULL, against = NULL, level = 0.95,
+                            prevalence = NULL, folds = 10, repeats = 5, scale = "auto",
+                            resample = "auto", na.rm = FALSE) {
   check_dots(...)
   check_object(object, substitute(object), data)
   call <- capture_call()
@@ -182,7 +192,7 @@ unimodal_assess <- function(object, x = NULL, y = NULL, ..., data = NULL, z = NU
 
 # The table of an assessment: the metrics in their usual order, with limits within their ranges.
 metric_frame <- function(columns, cases) {
-  bounds <- describe_metrics(columns$metric, difference = !is.null(columns$p.value))
+  bounds <- describe_metrics(columns$metric, difference = cases$paired)
   columns$conf.low <- pmax(columns$conf.low, bounds$least)
   columns$conf.high <- pmin(columns$conf.high, bounds$most)
   list2DF(lapply(columns, `[`, order(match(columns$metric, metric_order))))
@@ -207,11 +217,15 @@ measure_study <- function(study, make_evaluator, make_table, class) {
   first <- study$candidates[[1L]]
   names <- candidate_names(study$candidates)
   paired <- length(names) == 2L
-  notes <- c(if (is.null(first$object)) format_coding(first$input$schema), measured$notes)
+  # A fitted object has printed what its outcome means, but given scores and new options have not.
+  schema <- first$input$schema
+  unprinted <- is.null(first$object) || !is.null(schema$censoring %||% schema$causes)
+  notes <- c(if (unprinted) format_coding(schema), measured$notes)
   structure(
     measured$table,
     rows = measured$rows, notes = notes, level = study$options$level, name = names[[1L]],
-    against = if (paired) names[[2L]], difference = if (paired) TRUE, class = c(class, "data.frame")
+    against = if (paired) names[[2L]], difference = if (paired) TRUE,
+    adjusted = format_adjustment(schema), class = c(class, "data.frame")
   )
 }
 
@@ -272,12 +286,20 @@ measure_candidates <- function(candidates, clusters, options, make_evaluator, ma
     conf.high = limits[3L, ]
   )
   if (cases$paired) columns$p.value <- unname(vapply(estimates, p_value_of, 0, options$level))
+  ratios <- names(estimates)[vapply(names(estimates), is_ratio, NA)]
+  trained <- is.null(folds) && any(vapply(candidates, was_trained_on, NA))
+  if (!cases$paired && is.null(folds) && length(ratios) > 0L) {
+    # A rule that was fixed beforehand needs no correction, so its ratio has an ordinary p-value.
+    columns$p.value <- unname(vapply(estimates, `[[`, 0, "p_value"))
+    if (trained) columns$p.value[] <- NA
+  }
   list(
     table = make_table(columns, known),
-    rows = format_measured(candidates, input, cases, folds, options),
+    rows = format_measured(candidates, input, cases, folds, trained, options),
     notes = c(
       unique(unlist(lapply(estimates, `[[`, "note"), use.names = FALSE)), few_samples_note(known),
-      two_rules_note(candidates, names(estimates))
+      two_rules_note(candidates, names(estimates)),
+      sprintf("%s is adjusted for %s. The other metrics are not.", ratios, covariates_of(input))
     )
   )
 }
@@ -321,17 +343,31 @@ measure_groups <- function(study, measure) {
   )
 }
 
-# A sentence that says which cases of the shared `input` were measured, and how.
-format_measured <- function(candidates, input, cases, folds, options) {
+# Were these samples given as new, though they are the very ones that chose the candidate's object?
+was_trained_on <- function(candidate) {
+  object <- candidate$object
+  if (!is.list(object) || !is.null(object$options$at)) {
+    return(FALSE)
+  }
+  # Covariates can drop rows and change weights, and so the fingerprint.
+  identical(core_audit(candidate$input)$fingerprint, object$fingerprint) ||
+    !is.null(candidate$input$samples$covariates %||% object$samples$covariates) &&
+      identical(candidate$input$samples$x, object$samples$x)
+}
+
+# What an input is adjusted for, as text; or `character()`.
+covariates_of <- function(input) {
+  if (is.null(input$schema$adjust)) character() else format_covariates(input$schema$adjust)
+}
+
+# A sentence that says which cases of the shared `input` were measured, and how. `trained` is from
+# was_trained_on().
+format_measured <- function(candidates, input, cases, folds, trained, options) {
   size <- toString(c(
     outcome_of(input$schema)$describe_cases(input, cases),
     if (!is.null(cases$cluster)) count_of(length(unique(cases$cluster)), "group")
   ))
   fitted <- Filter(function(candidate) !is.null(candidate$object), candidates)
-  was_trained_on <- function(candidate) {
-    is.list(candidate$object) && is.null(candidate$object$options$at) &&
-      identical(core_audit(candidate$input)$fingerprint, candidate$object$fingerprint)
-  }
   where <- if (!is.null(folds)) {
     sprintf(
       "the training data (%s), held out in %s with %s", size, count_of(folds, "fold"),
@@ -339,7 +375,7 @@ format_measured <- function(candidates, input, cases, folds, options) {
     )
   } else if (length(fitted) == 0L) {
     sprintf("the scores as they were given (%s)", size)
-  } else if (any(vapply(fitted, was_trained_on, NA))) {
+  } else if (trained) {
     sprintf("the training data itself (%s), which flatters the result", size)
   } else if (options$new) {
     sprintf("new data (%s)", size)

@@ -72,6 +72,11 @@ is_span <- function(value) {
     isTRUE(value > 0 && as.double(value, units = "secs") < Inf)
 }
 
+a_formula <- requirement("a formula that names covariates, such as ~ age + sex", function(value) {
+  inherits(value, "formula") && length(value) == 2L && !"." %in% all.vars(value) &&
+    (identical(value[[2L]], 1) || length(all.vars(value)) > 0L)
+})
+
 option_requirements <- list(
   shape = one_of(shapes),
   boundary = one_of(c("midpoint", "observed", "half_open")),
@@ -130,6 +135,8 @@ option_requirements <- list(
     length(value) %in% 1:2 && all(value %in% if (is.numeric(value)) 1:2 else c("lower", "upper"))
   }),
   column = requirement("one name", function(value) rlang::is_string(value) && nzchar(value)),
+  adjust = a_formula,
+  censoring = a_formula,
   scale = one_of(c("auto", "probability", "logit")),
   resample = one_of(c("auto", "rows", "copies")),
   times = whole_number(1, 1e7),

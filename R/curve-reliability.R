@@ -54,7 +54,7 @@
 #' summary(classes)
 #' plot(classes)
 unimodal_reliability <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
-                                 positive = NULL, horizon = NULL, scale = "auto",
+                                 positive = NULL, horizon = NULL, censoring = NULL, scale = "auto",
                                  resample = "auto", na.rm = FALSE) {
   check_dots(...)
   given <- capture_call()

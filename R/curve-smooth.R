@@ -99,8 +99,9 @@
 #' summary(smooth)
 #' head(predict(smooth, scores, type = "prob"))
 unimodal_smooth <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
-                            positive = NULL, horizon = NULL, shape = "auto", range = c(0, 1),
-                            scale = "auto", resample = "auto", na.rm = FALSE, keep_data = TRUE) {
+                            positive = NULL, horizon = NULL, censoring = NULL, shape = "auto",
+                            range = c(0, 1), scale = "auto", resample = "auto", na.rm = FALSE,
+                            keep_data = TRUE) {
   check_dots(...)
   call <- capture_call()
   make_model(smooth_kind(), call)

@@ -48,9 +48,9 @@
 #' predict(calibration, c(1, 4, 4.8, 9))
 #' plot(calibration)
 unimodal_calibrate <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
-                               positive = NULL, horizon = NULL, loss = "brier", shape = "peak",
-                               range = c(0, 1), interpolation = "linear", resample = "auto",
-                               na.rm = FALSE, keep_data = TRUE) {
+                               positive = NULL, horizon = NULL, censoring = NULL, loss = "brier",
+                               shape = "peak", range = c(0, 1), interpolation = "linear",
+                               resample = "auto", na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
   call <- capture_call()
   make_model(calibration_kind(), call)

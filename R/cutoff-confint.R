@@ -66,7 +66,9 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
   times <- check_option(times, "times")
   input <- with_resample(stored_input(object), options$resample)
   input <- count_samples(with_resample(input, check_option(resample, "resample")))
-  sizes <- if (outcome_of(input$schema)$labelled) input$effective$classes
+  outcome <- outcome_of(input$schema)
+  # The methods for few samples know only the criteria of plain labels.
+  sizes <- if (outcome$labelled && is.null(outcome$fit_rule)) input$effective$classes
   method <- if (is.null(sizes)) "bootstrap" else limits_method(sizes, options)
   probs <- signif((1 + c(-1, 1) * level) / 2, 12L)
   found <- if (method == "exact") {
@@ -79,7 +81,7 @@ confint.unimodal_rectangle <- function(object, parm = c("lower", "upper"), level
       solve <- function(replicate) solve_goal(replicate, goal)$solution
       cuts_of(bootstrap_cases(input, cases, list(seq_along(cases$y)), solve, times, report))
     } else {
-      outcome_of(input$schema)$bootstrap(input, goal, times, report)
+      outcome$bootstrap(input, goal, times, report)
     }
     percentile_limits(cuts, options, input$schema, probs)
   }

@@ -23,9 +23,24 @@
 #' if no rule of the shape gives the positives the higher hazard.
 #'
 #' A log-rank test or a Cox model of the two sides would overstate the effect. Report the
-#' p-value from [unimodal_test()], and the hazard ratio from [unimodal_assess()]. Nothing is
-#' adjusted for other covariates. For the criteria of labels, give a `horizon`. See
-#' `vignette("survival", "unimodal")`.
+#' p-value from [unimodal_test()], and the hazard ratio from [unimodal_assess()]. For the criteria
+#' of labels, give a `horizon`. See `vignette("survival", "unimodal")`.
+#'
+#' @section Adjusting for covariates:
+#' A marker that merely follows age separates the outcomes as well as age does. With `adjust`, the
+#' outcome is first fitted to the covariates alone: by a Cox model with Breslow's treatment of ties
+#' for censored times, and by logistic regression for labels. The cut-offs are then those with the
+#' largest standardised sum of that model's residuals, found exactly. This is the criterion
+#' `"logrank"`, so `min_share` applies, and other criteria and floors are refused.
+#'
+#' Factors, interactions, offsets, splines and `strata()` work as they do in `survival::coxph()` and
+#' [glm()]. Variables are looked up in the data, and then where the formula was written. A row with
+#' a missing covariate is dropped. The result keeps the covariates, so [unimodal_test()],
+#' [confint()], [update()] and [unimodal_assess()] all adjust too, but predicting needs only the
+#' score. `update(object, adjust = NULL)` takes them away.
+#'
+#' The test says that the marker adds to the covariates *as they are modelled*. If age acts in a
+#' curve and is given as a line, a marker that follows age can be significant; use a spline.
 #'
 #' @section Floors that hold on new data:
 #' A floor that is just met in sample is missed on new data about half the time,
@@ -45,9 +60,11 @@
 #'
 #' @inheritParams unimodal_fit
 #' @param data Data frame in which to look up the formula, `weights` and `by`.
+#' @param adjust One-sided formula such as `~ age + strata(site)`, or `NULL`: the covariates that
+#'   the cut-off should add most to.
 #' @param criterion String: `"youden"` (sensitivity + specificity - 1),
 #'   `"accuracy"`, `"f1"`, `"mcc"` (Matthews' correlation) or `"kappa"`
-#'   (Cohen's); or for censored times, `"logrank"`.
+#'   (Cohen's); or for censored times and with `adjust`, `"logrank"`.
 #' @param min_share Number from 0 to 0.5, for `"logrank"`: the least share of the samples that
 #'   must be called positive, and the least that must be called negative.
 #' @param beta Number from 0.01 to 100, for the F-beta score: recall matters `beta`
@@ -88,12 +105,14 @@
 #'
 #' library(survival)
 #' unimodal_cutpoints(Surv(time, status == 2) ~ bili, pbc, shape = "increasing")
+#' unimodal_cutpoints(Surv(time, status == 2) ~ bili, pbc, adjust = ~ age + strata(edema))
 unimodal_cutpoints <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
-                               positive = NULL, horizon = NULL, criterion = "youden", beta = 1,
-                               min_sensitivity = NULL, min_specificity = NULL, min_precision = NULL,
-                               max_share = NULL, confidence = NULL, at = NULL, min_share = 0.1,
-                               shape = "peak", boundary = "midpoint", resample = "auto",
-                               na.rm = FALSE, keep_data = TRUE) {
+                               positive = NULL, horizon = NULL, censoring = NULL, adjust = NULL,
+                               criterion = "youden", beta = 1, min_sensitivity = NULL,
+                               min_specificity = NULL, min_precision = NULL, max_share = NULL,
+                               confidence = NULL, at = NULL, min_share = 0.1, shape = "peak",
+                               boundary = "midpoint", resample = "auto", na.rm = FALSE,
+                               keep_data = TRUE) {
   check_dots(...)
   call <- capture_call()
   make_model(cutpoints_kind(), call)
@@ -150,13 +169,14 @@ resolve_aim <- function(options, stated) {
 adapt_aim <- function(options, stated, schema) {
   outcome <- outcome_of(schema)
   criterion <- options$criterion
-  suitable <- if (is.null(criterion)) outcome$labelled else any(criterion == outcome$criteria)
+  suitable <- if (is.null(criterion)) is.null(outcome$fit_rule) else criterion %in% outcome$criteria
   if (is.null(options$at) && !suitable) {
     for (name in intersect(c(aims, "beta", "confidence"), stated)) {
+      words <- if (outcome$labelled) "labels" else outcome$words
       stop_unimodal(
         "arguments", "{.code {name} = {describe_value(options[[name]])}} does not go with
-         {if (outcome$labelled) 'labels' else outcome$words}.",
-        i = outcome$hints$criterion
+         {if (is.null(schema$adjust)) words else '`adjust`, which has its own criterion'}.",
+        i = if (is.null(schema$adjust)) outcome$hints$criterion
       )
     }
     options[c(aims, "beta", "confidence")] <- NULL
@@ -166,7 +186,10 @@ adapt_aim <- function(options, stated, schema) {
   if (identical(options$criterion, "logrank")) {
     options$min_share <- options$min_share %||% formals(unimodal_cutpoints)$min_share
   } else if ("min_share" %in% stated) {
-    stop_unimodal("arguments", "{.arg min_share} goes only with a search of censored times.")
+    stop_unimodal(
+      "arguments", "{.arg min_share} goes only with a search of censored times, or with
+       {.arg adjust}."
+    )
   } else {
     options$min_share <- NULL
   }
@@ -215,11 +238,11 @@ fit_cutpoints <- function(input, options) {
 }
 
 # The name of the `criterion` that cutpoints maximise, and its `value`.
-criterion_of <- function(object) UseMethod("criterion_of")
-
-#' @export
-criterion_of.default <- function(object) {
+criterion_of <- function(object) {
   options <- check_model(object)$options
+  if (!is.null(object[["logrank"]])) {
+    return(list(criterion = "logrank", value = object$logrank))
+  }
   counts <- confusion_of(object, options)
   name <- switch(intersect(aims, names(options)),
     criterion = options$criterion,
@@ -242,7 +265,9 @@ format.unimodal_cutpoints <- function(x, ...) {
   optimum <- optimum_of(x)
   best <- criterion_of(x)
   options <- x$options
-  aim <- if (!is.null(options$at)) {
+  aim <- if (!is.null(x$schema$adjust)) {
+    format_statistic("score-test z", options)
+  } else if (!is.null(options$at)) {
     "As given, not optimised. Youden's index"
   } else if (is.null(options$criterion)) {
     paste("Best", best$criterion, "with", format_floors(options))
@@ -251,6 +276,7 @@ format.unimodal_cutpoints <- function(x, ...) {
   }
   c(
     format_title("cutpoints", x), format_rule(optimum), format_coding(x$schema),
+    format_adjustment(x$schema),
     paste0(aim, ", in sample: ", format(best$value, digits = 4L)),
     format_confusion(confusion_of(x, options)), format_guarantee(options), turn_note(x),
     if (!is.null(options$at) && isTRUE(best$value < 0)) {

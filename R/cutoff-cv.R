@@ -36,9 +36,9 @@
 #' set.seed(1)
 #' unimodal_cv(Species ~ Petal.Length, iris, positive = "versicolor")
 unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL, positive = NULL,
-                        horizon = NULL, shape = c("peak", "valley", "increasing", "decreasing"),
-                        folds = 10, class_weight = 1, boundary = "midpoint", resample = "auto",
-                        na.rm = FALSE) {
+                        horizon = NULL, censoring = NULL,
+                        shape = c("peak", "valley", "increasing", "decreasing"), folds = 10,
+                        class_weight = 1, boundary = "midpoint", resample = "auto", na.rm = FALSE) {
   check_dots(...)
   call <- capture_call()
   shape <- check_option(shape, "shape", some_of(shapes))

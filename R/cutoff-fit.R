@@ -38,9 +38,12 @@
 #'   false positive costs 1. Or the string `"balanced"`, which gives the classes
 #'   equal weight in all and so maximises Youden's index.
 #' @param positive One label, of the type of `y`: the positive class. Any other
-#'   label is then negative. Needed only when the labels do not say.
+#'   label is then negative. Needed only when the labels do not say. With competing risks, the cause
+#'   whose risk is wanted.
 #' @param horizon Positive number in the units of the times, or `NULL`. It makes censored times
 #'   into weighted labels: an event by then is positive. See [unimodal-data].
+#' @param censoring One-sided formula such as `~ risk + age`, or `NULL`: what censoring before the
+#'   `horizon` depends on. It may name the score. See [unimodal-data].
 #' @param shape String. `"peak"` is positive between two cut-offs, and `"valley"`
 #'   outside them; either may turn out to need only one. `"increasing"` is positive
 #'   above one cut-off, and `"decreasing"` below it. `"auto"` chooses as
@@ -84,9 +87,9 @@
 #' # Raw losses: the run of scores with the most negative sum.
 #' unimodal_fit(1:6, z = c(2, -3, 1, -4, 5, -1), boundary = "observed", shape = "peak")
 unimodal_fit <- function(x, y = NULL, ..., data = NULL, z = NULL, weights = NULL, by = NULL,
-                         class_weight = 1, positive = NULL, horizon = NULL, shape = "peak",
-                         range = c(0, 1), boundary = "midpoint", method = "auto", resample = "auto",
-                         na.rm = FALSE, keep_data = TRUE) {
+                         class_weight = 1, positive = NULL, horizon = NULL, censoring = NULL,
+                         shape = "peak", range = c(0, 1), boundary = "midpoint", method = "auto",
+                         resample = "auto", na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
   call <- capture_call()
   make_model(fit_kind(), call)

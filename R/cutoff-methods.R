@@ -94,6 +94,8 @@ unimodal_loss <- function(object, x = NULL, y = NULL, ..., data = NULL,
   schema <- optimum$schema
   if ("z" %in% call$stated) schema$positive <- schema$terms$y <- NULL
   if (!is.null(call$y)) schema$terms$z <- NULL
+  # The loss of labels is that of their errors, which needs no covariates.
+  if (outcome_of(schema)$labelled) schema$adjust <- NULL
   input <- read_more(call, schema, union(c("labels", "losses"), schema$target))
   input <- outcome_of(input$schema)$as_losses(input)
   class_weight <- if (outcome_of(input$schema)$labelled) optimum$class_weight else 1

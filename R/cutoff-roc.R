@@ -45,8 +45,8 @@
 #' as.data.frame(path)
 #' plot(path)
 unimodal_path <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL, positive = NULL,
-                          horizon = NULL, shape = "peak", boundary = "midpoint", resample = "auto",
-                          na.rm = FALSE, keep_data = TRUE) {
+                          horizon = NULL, censoring = NULL, shape = "peak", boundary = "midpoint",
+                          resample = "auto", na.rm = FALSE, keep_data = TRUE) {
   check_dots(...)
   call <- capture_call()
   make_model(path_kind(), call)

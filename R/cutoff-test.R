@@ -24,6 +24,11 @@
 #' repeated `times` times with each loss left at its score, the sign of its deviation from the mean
 #' drawn at random, and the total kept. The greater of the two p-values is given.
 #'
+#' With `adjust`, it is the residuals of the covariates' model that are shuffled. With `censoring`,
+#' the weights for censoring go into the losses, which are then tested as raw losses are; a
+#' criterion other than Youden's index or accuracy is replaced by Youden's index. Both tests are
+#' approximate.
+#'
 #' The data counts as one of the shuffles, so the p-value is at least `1 / (times + 1)`.
 #' Shuffles follow [set.seed()], whatever the number of threads or the order of the rows. A
 #' long run shows progress and can be interrupted.
@@ -131,7 +136,13 @@ test_search <- function(object, times, resample) {
   auto <- isTRUE(options$auto)
   goal <- c(goal_of(options), list(shapes = as.list(if (auto) shapes else options$shape)))
   raw <- outcome_of(object$schema)$spread_may_vary
-  samples <- samples_to_shuffle(object, goal, resample, raw)
+  # Weights from a model of censoring depend on the score, so they cannot move with their labels.
+  # They are put into linear losses instead, whose spread then depends on the score.
+  modelled <- !is.null(object$samples$censoring_weight)
+  by_youden <- modelled && goal$criterion != "loss"
+  if (by_youden) goal$criterion <- "loss"
+  flip_signs <- raw || modelled
+  samples <- samples_to_shuffle(object, goal, resample, balanced = by_youden)
   rank_among <- function(samples, title) {
     report <- progress_reporter(title, times)
     values <- core_shuffles(samples, goal, times, draw_seed(), thread_count(), report)
@@ -139,7 +150,7 @@ test_search <- function(object, times, resample) {
     rank_data(values, options$shape)
   }
   found <- rank_among(samples, "Shuffling")
-  if (raw) {
+  if (flip_signs) {
     # Shuffling makes the spread of the losses the same at every score, so by itself it would take
     # a spread that varies for an effect. Flipping signs leaves each spread where it is.
     flipped <- rank_among(c(samples, flipped = TRUE), "Flipping signs")
@@ -155,10 +166,14 @@ test_search <- function(object, times, resample) {
     p.value = found$rank / (times + 1),
     alternative = if (auto) "increasing, decreasing, peak or valley" else options$shape,
     method = paste(
-      if (raw) "Permutation and sign-flip" else "Permutation",
-      "test of the best cut-off, allowing for the search"
+      if (flip_signs) "Permutation and sign-flip" else "Permutation",
+      if (by_youden) "test of the best Youden's index," else "test of the best cut-off,",
+      "allowing for the search"
     ),
-    data.name = paste(if (raw) "z" else object$schema$label_name, "by", object$schema$score_name),
+    data.name = toString(c(
+      paste(if (raw) "z" else object$schema$label_name, "by", object$schema$score_name),
+      sub("^A", "a", format_adjustment(object$schema))
+    )),
     shape = options$shape, evidence = found$evidence
   ))
 }
@@ -214,20 +229,23 @@ count_at_least <- function(values) {
 
 # An object's samples one by one, as the `score`, `loss` and `weight` of each. They are sorted, so
 # that the order of the rows does not affect the shuffles, and scaled, so that the statistic is at
-# most about 1 and one tolerance serves for ties.
-samples_to_shuffle <- function(object, goal, resample, raw) {
+# most about 1 and one tolerance serves for ties. `balanced` gives the classes equal weight.
+samples_to_shuffle <- function(object, goal, resample, balanced) {
+  raw <- outcome_of(object$schema)$spread_may_vary
   input <- with_resample(with_resample(stored_input(object), object$options$resample), resample)
-  cohort <- caps_cohort(input, goal)
+  capped <- caps_cohort(input, goal)
+  cohort <- capped || !is.null(input$samples$censoring_weight)
   cases <- cases_of(outcome_of(input$schema)$as_losses(input), cohort = cohort)
   weighted <- !is.null(input$samples$weights)
   if (weighted && !raw && all(cases$copies == 1)) warn_if_weights_follow_score(input, cases)
   check_copies(cases, max(1e7, length(cases$copies)))
   weight <- cases$each
-  loss <- if (cohort) {
+  loss <- if (capped) {
     -positive_part_of_cohort(weight, weight * cases$censoring_weight * cases$y)
   } else if (cases$labelled) {
     miss_cost <- if (goal$criterion == "loss") optimum_of(object)$class_weight else 1
-    ifelse(cases$y == 1, -miss_cost, 1) * weight
+    if (balanced) miss_cost <- numeric_class_weight("balanced", object)
+    ifelse(cases$y == 1, -miss_cost, 1) * weight * (cases$censoring_weight %||% 1)
   } else {
     cases$y * weight
   }

@@ -65,10 +65,11 @@
 #'   positive = "versicolor", undecided_cost = 0.2, shape = "peak"
 #' )
 unimodal_triage <- function(x, y = NULL, ..., data = NULL, weights = NULL, by = NULL,
-                            positive = NULL, horizon = NULL, min_sensitivity = NULL,
-                            min_specificity = NULL, confidence = NULL, undecided_cost = NULL,
-                            class_weight = 1, shape = "auto", boundary = "midpoint",
-                            resample = "auto", na.rm = FALSE, keep_data = TRUE) {
+                            positive = NULL, horizon = NULL, censoring = NULL,
+                            min_sensitivity = NULL, min_specificity = NULL, confidence = NULL,
+                            undecided_cost = NULL, class_weight = 1, shape = "auto",
+                            boundary = "midpoint", resample = "auto", na.rm = FALSE,
+                            keep_data = TRUE) {
   check_dots(...)
   call <- capture_call()
   make_model(triage_kind(), call)
@@ -115,10 +116,9 @@ fit_triage <- function(input, options) {
     return(make(solutions))
   }
   # The share that is undecided is known for the whole cohort, so it is not weighted for censoring.
-  cohort <- replace(input$columns, "weights", input$columns["cohort"])
-  used <- rows_used(cohort)
-  undecided <- triage_scores(make(solutions), as.double(cohort$x)[used]) == 0.5
-  make(c(solutions, undecided = stats::weighted.mean(undecided, cohort$weights[used])))
+  used <- rows_in_cohort(input$columns)
+  undecided <- triage_scores(make(solutions), as.double(input$columns$x)[used]) == 0.5
+  make(c(solutions, undecided = stats::weighted.mean(undecided, input$columns$cohort[used])))
 }
 
 # A triage's two solutions, each in the form that optimum_of() gives for a fit.

@@ -97,8 +97,8 @@
 #' @section Censored times:
 #' Give right-censored times as `survival::Surv(time, status)`, in place of labels.
 #' [unimodal_cutpoints()] and [unimodal_fit()] then use all of the follow-up, and positive means
-#' the higher hazard. A shape that is not stated is `"auto"`. Start-stop, interval-censored and
-#' competing-risk outcomes are refused, and so are censored times in a fitter or a lazy table.
+#' the higher hazard. A shape that is not stated is `"auto"`. Start-stop and interval-censored
+#' outcomes are refused, and so are censored times in a fitter or a lazy table.
 #'
 #' A numeric status in a formula is 0 and 1, or 1 and 2, for censored and event. The result
 #' remembers which, and any other value is an error, in new data too. A ready-made `Surv` object has
@@ -118,6 +118,25 @@
 #' as a difftime or the rms package gives them. A year is then 365.25 days. The horizon
 #' carries over to new data and to whatever is made from the result. `update(object, horizon = )`
 #' changes it, and `NULL` there takes it away.
+#'
+#' @section Censoring that depends on something:
+#' If sicker patients drop out sooner, those who stay do not stand for them, and every figure at a
+#' horizon is biased. There is a warning when censoring clearly depends on the score. With
+#' `censoring = ~ risk + age`, each row's probability of still being followed comes from a Cox model
+#' of the censoring times on those covariates, which may include the score and `strata()`. The model
+#' is fitted to all the follow-up, unless censoring from the horizon on clearly has other
+#' coefficients, as when the study ends there; then only earlier censoring is used. It carries over
+#' as the horizon does, and `~ 1` takes it away.
+#'
+#' Either way, there is a warning if fewer than 20 samples, and fewer than a tenth of them all,
+#' carry half of the weight.
+#'
+#' @section Competing risks:
+#' At a `horizon`, give `Surv(time, cause)` with a factor whose first level means censored, and name
+#' one cause as `positive`. Another cause by the horizon is then a known negative, so risks are
+#' cumulative incidences, as in the Aalen-Johansen estimate. Treating the other causes as censored
+#' would overstate them. In new data, the causes are matched by name. Without a horizon, write
+#' `Surv(time, cause == "relapse")` for the hazard of one cause.
 #'
 #' @section Raw losses:
 #' `z` is what is lost by calling a sample positive rather than negative, such as the harm less

@@ -368,3 +368,8 @@ source_name <- function(argument, schema) {
 
 # Is this, an argument or a source_name(), that of the scores?
 names_scores <- function(arg) (names(arg) %||% arg) == "x"
+
+# As rows_used(), but with the rows whose label is unknown at a horizon.
+rows_in_cohort <- function(columns) {
+  rows_used(replace(columns, "weights", list(columns$cohort %||% columns$weights)))
+}

@@ -25,8 +25,12 @@ outcome_registry <- rlang::new_environment(list(records = list(), names_by_use =
 #' @param code Function of the samples, the schema, and whether the samples are `complete`. It
 #'   gives a list of the core's `target` column; the value that is `positive` in it, if it holds
 #'   labels; the `schema`, with whatever it has learnt; and any `weights` to replace the user's,
-#'   with the user's own as `cohort`.
+#'   with the user's own as `cohort`. It may also give the `samples`, if it adds to them.
 #' @param set_horizon Function of an input and a horizon or `NULL`, giving the input at it.
+#' @param set_positive Function of an earlier result's input and a label, giving the input in which
+#'   that label is positive.
+#' @param covariate_roles Character: which of the arguments `adjust` and `censoring` it takes.
+#' @param adjusted List of the fields that differ when the schema has an `adjust`.
 #' @param set_scale Function of an input and the user's `scale`, or `NULL` if none was given. It
 #'   gives the input with the scale of its scores in the schema.
 #' @param check Function of a whole input, and of whether it is about to be `"fitted"` or
@@ -73,7 +77,7 @@ outcome_registry <- rlang::new_environment(list(records = list(), names_by_use =
 #' @param training_columns Function of an input, giving the outcome's columns for `augment()`.
 #' @param describe_cases Function of an input and its cases, giving phrases that count them, such as
 #'   "40 samples".
-#' @param describe_positive Function of a schema with a coding, giving the printed line that says
+#' @param describe_positive Function of a schema with a coding, giving the printed lines that say
 #'   which class is positive.
 #' @param name_classes Function of a schema and some of its labels, giving their names in a plot.
 #' @param advice Function of a rule's options, giving lines to print under the rule.
@@ -86,7 +90,8 @@ define_outcome <- function(name, words, taken_by, recognises, priority, read, ar
                              list(target = samples[[argument]], schema = schema)
                            },
                            set_horizon = refuse_horizon, set_scale = refuse_scale,
-                           check = function(input, use) NULL,
+                           set_positive = refuse_positive, covariate_roles = character(),
+                           adjusted = list(), check = function(input, use) NULL,
                            check_score_name = function(schema) NULL, upgrade = identity,
                            combine = function(old, new) stack_samples(old, new, argument),
                            slice = identity, fix_weights = identity, pooled = NULL,
@@ -115,7 +120,11 @@ define_outcome <- function(name, words, taken_by, recognises, priority, read, ar
 }
 
 # The record of a schema's outcome. A fitter that has seen no samples is taken to hold labels.
-outcome_of <- function(schema) outcome_registry$records[[schema$target %||% "labels"]]
+outcome_of <- function(schema) {
+  outcome <- outcome_registry$records[[schema$target %||% "labels"]]
+  if (!is.null(schema$adjust)) outcome[names(outcome$adjusted)] <- outcome$adjusted
+  outcome
+}
 
 # The names of the outcomes that a use accepts. The uses are "fit", "cutpoints", "online", "smooth",
 # "reliability" and "regression", after their functions; "scores", for scores that are assessed as
@@ -206,6 +215,12 @@ refuse_horizon <- function(input, horizon) {
     )
   }
   input
+}
+
+refuse_positive <- function(input, positive) {
+  stop_unimodal(
+    "labels", "{.arg positive} cannot be changed: this object does not hold the original labels."
+  )
 }
 
 refuse_scale <- function(input, stated) {

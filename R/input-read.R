@@ -12,11 +12,15 @@ read_input <- function(call, targets = "labels", complete = TRUE, unpooled = NUL
   if (!any(names(call$defaults) == "horizon")) {
     return(find_input(call, targets, complete, unpooled))
   }
+  table <- call_table(call)
+  if (inherits(table, "tbl_lazy")) {
+    for (role in covariate_roles) if (!is.null(call$options[[role]])) stop_pooled_covariates(role)
+  }
   input <- find_input(call, union(targets, outcomes_for("horizon")), complete, unpooled)
   horizon <- check_option(call$options[["horizon"]], "horizon")
   if (!is.null(horizon)) input <- with_horizon(input, horizon)
   if (!outcome_of(input$schema)$labelled) check_outcome(input$schema, targets)
-  with_scale(input, call$options)
+  with_scale(with_covariates(input, call$options, table), call$options)
 }
 
 find_input <- function(call, targets, complete, unpooled) {
@@ -36,7 +40,8 @@ find_input <- function(call, targets, complete, unpooled) {
   schema <- new_schema(call$positive)
   piped <- is.list(x) && inherits(call$y, "formula")
   if (!piped && !inherits(x, "formula")) {
-    return(input_from_vectors(plain_vectors(call, schema), targets, complete, call$na.rm))
+    vectors <- c(plain_vectors(call, schema), call$options["horizon"])
+    return(input_from_vectors(vectors, targets, complete, call$na.rm))
   }
   formula <- if (piped) call$y else x
   data <- if (piped) x else formula_data(call)
@@ -50,7 +55,7 @@ find_input <- function(call, targets, complete, unpooled) {
     source <- open_source(formula, data, call, schema, targets, complete)
     return(if (inherits(source, as.character(unpooled))) source else pool_source(source))
   }
-  vectors <- formula_vectors(formula, data, call, schema)
+  vectors <- c(formula_vectors(formula, data, call, schema), call$options["horizon"])
   input_from_vectors(vectors, targets, complete, call$na.rm)
 }
 
@@ -75,14 +80,19 @@ read_more <- function(call, schema, targets = schema$target) {
   }
   # Only an empty fitter does not know its outcome yet.
   targets <- targets %||% outcomes_for("online")
-  horizon <- check_option(call$options[["horizon"]], "horizon")
-  if (is.null(horizon)) {
-    return(input_from_vectors(vectors, targets, complete = FALSE, call$na.rm))
+  vectors$horizon <- check_option(call$options[["horizon"]], "horizon")
+  if (!is.null(vectors$horizon)) {
+    targets <- outcomes_for("horizon")
+    if (!holds_times(vectors)) refuse_horizon(NULL, vectors$horizon)
   }
-  timed <- outcomes_for("horizon")
-  if (!recognise_outcome(vectors, timed)$name %in% timed) refuse_horizon(NULL, horizon)
-  vectors$schema$positive <- NULL
-  with_horizon(input_from_vectors(vectors, timed, complete = FALSE, call$na.rm), horizon)
+  if (holds_times(vectors)) vectors$schema$positive <- call$positive
+  # The covariates are read last, once the outcome is known.
+  roles <- roles_of(vectors)
+  vectors$schema[names(roles)] <- NULL
+  input <- input_from_vectors(vectors, targets, complete = FALSE, call$na.rm)
+  if (!is.null(vectors$horizon)) input <- with_horizon(input, vectors$horizon)
+  input$schema[names(roles)] <- roles
+  with_covariates(input, call$options, data)
 }
 
 # The vectors of a call that has no formula, and its `schema`, which gains their names.
@@ -127,6 +137,13 @@ reread_input <- function(call, targets, unpooled) {
   }
   as_it_is <- inherits(call$x, as.character(unpooled))
   input <- if (as_it_is) fitter_status(call$x) else stored_input(call$x)
+  if (!is.null(input$schema$adjust) && !"adjust" %in% names(call$defaults)) {
+    inform_unimodal(
+      "covariates", "This uses the samples of the cut-off, but is not adjusted for
+       {.code {format_covariates(input$schema$adjust)}}."
+    )
+    input <- with_covariates(input, list(adjust = ~1))
+  }
   convert <- outcome_of(list(target = targets[[1L]]))$convert_from[[outcome_of(input$schema)$name]]
   if (!is.null(convert)) {
     return(convert(input))
@@ -138,19 +155,10 @@ reread_input <- function(call, targets, unpooled) {
 
 # An input with its labels coded again, if another class is to be positive.
 with_positive <- function(input, positive) {
-  schema <- input$schema
-  if (is.null(positive) || identical(label_keys(positive), refresh_keys(schema$coding)$key)) {
+  if (is.null(positive) || identical(label_keys(positive), refresh_keys(input$schema$coding)$key)) {
     return(input)
   }
-  if (!outcome_of(schema)$labelled || is.null(input$samples$y)) {
-    stop_unimodal(
-      "labels", "{.arg positive} cannot be changed: this object does not hold
-       the original labels."
-    )
-  }
-  schema$coding <- NULL
-  schema$positive <- positive
-  code_input(input$samples, schema, complete = TRUE)
+  outcome_of(input$schema)$set_positive(input, positive)
 }
 
 # The input that an object keeps. A smooth curve may keep only cells that stand in for its samples,

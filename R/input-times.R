@@ -7,13 +7,20 @@
 #   schema$surv_name             the outcome as it was written
 #   schema$event_code            the status that means an event: 1 if it was coded as 0 and 1, or
 #                                as a logical; 2 if as 1 and 2; absent if a formula did not show it
+#   samples$cause                with competing risks, the number of each row's cause, or 0 if it
+#                                is censored; `event` is then that of the positive cause alone
+#   schema$causes, schema$cause  the level that means censored, followed by the causes; and the
+#                                positive one
 #   schema$horizon               the horizon, if there is one
 
 holds_times <- function(vectors) inherits(vectors$y, c("Surv", "Surv2"))
 
 read_times <- function(vectors, samples, schema) {
   outcome <- vectors$y
-  check_right_censored(outcome)
+  timed <- !is.null(vectors$horizon %||% schema$horizon)
+  competing <- !is.null(schema$causes) ||
+    timed && identical(attr(outcome, "type"), "mright") && !is.null(schema$positive)
+  if (!competing) check_right_censored(outcome, timed, schema$positive)
   time <- check_length(as.double(unname(unclass(outcome)[, 1L])), NROW(vectors$x), "y")
   if (min(time, 0, na.rm = TRUE) < 0 || max(time, 0, na.rm = TRUE) == Inf) {
     bad <- which(time < 0 | time == Inf)
@@ -22,9 +29,17 @@ read_times <- function(vectors, samples, schema) {
       x = sprintf("Row %s is %s.", format_count(bad[[1L]]), time[[bad[[1L]]]])
     )
   }
-  status <- read_status(outcome, schema)
-  schema$event_code <- status$event_code
-  event <- status$event
+  if (competing) {
+    schema$causes <- schema$causes %||% status_levels(outcome)
+    schema$cause <- check_cause(schema$positive %||% schema$cause, schema$causes)
+    schema["positive"] <- list(NULL)
+    samples$cause <- read_causes(outcome, schema$causes)
+    event <- schema$causes[samples$cause + 1L] == schema$cause
+  } else {
+    status <- read_status(outcome, schema)
+    schema$event_code <- status$event_code
+    event <- status$event
+  }
   if (anyNA(time) || anyNA(event)) {
     incomplete <- is.na(time) | is.na(event)
     time[incomplete] <- event[incomplete] <- NA
@@ -90,27 +105,74 @@ warn_if_all_events <- function(status) {
   }
 }
 
-check_right_censored <- function(outcome) {
+# The levels of a status that was a factor. Surv() takes the first to mean censored.
+status_levels <- function(outcome) {
+  levels <- attr(outcome, "inputAttributes")$event$levels
+  as_utf8(levels %||% c("censored", attr(outcome, "states")))
+}
+
+# The cause that `positive` names, as it is spelt among the `causes`.
+check_cause <- function(positive, causes) {
+  at <- match_text(as.character(positive), causes)
+  if (!isTRUE(at > 1L)) {
+    stop_unimodal(
+      "labels", "{.arg positive} must be one of the causes {list_values(causes[-1L])}, not
+       {quote_values(positive)}.",
+      i = "The first level of the status, {quote_values(causes[[1L]])}, is taken to mean censored.
+           If it does not, reorder the levels."
+    )
+  }
+  causes[[at]]
+}
+
+# The number of each row's cause, or 0 if it is censored. Causes are matched by name, so the order
+# of the levels in later data does not matter.
+read_causes <- function(outcome, causes) {
+  if (!identical(attr(outcome, "type"), "mright")) {
+    stop_unimodal(
+      "status", "The status must be a factor of the levels {list_values(causes)}, as it was before."
+    )
+  }
+  labels <- status_levels(outcome)[unclass(outcome)[, 2L] + 1L]
+  level_codes(labels, factor(NULL, causes), "status") - 1L
+}
+
+# Refuse any outcome but right-censored times with one kind of event. `timed` says whether there is
+# a horizon, at which competing risks are allowed if a `positive` cause is named.
+check_right_censored <- function(outcome, timed, positive) {
   type <- if (inherits(outcome, "Surv2")) "Surv2" else attr(outcome, "type")
   if (identical(type, "right")) {
+    if (!is.null(positive)) {
+      stop_unimodal("arguments", "{.arg positive} goes with labels, not censored times.")
+    }
     return(invisible())
   }
+  if (identical(type, "mright")) stop_competing_risks(status_levels(outcome), timed)
   others <- c(
-    counting = "start-stop", mcounting = "start-stop", mright = "competing-risk",
-    left = "left-censored", interval = "interval-censored", Surv2 = "multi-state `Surv2()`"
+    counting = "start-stop", mcounting = "start-stop", left = "left-censored",
+    interval = "interval-censored", Surv2 = "multi-state `Surv2()`"
   )
-  states <- attr(outcome, "states")
-  levels <- attr(outcome, "inputAttributes")$event$levels %||% states
   stop_unimodal(
-    "censoring", "Only right-censored times with one kind of event are supported, not
-     {c(others[names(others) %in% type], 'other')[[1L]]} outcomes.",
-    i = if (identical(type, "mright") && length(states) == 1L) {
-      "The status is a factor, which {.fn Surv} reads as kinds of event. Which of its levels,
-       {list_values(levels)}, is the event? Write {.code Surv(time, status == level)} with it."
-    } else if (identical(type, "mright")) {
-      "For the hazard of one cause, write {.code Surv(time, status == cause)}. With a
-       {.arg horizon} that overstates its risk."
-    }
+    "censoring", "Only right-censored times are supported, not
+     {c(others[names(others) %in% type], 'other')[[1L]]} outcomes."
+  )
+}
+
+stop_competing_risks <- function(levels, timed = FALSE) {
+  if (length(levels) <= 2L) {
+    stop_unimodal(
+      "censoring", "The status is a factor, which {.fn Surv} reads as competing risks.",
+      i = "Which of its levels, {list_values(levels)}, is the event? Write
+           {.code Surv(time, status == level)} with it."
+    )
+  }
+  stop_unimodal(
+    "censoring", "Competing risks need {if (timed) '' else 'a `horizon`, and '}a {.arg positive}
+     cause.",
+    i = "For the risk of one cause by some time, give a {.arg horizon}, and name one of
+         {list_values(levels[-1L])} as {.arg positive}.",
+    i = "For the hazard of one cause over all the follow-up, write
+         {.code Surv(time, status == cause)}, without a {.arg horizon}."
   )
 }
 
@@ -162,7 +224,7 @@ tie_times <- function(time, horizon = NULL) {
 }
 
 combine_times <- function(old, new) {
-  samples <- stack_samples(old, new, c("time", "event"))
+  samples <- stack_samples(old, new, c("time", "event", "cause"))
   replace(samples, "time", list(tie_times(samples$time, new$schema$horizon)))
 }
 
@@ -179,9 +241,19 @@ set_horizon <- function(input, horizon) {
     horizon <- convert_times(as.double(horizon), units(horizon), schema$time_units)
   }
   labelled <- !is.null(horizon)
+  if (!labelled && !is.null(schema$causes)) stop_competing_risks(schema$causes)
   schema$horizon <- horizon
   schema$target <- if (labelled) "horizon" else "censored"
-  schema$label_name <- if (labelled) paste("event by time", format(horizon)) else schema$surv_name
+  event <- if (is.null(schema$causes)) "event" else sprintf("event (%s)", schema$cause)
+  schema$label_name <- if (labelled) paste(event, "by time", format(horizon)) else schema$surv_name
+  if (!labelled && !is.null(schema$censoring)) {
+    # Without a horizon there are no weights, and so no model of censoring.
+    schema$censoring <- NULL
+    input$samples$covariates <- if (!is.null(schema$adjust)) {
+      input$samples$covariates[schema$adjust$columns]
+    }
+  }
+  input$samples$censoring_weight <- NULL
   both <- list(x = 0:1, y = c(FALSE, TRUE))
   schema$coding <- if (labelled) code_labels(both, NULL, NULL, TRUE)$coding
   outcome_of(schema)$check_score_name(schema)
@@ -201,7 +273,7 @@ labels_from_times_hint <- "In batch, {.arg horizon} makes them into labels: an e
 
 # The follow-up of the rows that are samples: those that are complete and have some weight.
 follow_up_of <- function(samples) {
-  columns <- list(x = samples$x, target = samples$event, weights = samples$weights)
+  columns <- list(x = usable_scores(samples), target = samples$event, weights = samples$weights)
   if (core_audit(list(columns = columns))$used == length(samples$x)) {
     return(new_follow_up(samples$time, samples$event, samples$weights))
   }

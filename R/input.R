@@ -39,6 +39,7 @@ new_input <- function(samples, columns, schema, pooling, na.rm, time = NULL, res
 #' * `logical`: the names of the score's columns that were logical.
 #' * `coding`: which label is positive, from `new_coding()`.
 #' * `weighting`: what a weight means, if the class of the weights said so.
+#' * `adjust`, `censoring`: the covariates; see R/input-covariates.R.
 #' * `clock`, `counted`, `decayed`: what a fitter remembers; see R/online-fitter.R.
 #' @param positive The label that the user named as positive, or `NULL`.
 #' @noRd
@@ -58,7 +59,8 @@ new_pooling <- function(counts, nobs, decayed, even, sizes, coarse = NULL) {
 }
 
 #' Check the vectors of a call, and make an input of them
-#' @param vectors List of the call's `x`, `y`, `z`, `weights` and `time`, and the `schema` so far.
+#' @param vectors List of the call's `x`, `y`, `z`, `weights`, `time` and `horizon`, and the
+#'   `schema` so far.
 #' @param targets Character: the names of the outcomes that are allowed.
 #' @param complete Flag: is this all the data there will be?
 #' @noRd
@@ -108,11 +110,20 @@ check_not_swapped <- function(x, y, schema) {
 code_input <- function(samples, schema, complete, pooling = NULL, na.rm = TRUE) {
   coded <- outcome_of(schema)$code(samples, schema, complete)
   columns <- list(
-    x = samples$x, target = coded$target, weights = coded$weights %||% samples$weights,
+    x = usable_scores(samples), target = coded$target,
+    weights = coded$weights %||% samples$weights,
     counts = pooling$counts %||% samples$trials, positive = coded$positive,
     cohort = coded$cohort
   )
-  new_input(samples, columns, coded$schema, pooling, na.rm)
+  new_input(coded$samples %||% samples, columns, coded$schema, pooling, na.rm)
+}
+
+# The scores, with NA in each row that lacks a covariate, so that the core drops and counts it.
+usable_scores <- function(samples) {
+  if (is.null(samples$covariates)) {
+    return(samples$x)
+  }
+  replace(samples$x, !stats::complete.cases(samples$covariates), NA)
 }
 
 # Some rows of an input. Their labels keep the coding of the whole.
@@ -134,7 +145,8 @@ slice_input <- function(input, rows) {
 combine_inputs <- function(old, new, audit) {
   samples <- c(
     stack_samples(old, new, "x"), outcome_of(new$schema)$combine(old, new),
-    stack_samples(old, new, c("weights", "trials"), 1), stack_samples(old, new, "added", FALSE)
+    stack_samples(old, new, c("weights", "trials"), 1), stack_samples(old, new, "added", FALSE),
+    stack_covariates(old, new)
   )
   pooling <- old$pooling
   if (!is.null(pooling)) {
@@ -222,4 +234,21 @@ with_scores <- function(input, scores) {
   if (is.matrix(scores)) input$samples$scores <- scores
   input$samples$x <- input$columns$x <- if (is.matrix(scores)) scores[, 1L] else scores
   input
+}
+
+# The covariates of one input followed by those of another, as a list for their samples.
+stack_covariates <- function(old, new) {
+  for (name in names(old$samples$covariates)) {
+    both <- lapply(list(old, new), function(input) input$samples$covariates[[name]])
+    categorical <- vapply(both, function(column) is.factor(column) || is.character(column), NA)
+    if (categorical[[1L]] != categorical[[2L]] && !all(is.na(both[[2L]]))) {
+      stop_unimodal(
+        "type", "The covariate {.field {name}} must be {type_words(both[[1L]])}, as it was before,
+         not {type_words(both[[2L]])}."
+      )
+    }
+  }
+  if (!is.null(old$samples$covariates)) {
+    list(covariates = rbind(old$samples$covariates, new$samples$covariates, make.row.names = FALSE))
+  }
 }

@@ -310,7 +310,8 @@ refit <- function(.object, .call, ...) {
 changed_options <- function(.object, ...) {
   kind <- kind_of(.object)
   known <- c(
-    kind$options, if ("labels" %in% kind$targets) c("positive", "horizon"),
+    kind$options, if ("labels" %in% kind$targets) c("positive", "horizon", "censoring"),
+    if (kind$family == "unimodal_cutpoints") "adjust",
     if ("classes" %in% kind$targets) "scale"
   )
   stated <- ...names() %||% character(...length())
@@ -330,15 +331,18 @@ changed_options <- function(.object, ...) {
 # A model's samples, and then any that a call gives. The `changes` may read them in another way.
 updated_input <- function(object, call, changes, targets) {
   input <- stored_input(object, coarse = TRUE)
+  if ("horizon" %in% names(changes)) {
+    input <- with_horizon(input, check_option(changes[["horizon"]], "horizon"))
+    if (!outcome_of(input$schema)$labelled) check_outcome(input$schema, targets)
+  }
+  # Here `NULL` takes the covariates away.
+  roles <- lapply(changes[names(changes) %in% covariate_roles], `%||%`, ~1)
+  if (length(roles) > 0L) input <- with_covariates(input, roles)
   if (gives_data(call)) {
     new <- read_more(call, input$schema)
     audit <- core_audit(new)
     report_audit(audit, new$na.rm, empty = TRUE)
     input <- combine_inputs(input, new, audit)
-  }
-  if ("horizon" %in% names(changes)) {
-    input <- with_horizon(input, check_option(changes[["horizon"]], "horizon"))
-    if (!outcome_of(input$schema)$labelled) check_outcome(input$schema, targets)
   }
   with_scale(with_positive(input, check_positive(changes[["positive"]])), changes)
 }

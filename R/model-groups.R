@@ -245,6 +245,7 @@ format.unimodal_grouped <- function(x, ...) {
       count_of(nobs(x), "sample")
     ),
     sprintf("Score: %s", grouping$schema$score_name), format_coding(grouping$schema),
+    format_adjustment(grouping$schema),
     if (any(floors %in% names(options))) paste("With", format_floors(options)),
     format_guarantee(options), "Measured in sample:",
     utils::capture.output(print(table[!open], digits = 4L, row.names = FALSE)),

@@ -1,17 +1,27 @@
 # The outcome "censored": censored times without a horizon, and the cut-offs that are found from
 # them. R/input-times.R reads the times.
 #
-# Each sample's loss is its expected less its observed events under the Nelson-Aalen estimate. The
-# sum of these losses over any group is the numerator of the log-rank statistic, so the solvers for
-# linear losses apply, and the samples that a rule calls positive have the higher hazard.
+# Each sample's loss is its expected less its observed events under the Nelson-Aalen estimate, or
+# under a Cox model of the covariates in `adjust`. The sum of these losses over any group is the
+# numerator of the log-rank statistic, so the solvers for linear losses apply, and the samples that
+# a rule calls positive have the higher hazard.
 #
 # Such a rule has the class "unimodal_survival". Beside its solution it holds `sides`: the `size`,
 # the `events` and the `expected` events of those that it calls negative and positive. Cutpoints
 # also hold their `logrank` statistic.
 
 logrank_losses <- function(input) {
-  input$columns$target <- map_follow_up(input$samples, core_logrank_losses)
-  input
+  samples <- input$samples
+  if (is.null(input$schema$adjust)) {
+    return(as_residuals(input, map_follow_up(samples, core_logrank_losses)))
+  }
+  # With Breslow's treatment of ties, these are the same losses if the covariates have no effect,
+  # and a weight of k is k copies of the row.
+  follow <- follow_up_of(samples)
+  rows <- follow$rows %||% seq_along(samples$x)
+  design <- new_design(input$schema$adjust, samples$covariates, rows, cox = TRUE)
+  residuals <- fit_cox_model(design, follow, "breslow")$residuals
+  as_residuals(input, replace(NA_real_[seq_along(samples$x)], rows, -residuals))
 }
 
 # A fit minimises the summed losses. Cutpoints, for which `class` is given, maximise the
@@ -32,70 +42,15 @@ fit_logrank <- function(input, options, class = NULL) {
   }
   losses <- logrank_losses(input)
   if (standardised) losses <- count_samples(losses)
-  if (is.null(options$at)) {
-    options <- choose_shape(options, shape_evidence(losses, options))
-    best <- solve_losses(losses, options)
-    if (best$value == -Inf) stop_min_share(events, options)
-    solution <- best$solution
-  } else {
-    solution <- measure_given_cuts(losses, options)$solution
-  }
+  found <- search_residuals(losses, options, standardised)
+  solution <- found$solution
   cuts <- cuts_of(solution)
-  counts <- confusion_of(core_measure(events, cuts$first, cuts$last, 1)$solution, options)
-  # The core takes a negative loss as a positive label, so `tp - fp` is the observed less the
-  # expected events of the samples that are called positive.
-  masses <- confusion_of(solution, options)
-  excess <- c(masses$fn - masses$tn, masses$tp - masses$fp)
+  counts <- confusion_of(core_measure(events, cuts$first, cuts$last, 1)$solution, found$options)
   observed <- c(counts$fn, counts$tp)
-  size <- observed + c(counts$tn, counts$fp)
-  solution$sides <- list(events = observed, size = size, expected = observed - excess)
-  if (standardised) {
-    shares <- size / sum(size)
-    gain <- excess[[2L]] / sum(size) / shuffled_standard_error(losses)
-    solution$logrank <- if (min(shares) > 0) gain / sqrt(prod(shares)) else NA_real_
-  }
-  new_fit(solution, input, audit, options, c("unimodal_survival", class))
-}
-
-# The standard error of the mean of losses that add up to 0, over all shuffles of them. If every
-# loss is 0 this gives 1, so that the statistic is 0. The input is from count_samples().
-shuffled_standard_error <- function(losses) {
-  columns <- losses$columns
-  if (is.null(columns$weights)) {
-    size <- losses$effective$size
-    squares <- sum(columns$target^2, na.rm = TRUE) / size^2
-  } else {
-    used <- rows_used(columns)
-    copies <- columns$counts[used] %||% rep(1, sum(used))
-    size <- sum(copies)
-    shares <- columns$weights[used] / sum(columns$weights[used])
-    squares <- sum((shares * columns$target[used])^2 / copies)
-  }
-  if (squares > 0) sqrt(squares * size / (size - 1)) else 1
-}
-
-stop_min_share <- function(input, options) {
-  tallies <- core_tallies(input, thread_count())
-  shares <- cumsum(tallies$negative + tallies$positive) / sum(tallies$negative, tallies$positive)
-  most <- max(pmin(shares, 1 - shares)[-length(shares)], 0)
-  stop_unimodal(
-    "min_share", "No cut-off leaves {.code min_share = {options$min_share}} of the samples on
-     each side, since tied scores cannot be split.",
-    i = if (most > 0) "One cut-off can leave {floor(most * 1000) / 1000}." else "All are tied."
+  solution$sides <- list(
+    events = observed, size = observed + c(counts$tn, counts$fp), expected = observed - found$excess
   )
-}
-
-# A stratified bootstrap: every replicate has as many events and as many censored times as the data.
-# The expected events are estimated again in each replicate.
-bootstrap_logrank <- function(input, goal, times, report) {
-  cases <- cases_of(input)
-  solve <- function(replicate) solve_losses(logrank_losses(replicate), goal)$solution
-  cuts_of(bootstrap_cases(input, cases, split(seq_along(cases$y), cases$y), solve, times, report))
-}
-
-#' @export
-criterion_of.unimodal_survival <- function(object) {
-  list(criterion = "logrank", value = check_model(object)$logrank)
+  new_fit(solution, input, audit, found$options, c("unimodal_survival", class))
 }
 
 #' @export
@@ -111,14 +66,11 @@ summary.unimodal_survival <- function(object, ...) {
 format.unimodal_survival <- function(x, ...) {
   optimum <- optimum_of(x)
   sides <- lapply(x$sides, function(counts) vapply(round(rev(counts), 1L), format_count, ""))
-  statistic <- if (!is.null(x$options$at)) {
-    "As given, not optimised. Log-rank z"
-  } else {
-    sprintf("Best log-rank z with %s%% or more on each side", format(100 * x$options$min_share))
-  }
+  statistic <- format_statistic("log-rank z", x$options)
   c(
     format_title(if (is.null(x$logrank)) "fit" else "cutpoints", optimum), format_rule(optimum),
     paste("Positive (1) means the higher hazard of", x$schema$surv_name),
+    format_adjustment(x$schema),
     sprintf(
       "%s: %s (events: %s observed, %s expected)", c("Positive", "Negative"), sides$size,
       sides$events, sides$expected
@@ -151,13 +103,14 @@ define_outcome(
   },
   priority = 2, read = read_times,
   code = function(samples, schema, complete) list(target = samples$event, schema = schema),
-  set_horizon = set_horizon, combine = combine_times,
+  takes_positive = TRUE, set_horizon = set_horizon, covariate_roles = "adjust",
+  combine = combine_times,
   upgrade = function(object) {
     object$samples$time <- tie_times(object$samples$time)
     object
   },
   criteria = "logrank", default_shape = "auto", as_losses = logrank_losses,
-  losses_sum_to_zero = TRUE, fit_rule = fit_logrank, bootstrap = bootstrap_logrank,
+  fit_rule = fit_logrank, bootstrap = bootstrap_residuals,
   limiting_size = function(input) {
     list(size = class_counts(cases_of(input))[["positive"]], holder = "The data", noun = "event")
   },

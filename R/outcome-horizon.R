@@ -1,12 +1,9 @@
 # The outcome "horizon": censored times as the labels of an event by a given time, or none.
-# R/input-times.R reads the times.
+# R/input-times.R reads the times, and R/input-censoring.R finds their weights.
 #
 # A sample that was censored too early has no known label, and gets a weight of 0. The others are
 # weighted by the inverse of their probability of being uncensored. Those weights depend on all the
 # rows, so they are found again whenever rows are added or taken away.
-
-# The label is known after an event, and for anyone who was followed up to the horizon.
-is_known_at <- function(samples, horizon) samples$event | samples$time >= horizon
 
 code_at_horizon <- function(samples, schema, complete) {
   coded <- list(
@@ -14,16 +11,17 @@ code_at_horizon <- function(samples, schema, complete) {
   )
   # If no one is censored before the horizon, these are plain labels.
   if (!all(is_known_at(samples, schema$horizon), na.rm = TRUE)) {
-    coded$weights <- censoring_weights(samples, schema$horizon)
+    weights <- samples$censoring_weight %||%
+      censoring_weights(samples, schema$horizon, schema$censoring)
+    # A result keeps the weights from a Cox model. Fitted again on another machine, they could
+    # differ in their last digits, and fail the check of the fingerprint.
+    if (!is.null(schema$censoring)) {
+      coded$samples <- replace(samples, "censoring_weight", list(weights))
+    }
+    coded$weights <- weights * (samples$weights %||% 1)
     coded$cohort <- samples$weights %||% rep(1, length(samples$x))
   }
   coded
-}
-
-# The user's weights, times those for censoring.
-censoring_weights <- function(samples, horizon) {
-  weights <- map_follow_up(samples, core_censoring_weights, horizon)
-  replace(weights, is.na(weights), 1) * (samples$weights %||% 1)
 }
 
 # Format 3 took as negative only those who were followed beyond the horizon, and its fingerprint is
@@ -31,7 +29,8 @@ censoring_weights <- function(samples, horizon) {
 upgrade_horizon <- function(object) {
   input <- code_input(object$samples, object$schema, complete = FALSE)
   horizon <- object$schema$horizon
-  input$columns$weights <- censoring_weights(object$samples, horizon * (1 + 2^-52))
+  input$columns$weights <- censoring_weights(object$samples, horizon * (1 + 2^-52)) *
+    (object$samples$weights %||% 1)
   if (identical(core_audit(input)$fingerprint, object$fingerprint)) {
     object$samples$time <- tie_times(object$samples$time, horizon)
     input <- code_input(object$samples, object$schema, complete = FALSE)
@@ -46,7 +45,10 @@ fix_censoring_weights <- function(input) {
   check_horizon(input)
   columns <- input$columns
   input$columns$weights <- input$samples$weights
-  input$samples <- list(x = columns$x, is_positive = columns$target, weights = columns$weights)
+  input$samples <- list(
+    x = columns$x, is_positive = columns$target, weights = columns$weights,
+    covariates = input$samples$covariates
+  )
   input$schema$target <- "labels"
   if (is.null(columns$cohort)) {
     return(input)
@@ -81,6 +83,31 @@ check_horizon <- function(input, use = NULL) {
       i = advice
     )
   }
+  cohort <- input$columns$cohort
+  if (!is.null(use) && !is.null(cohort)) {
+    if (is.null(input$schema$censoring)) warn_if_censoring_follows_score(input)
+    warn_if_few_carry_weight((input$columns$weights / cohort)[follow$rows %||% TRUE])
+  }
+}
+
+# Make another of the competing causes the positive one.
+set_positive_cause <- function(input, positive) {
+  causes <- input$schema$causes %||% refuse_positive(input, positive)
+  input$schema$cause <- check_cause(positive, causes)
+  known <- !is.na(input$samples$event)
+  input$samples$event[known] <- causes[input$samples$cause[known] + 1L] == input$schema$cause
+  set_horizon(input, input$schema$horizon)
+}
+
+describe_event <- function(schema) {
+  competing <- setdiff(schema$causes[-1L], schema$cause)
+  c(
+    sprintf("Positive class: an %s, weighted for censoring", schema$label_name),
+    if (length(competing) > 0L) paste("Competing, and so negative:", list_values(competing)),
+    if (!is.null(schema$censoring)) {
+      paste("Censoring follows a Cox model on", format_covariates(schema$censoring))
+    }
+  )
 }
 
 # tidymodels predicts the probability of surviving, where every function here wants that of the
@@ -112,10 +139,14 @@ define_outcome(
     holds_times(vectors) && !is.null(vectors$schema$horizon)
   },
   priority = 2, read = read_times, code = code_at_horizon, set_horizon = set_horizon,
+  takes_positive = TRUE, set_positive = set_positive_cause, covariate_roles = covariate_roles,
+  adjusted = adjusted_labels,
   check = check_horizon, check_score_name = warn_of_survival_score, upgrade = upgrade_horizon,
   combine = combine_times,
   slice = function(input) {
+    input$samples$censoring_weight <- NULL
     coded <- code_at_horizon(input$samples, input$schema)
+    input$samples <- coded$samples %||% input$samples
     input$columns[c("weights", "cohort")] <- list(
       coded$weights %||% input$samples$weights, coded$cohort
     )
@@ -129,9 +160,7 @@ define_outcome(
   auxiliary = "time",
   evaluators = list(rule = rule_evaluator, curve = calibration_evaluator, scores = score_evaluator),
   training_columns = time_columns, describe_cases = describe_cohort,
-  describe_positive = function(schema) {
-    sprintf("Positive class: an %s, weighted for censoring", schema$label_name)
-  },
+  describe_positive = describe_event,
   # The name of the labels already says what happened, as in "event by time 10".
   name_classes = function(schema, labels) {
     paste0(ifelse(labels == schema$coding$positive, "", "no "), schema$label_name)

@@ -62,6 +62,13 @@ define_outcome(
   taken_by = c("fit", "cutpoints", "online", "smooth", "reliability", "scores"),
   recognises = function(vectors, allowed) TRUE, priority = 4, read = read_labels,
   takes_positive = TRUE, check_score_name = check_score_name,
+  set_positive = function(input, positive) {
+    if (is.null(input$samples$y)) refuse_positive(input, positive)
+    input$schema$coding <- NULL
+    input$schema$positive <- positive
+    code_input(input$samples, input$schema, complete = TRUE)
+  },
+  covariate_roles = "adjust", adjusted = adjusted_labels,
   code = function(samples, schema, complete) {
     if (!is.null(samples$is_positive)) {
       return(list(target = samples$is_positive, positive = 1, schema = schema))

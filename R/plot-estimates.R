@@ -318,18 +318,6 @@ row_axis <- function(names, rows = seq_along(names)) {
   new_axis(NULL, c(at + 0.5, at - 0.5), ticks = rlang::set_names(at, names), categorical = TRUE)
 }
 
-# The grouping columns of a table, as a list. `first_column` is the first of the result's own.
-key_columns <- function(table, first_column) {
-  as.list(table)[seq_len(match(first_column, names(table)) - 1L)]
-}
-
-# Whether a table compares two models, having been made with `against`. subset() drops the attribute
-# that says so, but only such a table has p-values. A grouping column may have that name too.
-is_difference <- function(table, first_column) {
-  own_columns <- setdiff(names(table), names(key_columns(table, first_column)))
-  isTRUE(attr(table, "difference")) || "p.value" %in% own_columns
-}
-
 difference_name <- function(table) {
   names <- c(attr(table, "name", exact = TRUE), attr(table, "against"))
   if (length(names) == 2L) paste(names, collapse = " less ") else "Difference"

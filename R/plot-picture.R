@@ -13,7 +13,21 @@ picture_for <- function(object, dots, method_args, first_name = NULL) {
   view <- read_view(dots, first_name)
   others <- dots[is_further_result(dots, object)]
   picture <- do.call(picture_of, c(list(object, view, others = others), method_args), quote = TRUE)
+  picture$note <- adjustment_note(object, picture$note)
   apply_view(picture, view)
+}
+
+# A picture's `note`, after a sentence on what the result was adjusted for, if anything.
+adjustment_note <- function(object, note) {
+  if (is.data.frame(object)) {
+    adjusted <- sub("^Adjusted", "The ratio is adjusted", attr(object, "adjusted"))
+  } else {
+    schema <- if (is.list(object)) model_with_samples(object)$schema
+    drawn <- if (inherits(example_result(object), "unimodal_survival")) "curves" else "histograms"
+    adjusted <- sub("^Adjusted", "The cut-off is adjusted", format_adjustment(schema))
+    adjusted <- sprintf("%s; the %s are not", adjusted, drawn)
+  }
+  if (length(adjusted) > 0L) paste(c(adjusted, note), collapse = ". ") else note
 }
 
 # The picture of a result in its default style. A method needs the `view` because the axes' limits

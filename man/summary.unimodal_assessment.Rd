@@ -20,7 +20,7 @@ the limits are too close together for these.}
 }
 \value{
 A data frame of text, with a row for each \code{metric} or \code{threshold}, and the column
-\code{estimate}; or for a comparison, \code{difference} and \code{p.value}. With groups there is instead a
+\code{estimate}, or for a comparison \code{difference}; and any \code{p.value}. With groups there is instead a
 column for each, named after it, and a p-value follows its limits.
 }
 \description{

@@ -60,8 +60,8 @@ Counts are given as for \code{\link[=glm]{glm()}}: \code{cbind(successes, failur
 
 Give right-censored times as \code{survival::Surv(time, status)}, in place of labels.
 \code{\link[=unimodal_cutpoints]{unimodal_cutpoints()}} and \code{\link[=unimodal_fit]{unimodal_fit()}} then use all of the follow-up, and positive means
-the higher hazard. A shape that is not stated is \code{"auto"}. Start-stop, interval-censored and
-competing-risk outcomes are refused, and so are censored times in a fitter or a lazy table.
+the higher hazard. A shape that is not stated is \code{"auto"}. Start-stop and interval-censored
+outcomes are refused, and so are censored times in a fitter or a lazy table.
 
 A numeric status in a formula is 0 and 1, or 1 and 2, for censored and event. The result
 remembers which, and any other value is an error, in new data too. A ready-made \code{Surv} object has
@@ -81,6 +81,29 @@ The horizon is a number in the units of the times, or a time difference if the t
 as a difftime or the rms package gives them. A year is then 365.25 days. The horizon
 carries over to new data and to whatever is made from the result. \code{update(object, horizon = )}
 changes it, and \code{NULL} there takes it away.
+}
+
+\section{Censoring that depends on something}{
+
+If sicker patients drop out sooner, those who stay do not stand for them, and every figure at a
+horizon is biased. There is a warning when censoring clearly depends on the score. With
+\code{censoring = ~ risk + age}, each row's probability of still being followed comes from a Cox model
+of the censoring times on those covariates, which may include the score and \code{strata()}. The model
+is fitted to all the follow-up, unless censoring from the horizon on clearly has other
+coefficients, as when the study ends there; then only earlier censoring is used. It carries over
+as the horizon does, and \code{~ 1} takes it away.
+
+Either way, there is a warning if fewer than 20 samples, and fewer than a tenth of them all,
+carry half of the weight.
+}
+
+\section{Competing risks}{
+
+At a \code{horizon}, give \code{Surv(time, cause)} with a factor whose first level means censored, and name
+one cause as \code{positive}. Another cause by the horizon is then a known negative, so risks are
+cumulative incidences, as in the Aalen-Johansen estimate. Treating the other causes as censored
+would overstate them. In new data, the causes are matched by name. Without a horizon, write
+\code{Surv(time, cause == "relapse")} for the hazard of one cause.
 }
 
 \section{Raw losses}{

@@ -16,6 +16,8 @@ unimodal_assess(
   groups = NULL,
   positive = NULL,
   horizon = NULL,
+  censoring = NULL,
+  adjust = NULL,
   against = NULL,
   level = 0.95,
   prevalence = NULL,
@@ -55,10 +57,17 @@ new data it is looked up there. For cross-validation give the vector itself,
 as in \code{groups = visits$patient}.}
 
 \item{positive}{One label: the positive class of scores that are given. Needed only when the
-labels do not say.}
+labels do not say. With competing risks, the cause whose risk is wanted.}
 
 \item{horizon}{Positive number in the units of the times, or \code{NULL}: measure censored times as
 the labels of an event by then. The default is what \code{object} was fitted with.}
+
+\item{censoring}{One-sided formula, or \code{NULL} for what \code{object} was fitted with: what censoring
+before the \code{horizon} depends on. See \link{unimodal-data}.}
+
+\item{adjust}{One-sided formula, or \code{NULL} for what \code{object} was fitted with: the covariates to
+adjust a rule's ratio for, as in \code{\link[=unimodal_cutpoints]{unimodal_cutpoints()}}. \code{~ 1} means none. To cross-validate
+with covariates that the rule was not fitted with, give the vectors, as in \code{~ patients$age}.}
 
 \item{against}{What to compare \code{object} with, or \code{NULL}: anything that \code{object} can be.
 A formula may leave out the outcome, as in \code{~ p2}, and a string names a column of the data.}
@@ -85,8 +94,8 @@ drops them without a warning.}
 }
 \value{
 A data frame of class \code{unimodal_assessment}, with the columns \code{metric},
-\code{estimate}, \code{conf.low} and \code{conf.high}; and \code{p.value}, with \code{against}. Its attribute
-\code{rows} says which samples were measured. A rate among no samples is \code{NA}.
+\code{estimate}, \code{conf.low} and \code{conf.high}; and \code{p.value}, with \code{against} or for a ratio on new
+data. Its attribute \code{rows} says which samples were measured. A rate among no samples is \code{NA}.
 }
 \description{
 Gives the figures to report, each with confidence limits: sensitivity,
@@ -137,9 +146,13 @@ In detail:
 \itemize{
 \item \code{cost} is the mean cost of a sample: 1 for a false positive, the object's class
 weight for a miss, and 0 for no error.
-\item \code{hazard_ratio} is Cox's, of the positives to the others, with Efron's treatment of ties and
-no other covariates. Cross-validated, each sample takes the side that the other folds' rule
-gives it, and the model is stratified by fold.
+\item \code{hazard_ratio} is Cox's, of the positives to the others, with Efron's treatment of ties, and
+with any covariates of \code{adjust}. Cross-validated, each sample takes the side that the other
+folds' rule gives it, and the model is stratified by fold.
+\item \code{odds_ratio} is the same from logistic regression. A rule on labels has it only with \code{adjust}.
+No other metric is adjusted.
+\item On new data, or for a cut-off given by \code{at}, either ratio has a Wald \code{p.value}, as from
+\code{survival::coxph()} or \code{\link[=glm]{glm()}}. A cross-validated one has none: use \code{\link[=unimodal_test]{unimodal_test()}}.
 \item \code{mean_loss} is the mean of \code{z} times the prediction. \code{gain} is by how much that is below the
 mean loss of the better constant rule, such as treating everyone or no one. That rule is
 picked on the same samples, so on noise \code{gain} is a little below 0.

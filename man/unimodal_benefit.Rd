@@ -15,6 +15,7 @@ unimodal_benefit(
   groups = NULL,
   positive = NULL,
   horizon = NULL,
+  censoring = NULL,
   against = NULL,
   thresholds = 1:99/100,
   level = 0.95,
@@ -51,10 +52,13 @@ new data it is looked up there. For cross-validation give the vector itself,
 as in \code{groups = visits$patient}.}
 
 \item{positive}{One label: the positive class of scores that are given. Needed only when the
-labels do not say.}
+labels do not say. With competing risks, the cause whose risk is wanted.}
 
 \item{horizon}{Positive number in the units of the times, or \code{NULL}: measure censored times as
 the labels of an event by then. The default is what \code{object} was fitted with.}
+
+\item{censoring}{One-sided formula, or \code{NULL} for what \code{object} was fitted with: what censoring
+before the \code{horizon} depends on. See \link{unimodal-data}.}
 
 \item{against}{What to compare \code{object} with, or \code{NULL}: anything that \code{object} can be.
 A formula may leave out the outcome, as in \code{~ p2}, and a string names a column of the data.}
@@ -101,7 +105,7 @@ They hold for each threshold by itself, not for the whole curve at once.
 At a \code{horizon}, the true and false positives are weighted by one Kaplan-Meier curve of censoring
 for all the rows. The dcurves package instead takes the Kaplan-Meier risk among those who are
 flagged, at each threshold. The two agree if no one is censored before the horizon, and differ
-only by chance if censoring does not depend on the predictions. If it does, ours is biased, while
+only by chance if censoring does not depend on the predictions. If it does, give \code{censoring};
 that of dcurves needs only that censoring be independent among those who are flagged.
 }
 \examples{

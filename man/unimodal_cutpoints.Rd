@@ -13,6 +13,8 @@ unimodal_cutpoints(
   by = NULL,
   positive = NULL,
   horizon = NULL,
+  censoring = NULL,
+  adjust = NULL,
   criterion = "youden",
   beta = 1,
   min_sensitivity = NULL,
@@ -48,14 +50,21 @@ twice, and a weight of 0 leaves it out.}
 for \link[=unimodal-groups]{one result for each group}.}
 
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
-label is then negative. Needed only when the labels do not say.}
+label is then negative. Needed only when the labels do not say. With competing risks, the cause
+whose risk is wanted.}
 
 \item{horizon}{Positive number in the units of the times, or \code{NULL}. It makes censored times
 into weighted labels: an event by then is positive. See \link{unimodal-data}.}
 
+\item{censoring}{One-sided formula such as \code{~ risk + age}, or \code{NULL}: what censoring before the
+\code{horizon} depends on. It may name the score. See \link{unimodal-data}.}
+
+\item{adjust}{One-sided formula such as \code{~ age + strata(site)}, or \code{NULL}: the covariates that
+the cut-off should add most to.}
+
 \item{criterion}{String: \code{"youden"} (sensitivity + specificity - 1),
 \code{"accuracy"}, \code{"f1"}, \code{"mcc"} (Matthews' correlation) or \code{"kappa"}
-(Cohen's); or for censored times, \code{"logrank"}.}
+(Cohen's); or for censored times and with \code{adjust}, \code{"logrank"}.}
 
 \item{beta}{Number from 0.01 to 100, for the F-beta score: recall matters \code{beta}
 times as much as precision. Giving it implies \code{criterion = "f1"}.}
@@ -135,9 +144,26 @@ exact for one cut-off or two, and a shape that is not stated is \code{"auto"}. I
 if no rule of the shape gives the positives the higher hazard.
 
 A log-rank test or a Cox model of the two sides would overstate the effect. Report the
-p-value from \code{\link[=unimodal_test]{unimodal_test()}}, and the hazard ratio from \code{\link[=unimodal_assess]{unimodal_assess()}}. Nothing is
-adjusted for other covariates. For the criteria of labels, give a \code{horizon}. See
-\code{vignette("survival", "unimodal")}.
+p-value from \code{\link[=unimodal_test]{unimodal_test()}}, and the hazard ratio from \code{\link[=unimodal_assess]{unimodal_assess()}}. For the criteria
+of labels, give a \code{horizon}. See \code{vignette("survival", "unimodal")}.
+}
+
+\section{Adjusting for covariates}{
+
+A marker that merely follows age separates the outcomes as well as age does. With \code{adjust}, the
+outcome is first fitted to the covariates alone: by a Cox model with Breslow's treatment of ties
+for censored times, and by logistic regression for labels. The cut-offs are then those with the
+largest standardised sum of that model's residuals, found exactly. This is the criterion
+\code{"logrank"}, so \code{min_share} applies, and other criteria and floors are refused.
+
+Factors, interactions, offsets, splines and \code{strata()} work as they do in \code{survival::coxph()} and
+\code{\link[=glm]{glm()}}. Variables are looked up in the data, and then where the formula was written. A row with
+a missing covariate is dropped. The result keeps the covariates, so \code{\link[=unimodal_test]{unimodal_test()}},
+\code{\link[=confint]{confint()}}, \code{\link[=update]{update()}} and \code{\link[=unimodal_assess]{unimodal_assess()}} all adjust too, but predicting needs only the
+score. \code{update(object, adjust = NULL)} takes them away.
+
+The test says that the marker adds to the covariates \emph{as they are modelled}. If age acts in a
+curve and is given as a line, a marker that follows age can be significant; use a spline.
 }
 
 \section{Floors that hold on new data}{
@@ -175,6 +201,7 @@ unimodal_assess(update(cut, at = 6))
 
 library(survival)
 unimodal_cutpoints(Surv(time, status == 2) ~ bili, pbc, shape = "increasing")
+unimodal_cutpoints(Surv(time, status == 2) ~ bili, pbc, adjust = ~ age + strata(edema))
 \dontshow{\}) # examplesIf}
 }
 \seealso{

@@ -12,6 +12,7 @@ unimodal_cv(
   weights = NULL,
   positive = NULL,
   horizon = NULL,
+  censoring = NULL,
   shape = c("peak", "valley", "increasing", "decreasing"),
   folds = 10,
   class_weight = 1,
@@ -36,10 +37,14 @@ from \code{survival::Surv()}. After a formula, the data frame.}
 twice, and a weight of 0 leaves it out.}
 
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
-label is then negative. Needed only when the labels do not say.}
+label is then negative. Needed only when the labels do not say. With competing risks, the cause
+whose risk is wanted.}
 
 \item{horizon}{Positive number in the units of the times, or \code{NULL}. It makes censored times
 into weighted labels: an event by then is positive. See \link{unimodal-data}.}
+
+\item{censoring}{One-sided formula such as \code{~ risk + age}, or \code{NULL}: what censoring before the
+\code{horizon} depends on. It may name the score. See \link{unimodal-data}.}
 
 \item{shape}{Character vector of the shapes to compare.}
 

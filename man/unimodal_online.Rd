@@ -49,7 +49,8 @@ false positive costs 1. \code{"balanced"} changes with every sample, so use
 \code{unimodal_fit(fitter, class_weight = "balanced")} for that.}
 
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
-label is then negative. Needed only when the labels do not say.}
+label is then negative. Needed only when the labels do not say. With competing risks, the cause
+whose risk is wanted.}
 
 \item{shape}{String: \code{"peak"}, \code{"valley"}, \code{"increasing"} or \code{"decreasing"}, as for
 \code{\link[=unimodal_fit]{unimodal_fit()}}. For \code{"auto"}, use \code{unimodal_fit(fitter, shape = "auto")}.}

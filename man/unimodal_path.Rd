@@ -15,6 +15,7 @@ unimodal_path(
   by = NULL,
   positive = NULL,
   horizon = NULL,
+  censoring = NULL,
   shape = "peak",
   boundary = "midpoint",
   resample = "auto",
@@ -44,10 +45,14 @@ twice, and a weight of 0 leaves it out.}
 for \link[=unimodal-groups]{one result for each group}.}
 
 \item{positive}{One label, of the type of \code{y}: the positive class. Any other
-label is then negative. Needed only when the labels do not say.}
+label is then negative. Needed only when the labels do not say. With competing risks, the cause
+whose risk is wanted.}
 
 \item{horizon}{Positive number in the units of the times, or \code{NULL}. It makes censored times
 into weighted labels: an event by then is positive. See \link{unimodal-data}.}
+
+\item{censoring}{One-sided formula such as \code{~ risk + age}, or \code{NULL}: what censoring before the
+\code{horizon} depends on. It may name the score. See \link{unimodal-data}.}
 
 \item{shape}{String. \code{"peak"} is positive between two cut-offs, and \code{"valley"}
 outside them; either may turn out to need only one. \code{"increasing"} is positive

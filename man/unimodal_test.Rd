@@ -49,6 +49,11 @@ does so anyway, and shuffles alone would take that for an effect. So the search 
 repeated \code{times} times with each loss left at its score, the sign of its deviation from the mean
 drawn at random, and the total kept. The greater of the two p-values is given.
 
+With \code{adjust}, it is the residuals of the covariates' model that are shuffled. With \code{censoring},
+the weights for censoring go into the losses, which are then tested as raw losses are; a
+criterion other than Youden's index or accuracy is replaced by Youden's index. Both tests are
+approximate.
+
 The data counts as one of the shuffles, so the p-value is at least \code{1 / (times + 1)}.
 Shuffles follow \code{\link[=set.seed]{set.seed()}}, whatever the number of threads or the order of the rows. A
 long run shows progress and can be interrupted.
