@@ -85,8 +85,8 @@ unimodal_benefit <- function(object, x = NULL, y = NULL, ..., data = NULL, weigh
 benefit_evaluator <- function(candidate, thresholds, prevalence) {
   object <- candidate$object
   outcome <- outcome_of(candidate$input$schema)
-  # An outcome that can be made into labels gets the error that says how.
-  if (!is.null(outcome$hints$labels)) check_outcome(candidate$input$schema, "labels")
+  # An outcome that a horizon would make into labels gets the error that says so.
+  if (outcome$name %in% outcomes_for("horizon")) check_labelled(candidate$input$schema)
   if (!outcome$labelled || inherits(object, "unimodal_triage")) {
     stop_unimodal(
       "type", "A decision curve needs two classes, and a yes or a no for every sample.",
@@ -112,7 +112,7 @@ benefit_evaluator <- function(candidate, thresholds, prevalence) {
     }, thresholds, match(thresholds, sorted))
     rlang::set_names(benefits, seq_along(thresholds))
   }
-  new_evaluator(predict, measure, fixed_ranking = TRUE, discrete = TRUE)
+  new_evaluator(predict, measure, mergeable = TRUE)
 }
 
 # The net benefit of treating the cases for which `treated` is true.

@@ -7,18 +7,18 @@
 #'   were given.
 #' @param input The samples to measure it on.
 #' @param refit Flag: was the object fitted to these samples, so that it must be cross-validated?
-#' @param training_input The same rows as the object was fitted to them, if `input` has them at
+#' @param fitted_input The same rows as the object was fitted to them, if `input` has them at
 #'   another horizon or with other covariates; otherwise `NULL`.
 #' @return A record of those fields; the `name` of the score; and `has_probabilities`, which says
 #'   whether all the scores are from 0 to 1.
 #' @noRd
-new_candidate <- function(object, input, refit = FALSE, training_input = NULL) {
+new_candidate <- function(object, input, refit = FALSE, fitted_input = NULL) {
   scores <- input$samples$scores %||% input$samples$x
   has_probabilities <- are_probabilities(scores, input$schema$type) ||
     !is.null(input$columns$weights) &&
       are_probabilities(take_rows(scores, which(rows_used(input$columns))), input$schema$type)
   new_record(list(
-    object = object, input = input, refit = refit, training_input = training_input,
+    object = object, input = input, refit = refit, fitted_input = fitted_input,
     name = input$schema$score_name, has_probabilities = has_probabilities
   ))
 }
@@ -48,7 +48,7 @@ check_assessable <- function(object, arg) {
 read_candidate <- function(object, call, new) {
   model <- model_with_samples(object)
   schema <- model$schema
-  training_input <- NULL
+  fitted_input <- NULL
   if (new) {
     # A rule from raw losses can also be measured on labels.
     labelled <- outcome_of(schema)$argument == "z" && !is.null(call$y)
@@ -62,17 +62,17 @@ read_candidate <- function(object, call, new) {
     if (!is.null(horizon)) input <- with_horizon(input, horizon)
     if (any(names(call$options) %in% covariate_roles)) input <- with_covariates(input, call$options)
     if (!is.null(horizon) || !identical(roles_of(input), roles_of(own))) {
-      training_input <- with_resample(own, model$options$resample)
-      training_input <- with_resample(training_input, call$options$resample)
+      fitted_input <- with_resample(own, model$options$resample)
+      fitted_input <- with_resample(fitted_input, call$options$resample)
     }
   }
   # The object's own input was checked when it was fitted.
-  if (new || !is.null(training_input)) outcome_of(input$schema)$check(input, "assessed")
+  if (new || !is.null(fitted_input)) outcome_of(input$schema)$check(input, "assessed")
   # A reliability diagram stands for the probabilities that it was drawn from.
   if (inherits(example_result(object), "unimodal_reliability")) {
     return(new_candidate(NULL, input))
   }
-  new_candidate(object, input, refit = !new && is.null(options_of(model)$at), training_input)
+  new_candidate(object, input, refit = !new && is.null(options_of(model)$at), fitted_input)
 }
 
 # The value of `against`: a result, a formula, or a list of bare `scores` and their `name`. Names
@@ -135,7 +135,7 @@ read_rival <- function(against, first, call, table, given) {
   check_same_samples(first$input, rival$input, new)
   if (!new && length(roles_of(first$input)) > 0L) {
     resample <- call$options$resample %||% options_of(model_with_samples(against))$resample
-    rival$training_input <- rival$training_input %||% with_resample(rival$input, resample)
+    rival$fitted_input <- rival$fitted_input %||% with_resample(rival$input, resample)
   }
   if (new || length(roles_of(first$input)) > 0L) {
     first$input$schema$scale <- rival$input$schema$scale

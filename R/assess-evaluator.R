@@ -62,20 +62,23 @@ describe_metrics <- function(names, difference = FALSE) {
 #'   at a horizon. If there are any such, `measure` gets only the `known_cases()`, and this function
 #'   gets all. Its estimates then replace those of the same name.
 #' @param measure_rows The same, for the metrics that need each known case's own row of the input,
-#'   though the predictions are `discrete`; or `NULL`.
+#'   though the predictions are `mergeable`; or `NULL`.
 #' @param place Function of an object and its predicted cases, giving their placement values, from
 #'   which the AUC is found; or `NULL` if there is no AUC.
 #' @param fixed_ranking Flag: are the placement values the same whatever the object was fitted to?
-#' @param discrete Flag: are the predictions a few multiples of 0.5, and does `measure` need nothing
-#'   of a case but its label and its prediction? Cases that agree in both are then merged.
+#'   They then need not be found again in each fold.
+#' @param mergeable Flag: are the predictions a few multiples of 0.5, and does `measure` need
+#'   nothing of a case but its label and its prediction? Cases that agree in both are then merged,
+#'   and cross-validated limits are widened for the caller. Any other `measure` must widen its own,
+#'   if they need it; see `cross_validation_inflation()`.
 #' @param auc_note String: a sentence to print about the AUC.
 #' @noRd
 new_evaluator <- function(predict, measure, measure_cohort = function(cases, level) NULL,
-                          measure_rows = NULL, place = NULL, fixed_ranking = FALSE,
-                          discrete = FALSE, auc_note = NULL) {
+                          measure_rows = NULL, place = NULL, fixed_ranking = is.null(place),
+                          mergeable = FALSE, auc_note = NULL) {
   new_record(list(
     predict = predict, measure = measure, measure_cohort = measure_cohort,
-    measure_rows = measure_rows, place = place, fixed_ranking = fixed_ranking, discrete = discrete,
+    measure_rows = measure_rows, place = place, fixed_ranking = fixed_ranking, mergeable = mergeable,
     auc_note = auc_note
   ))
 }
@@ -130,6 +133,7 @@ curve_predictions <- function(object, scores) {
 all_have <- function(evaluators, flag) all(vapply(evaluators, .subset2, NA, flag))
 
 # Fill in the predictions of each set of cases and, `with_auc`, any placement values that it lacks.
+# Without those, cases are merged at once where they can be.
 predict_cases <- function(evaluators, objects, case_sets, with_auc = TRUE) {
   case_sets <- Map(function(evaluator, object, cases) {
     cases$prediction <- evaluator$predict(object, cases$score)
@@ -145,7 +149,7 @@ predict_cases <- function(evaluators, objects, case_sets, with_auc = TRUE) {
 
 # Does any metric need to know which row of the input each case is?
 needs_rows <- function(evaluators) {
-  !all_have(evaluators, "discrete") || !is.null(evaluators[[1L]]$measure_rows)
+  !all_have(evaluators, "mergeable") || !is.null(evaluators[[1L]]$measure_rows)
 }
 
 # To save time and memory with discrete predictions, make one case of all those that have the same
@@ -153,7 +157,7 @@ needs_rows <- function(evaluators) {
 # which is all that a mean and its variance depend on.
 merge_equal_cases <- function(evaluators, case_sets) {
   first <- case_sets[[1L]]
-  if (!all_have(evaluators, "discrete") || !is.null(first$censoring_weight)) {
+  if (!all_have(evaluators, "mergeable") || !is.null(first$censoring_weight)) {
     return(case_sets)
   }
   # Number each combination, from 0 to below `count`.
@@ -174,21 +178,23 @@ merge_equal_cases <- function(evaluators, case_sets) {
     new_cases(
       y = cases$y[merged$last], copies = merged$size, each = merged$weight / merged$size,
       cluster = cases$cluster[merged$last], prediction = cases$prediction[merged$last],
-      labelled = cases$labelled, paired = cases$paired
+      labelled = cases$labelled, held_out = cases$held_out, paired = cases$paired
     )
   })
 }
 
 #' Estimate the metrics of one set of predicted cases, or the differences between two sets
 #' @param inflation Number, from `cross_validation_inflation()`. It widens the limits of the AUC and
-#'   of the metrics of discrete predictions.
+#'   of the metrics of `mergeable` evaluators.
 #' @return A list of estimates, named after their metrics.
 #' @noRd
 estimate_metrics <- function(evaluators, case_sets, level, inflation = 1) {
-  estimate <- function(measure, case_sets, inflation) {
+  # `measures` has a function of the cases and the level for each set of cases.
+  estimate <- function(measures, case_sets, inflation) {
     # Not all limits come from a standard error, so they are widened by raising their level.
     raised <- min(2 * stats::pnorm(inflation * critical_value(level)) - 1, 1 - 1e-15)
-    found <- Map(measure, evaluators, case_sets, if (inflation > 1) raised else level)
+    own_level <- if (inflation > 1) raised else level
+    found <- Map(function(measure, cases) measure(cases, own_level), measures, case_sets)
     if (length(found) == 1L) {
       return(found[[1L]])
     }
@@ -198,16 +204,16 @@ estimate_metrics <- function(evaluators, case_sets, level, inflation = 1) {
       MoreArgs = list(case_sets[[1L]], level, inflation)
     )
   }
-  by_field <- function(name) function(evaluator, cases, level) evaluator[[name]](cases, level)
-  discrete_inflation <- if (all_have(evaluators, "discrete")) inflation else 1
+  functions <- function(name) lapply(evaluators, .subset2, name)
+  merged_inflation <- if (all_have(evaluators, "mergeable")) inflation else 1
   known <- lapply(case_sets, known_cases)
   estimates <- c(
-    estimate(by_field("measure"), merge_equal_cases(evaluators, known), discrete_inflation),
-    estimate(measure_auc, known, inflation),
-    if (!is.null(evaluators[[1L]]$measure_rows)) estimate(by_field("measure_rows"), known, 1)
+    estimate(functions("measure"), merge_equal_cases(evaluators, known), merged_inflation),
+    estimate(lapply(evaluators, auc_measure), known, inflation),
+    if (!is.null(evaluators[[1L]]$measure_rows)) estimate(functions("measure_rows"), known, 1)
   )
   if (!is.null(case_sets[[1L]]$censoring_weight)) {
-    of_cohort <- estimate(by_field("measure_cohort"), case_sets, discrete_inflation)
+    of_cohort <- estimate(functions("measure_cohort"), case_sets, merged_inflation)
     estimates[names(of_cohort)] <- of_cohort
   }
   estimates
@@ -216,11 +222,13 @@ estimate_metrics <- function(evaluators, case_sets, level, inflation = 1) {
 # Rules, curves and given scores all have an AUC, so it is defined here.
 define_metric("auc", "AUC", neutral = 0.5)
 
-measure_auc <- function(evaluator, cases, level) {
-  if (!is.null(cases$placement)) {
-    # A class that does not occur has no ROC curve, so it is left out of the mean.
-    auc <- over_classes(cases, auc_with_limits, level, sort(unique(cases$y)))
-    list(auc = replace(auc, "note", list(evaluator$auc_note)))
+auc_measure <- function(evaluator) {
+  function(cases, level) {
+    if (!is.null(cases$placement)) {
+      # A class that does not occur has no ROC curve, so it is left out of the mean.
+      auc <- over_classes(cases, auc_with_limits, level, sort(unique(cases$y)))
+      list(auc = replace(auc, "note", list(evaluator$auc_note)))
+    }
   }
 }
 

@@ -31,14 +31,17 @@ cross_validate <- function(candidates, evaluators, case_sets, folds, options) {
   }
   predicted <- predict_folds(candidates, evaluators, case_sets, folds, options$repeats, with_auc)
   held_out <- estimate_metrics(evaluators, predicted$held_out, options$level, apparent$inflation)
-  on_all <- estimate_metrics(evaluators, predicted$all, options$level)
+  of_folds <- estimate_metrics(evaluators, predicted$random_parts, options$level)
   if (anyNA(held_out$auc$limits[1L]) && !anyNA(apparent$estimates$auc$limits[1L])) {
     held_out$auc$note <-
       "There is no auc: samples are ranked within their folds, so use fewer `folds`."
   }
   metrics <- names(held_out)
   c(
-    Map(widen_for_refit, held_out, on_all[metrics], apparent$estimates[metrics], metrics),
+    Map(
+      widen_for_refit, held_out, of_folds[metrics], apparent$estimates[metrics], metrics,
+      paired = length(candidates) == 2L
+    ),
     apparent$estimates[setdiff(names(apparent$estimates), metrics)]
   )
 }
@@ -62,13 +65,14 @@ measure_in_sample <- function(candidates, evaluators, case_sets, level) {
 
 # Widen the limits of a `held_out` estimate, so that they hold for the object itself. The folds
 # measure their own fits, which can differ from it: a cut-off moves, or another shape is chosen. How
-# much that matters shows when the folds' fits (`refitted`) and the object (`original`) are both
-# measured on all the samples. The limit on that side is moved out by the difference.
-widen_for_refit <- function(held_out, refitted, original, metric) {
-  # A difference between two ratios, which has a standard error, is not a ratio.
-  logged <- is_ratio(metric) && is.na(held_out$std_error)
+# much that matters shows when the folds' fits (`of_folds`) and the object (`original`) are both
+# measured on the same samples, held out or not. The limit on that side is moved out by the
+# difference.
+widen_for_refit <- function(held_out, of_folds, original, metric, paired) {
+  # A difference between two ratios is not a ratio.
+  logged <- is_ratio(metric) && !paired
   scaled <- if (logged) log else identity
-  shift <- scaled(original$limits[[1L]] %||% NA) - scaled(refitted$limits[[1L]] %||% NA)
+  shift <- scaled(original$limits[[1L]] %||% NA) - scaled(of_folds$limits[[1L]] %||% NA)
   if (!is.finite(shift)) shift <- 0
   limits <- scaled(held_out$limits[2:3]) + c(min(shift, 0), max(shift, 0))
   held_out$limits[2:3] <- if (logged) exp(limits) else limits
@@ -80,7 +84,7 @@ widen_for_refit <- function(held_out, refitted, original, metric) {
 #' A case's copies are divided among the repeats, so that each sample counts once. Placement values
 #' are found within each fold, because the predictions of different fits cannot be ranked together.
 #' @return A list of two lists of case sets. In `held_out`, each fit has predicted the fold that it
-#'   did not see. In `all`, each fit has predicted a random part of all the samples.
+#'   did not see. In `random_parts`, each fit has predicted a random part of all the samples.
 #' @noRd
 predict_folds <- function(candidates, evaluators, case_sets, folds, repeats, with_auc) {
   cases <- case_sets[[1L]]
@@ -89,7 +93,7 @@ predict_folds <- function(candidates, evaluators, case_sets, folds, repeats, wit
   by_row <- needs_rows(evaluators)
   # To save memory, leave out what is about to be replaced, or is never read.
   case_sets <- lapply(case_sets, replace, c("copies", if (!by_row) "row"), list(NULL))
-  held_out <- all <- list()
+  held_out <- random_parts <- list()
   for (repetition in seq_len(repeats)) {
     held_out_part <- assign_folds(cases, folds)
     collect_garbage(case_sets)
@@ -105,6 +109,7 @@ predict_folds <- function(candidates, evaluators, case_sets, folds, repeats, wit
         predict_cases(evaluators, objects, with_auc = with_auc, lapply(case_sets, function(own) {
           own <- take_cases(own, part$at)
           own$copies <- part$copies / repeats
+          own$held_out <- TRUE
           if (by_row) {
             own[c("repetition", "fold")] <- lapply(c(repetition, done), rep, length(part$at))
           }
@@ -112,12 +117,12 @@ predict_folds <- function(candidates, evaluators, case_sets, folds, repeats, wit
         }))
       }
       held_out[[done]] <- predict_part(left_out)
-      all[[done]] <- predict_part(random_part(fold))
+      random_parts[[done]] <- predict_part(random_part(fold))
       if (!is.null(report)) report(done)
     }
     held_out_part <- random_part <- NULL
   }
-  lapply(list(held_out = held_out, all = all), function(parts) {
+  lapply(list(held_out = held_out, random_parts = random_parts), function(parts) {
     lapply(seq_along(candidates), function(i) stack_cases(lapply(parts, `[[`, i)))
   })
 }
@@ -137,13 +142,13 @@ refitter <- function(candidate, cases) {
   }
   check_leak(object$schema)
   # A fitter is refitted in batch, as the fit that it equals.
-  kind <- if (is.environment(object)) fit_kind() else kind_of(object)
-  call <- list(defaults = if (is.environment(object)) formals(unimodal_fit))
+  kind <- if (is_fitter(object)) fit_kind() else kind_of(object)
+  call <- list(defaults = if (is_fitter(object)) formals(unimodal_fit))
   options <- replace(kind_options(kind, call, object), "keep_data", FALSE)
-  without <- if (is.null(candidate$training_input)) {
+  without <- if (is.null(candidate$fitted_input)) {
     fold_remover(candidate$input, cases)
   } else {
-    fold_remover_by_row(candidate$training_input, cases)
+    fold_remover_by_row(candidate$fitted_input, cases)
   }
   muffle <- function(condition) rlang::cnd_muffle(condition)
   function(fold) {
@@ -161,11 +166,12 @@ refitter <- function(candidate, cases) {
   }
 }
 
-# As fold_remover(), where the `cases` are the input's rows as they are at another horizon. A row
-# whose label is unknown there is not compared with its prediction, so every fit may keep it.
+# As fold_remover(), for an `input` that was fitted at another horizon, or with other covariates,
+# than the `cases` are assessed with. They are matched by row. A row whose label is unknown among
+# the cases is not compared with its prediction, so every fit may keep it.
 fold_remover_by_row <- function(input, cases) {
   own <- suppressMessages(cases_of(input, cohort = TRUE))
-  input <- outcome_of(input$schema)$fix_weights(with_resample(input, own$resample))
+  input <- outcome_of(input$schema)$freeze_weights(with_resample(input, own$resample))
   positions <- replace(match(cases$row, own$row), cases$censoring_weight == 0, NA)
   function(fold) {
     shared <- !is.na(positions[fold$at])

@@ -5,14 +5,14 @@
 #' @param candidates List of one or two records, from `new_candidate()`.
 #' @param clusters For each row, a number that it shares with the rows that belong with it, from the
 #'   argument `groups`; or `NULL`.
-#' @param groups List of the `keys` and `index` of the groups to measure apart, as `find_groups()`
+#' @param by List of the `keys` and `index` of the groups to measure apart, as `find_groups()`
 #'   gives them, and of the rows whose `by` is `missing`; or `NULL`.
 #' @param options List of `level`, `prevalence`, `folds`, `repeats` and `resample`. It also says
 #'   whether the call gave `new` samples, and whether the number of folds was given, as
 #'   `folds_stated`.
 #' @noRd
-new_study <- function(candidates, clusters, groups, options) {
-  new_record(list(candidates = candidates, clusters = clusters, groups = groups, options = options))
+new_study <- function(candidates, clusters, by, options) {
+  new_record(list(candidates = candidates, clusters = clusters, by = by, options = options))
 }
 
 # `written` is the expression for the `object`, which may have been meant as a column of the `data`.
@@ -78,7 +78,7 @@ read_study_options <- function(call, objects, new) {
 # missing. Rows that an object dropped when it was fitted were reported then, and are not again.
 report_dropped <- function(candidates, ungrouped, new, na.rm) {
   inputs <- lapply(candidates, .subset2, "input")
-  inputs <- c(inputs, Filter(length, lapply(candidates, .subset2, "training_input")))
+  inputs <- c(inputs, Filter(length, lapply(candidates, .subset2, "fitted_input")))
   if (!new && length(inputs) == 1L && length(ungrouped) == 0L) {
     return(invisible())
   }

@@ -209,7 +209,7 @@ measure_study <- function(study, make_evaluator, make_table, class) {
   measure <- function(candidates, clusters) {
     measure_candidates(candidates, clusters, study$options, make_evaluator, make_table)
   }
-  measured <- if (is.null(study$groups)) {
+  measured <- if (is.null(study$by)) {
     measure(study$candidates, study$clusters)
   } else {
     measure_groups(study, measure)
@@ -252,7 +252,7 @@ candidate_names <- function(candidates) {
 measure_candidates <- function(candidates, clusters, options, make_evaluator, make_table) {
   input <- shared_input(candidates)
   cases <- cases_of(input, options$resample, cohort = TRUE)
-  if (length(cases$row) == 0L) report_audit(list(used = 0, missing = 0), TRUE)
+  if (length(cases$row) == 0L) stop_no_samples()
   cases$cluster <- clusters[cases$row]
   cases$paired <- length(candidates) == 2L
   case_sets <- list(cases)
@@ -263,7 +263,7 @@ measure_candidates <- function(candidates, clusters, options, make_evaluator, ma
   # The folds must read the weights as the cases do, and must not work them out again.
   candidates <- lapply(candidates, function(candidate) {
     own <- with_resample(candidate$input, cases$resample)
-    candidate$input <- outcome_of(own$schema)$fix_weights(own)
+    candidate$input <- outcome_of(own$schema)$freeze_weights(own)
     candidate
   })
   objects <- lapply(candidates, .subset2, "object")
@@ -311,8 +311,8 @@ measure_columns <- c(
 
 # As measure_candidates(), for each group of a study, stacked. `measure` calls it.
 measure_groups <- function(study, measure) {
-  names <- group_names(study$groups$keys)
-  rows <- rows_by_group(study$groups$index, length(names))
+  names <- group_names(study$by$keys)
+  rows <- rows_by_group(study$by$index, length(names))
   whole <- lapply(study$candidates, function(candidate) {
     candidate$input <- with_reading_of_whole(candidate$input)
     candidate
@@ -320,8 +320,8 @@ measure_groups <- function(study, measure) {
   parts <- map_groups(seq_along(names), names, function(i) {
     candidates <- lapply(whole, function(candidate) {
       candidate$input <- slice_input(candidate$input, rows[[i]])
-      if (!is.null(candidate$training_input)) {
-        candidate$training_input <- slice_input(candidate$training_input, rows[[i]])
+      if (!is.null(candidate$fitted_input)) {
+        candidate$fitted_input <- slice_input(candidate$fitted_input, rows[[i]])
       }
       if (!inherits(candidate$object, "unimodal_grouped")) {
         return(candidate)
@@ -332,12 +332,12 @@ measure_groups <- function(study, measure) {
     })
     if (all(lengths(candidates) > 0L)) measure(candidates, study$clusters[rows[[i]]])
   }, "could not be assessed")
-  if (all(lengths(parts) == 0L)) report_audit(list(used = 0, missing = 0), TRUE)
+  if (all(lengths(parts) == 0L)) stop_no_samples()
   with_names <- function(texts) unlist(Map(sprintf, "%s: %s", names, texts), use.names = FALSE)
   notes <- lapply(parts, `[[`, "notes")
   common <- Reduce(intersect, notes[lengths(parts) > 0L])
   list(
-    table = bind_groups(study$groups$keys, lapply(parts, `[[`, "table"), measure_columns),
+    table = bind_groups(study$by$keys, lapply(parts, `[[`, "table"), measure_columns),
     rows = with_names(lapply(parts, `[[`, "rows")),
     notes = c(common, with_names(lapply(notes, setdiff, common)))
   )

@@ -2,6 +2,8 @@
 
 shapes <- c("peak", "valley", "increasing", "decreasing")
 
+label_criteria <- c("youden", "accuracy", "f1", "mcc", "kappa")
+
 is_numbers <- function(value, n = 1L) {
   is.numeric(value) && !is.object(value) && length(value) == n && !anyNA(value)
 }
@@ -106,7 +108,7 @@ option_requirements <- list(
   }),
   loss = one_of(c("brier", "log")),
   interpolation = one_of(c("linear", "step", "centred")),
-  criterion = one_of(c("youden", "accuracy", "f1", "mcc", "kappa", "logrank")),
+  criterion = one_of(c(label_criteria, "logrank")),
   min_share = a_number("a number from 0 to 0.5", function(value) value >= 0 && value <= 0.5),
   horizon = or_null(requirement("one finite time above 0", function(value) {
     is_numbers(value) && value > 0 && value < Inf || is_span(value)

@@ -219,7 +219,7 @@ resolve_given_cuts <- function(options, stated) {
 fit_cutpoints <- function(input, options) {
   own_solver <- outcome_of(input$schema)$fit_rule
   if (!is.null(own_solver)) {
-    return(own_solver(input, options, "unimodal_cutpoints"))
+    return(own_solver(input, options, cutpoints = TRUE))
   }
   if (!is.null(options$at)) {
     result <- report_rows(measure_given_cuts(input, options), input)

@@ -46,7 +46,7 @@ unimodal_cv <- function(x, y = NULL, ..., data = NULL, weights = NULL, positive 
   options <- read_options(call, c("folds", "class_weight", "boundary", "resample"), inherited)
   input <- read_input(call)
   outcome_of(input$schema)$check(input, "fitted")
-  whole <- report_rows(core_measure(input, NA, NA, 1), input)$solution
+  whole <- report_rows(measure_all_outside(input), input)$solution
   input <- count_samples(with_resample(input, options$resample))
 
   by_criterion <- inherits(call$x, "unimodal_cutpoints") && !"class_weight" %in% call$stated

@@ -109,7 +109,7 @@ fit_interval <- function(input, options) {
   check_class_weight(options$class_weight, input$schema)
   own_solver <- outcome_of(input$schema)$fit_rule
   if (!is.null(own_solver)) {
-    return(own_solver(input, options))
+    return(own_solver(input, options, cutpoints = FALSE))
   }
   options <- choose_shape(options, shape_evidence(input, options))
   if (inherits(input, "unimodal_source")) {

@@ -174,7 +174,7 @@ format_rule <- function(optimum) {
     labels <- quote_values(class_labels(optimum$schema$coding))
     outcomes <- ifelse(labels == outcomes, labels, sprintf("%s (%s)", labels, outcomes))
   }
-  rule <- with_outcomes(rule_of(optimum), outcomes)
+  rule <- with_predicted_values(rule_of(optimum), outcomes)
   ends <- ends_of(rule)
   options <- optimum$options
   direction_hint <- if (optimum$nobs > 0 && is.null(options$auto) && is.null(options$at)) {
@@ -206,7 +206,7 @@ format_rule <- function(optimum) {
 
 # The solution of a fit or a fitter. A fit holds its fields itself.
 solution_of <- function(object) {
-  if (is.environment(object)) core_fitter_solution(fitter_status(object)$handle) else object
+  if (is_fitter(object)) core_fitter_solution(fitter_status(object)$handle) else object
 }
 
 # The lines that a fit and a fitter both print.

@@ -68,7 +68,7 @@ rule_of <- function(optimum) {
 }
 
 # The same rule with two other values to predict, such as the words for the classes.
-with_outcomes <- function(rule, values) {
+with_predicted_values <- function(rule, values) {
   high <- c(inside = rule$inside, outside = rule$outside) == max(rule$inside, rule$outside)
   replace(rule, names(high), as.list(values[high + 1L]))
 }
@@ -79,7 +79,7 @@ total_loss <- function(rule, sums) rule$outside * sums$outside + rule$inside * s
 
 # A rule's prediction for each score.
 apply_rule <- function(rule, scores, values = NULL) {
-  if (!is.null(values)) rule <- with_outcomes(rule, values)
+  if (!is.null(values)) rule <- with_predicted_values(rule, values)
   core_predict_rule(rule, scores, thread_count())
 }
 
@@ -148,6 +148,9 @@ positive_part_of_cohort <- function(cohort, positive) {
   positive / 2^ceiling(log2(max(positive / cohort, 1, na.rm = TRUE)) + 1)
 }
 
+# The `solution` of the empty interval, whose masses are those of all the samples, and its `audit`.
+measure_all_outside <- function(input) core_measure(input, NA, NA, 1)
+
 # The `solution` of the cut-offs in `at`, and its `audit`.
 measure_given_cuts <- function(input, options) {
   ends <- as.double(as_scores(options$at, input$schema$type, "at"))
@@ -178,7 +181,7 @@ solve_losses <- function(input, options) {
   cuts <- cuts_of(solution)
   # If the losses add up to 0, the whole line can beat the empty interval only by a rounding error.
   if (outcome_of(input$schema)$losses_sum_to_zero && is.na(cuts$below) && is.na(cuts$above)) {
-    solution <- core_measure(input, NA, NA, 1)$solution
+    solution <- measure_all_outside(input)$solution
   }
   counts <- confusion_of(solution, options)
   list(solution = solution, value = counts$tp - counts$fp)

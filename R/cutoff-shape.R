@@ -78,12 +78,15 @@ choose_shape <- function(options, evidence) {
 turn_note <- function(object) {
   options <- object$options
   chosen <- isTRUE(options$auto) || !is.null(options$at)
-  if (chosen || is.null(object$schema$coding %||% object$sides) || !has_turn(object)) {
+  outcome <- outcome_of(object$schema)
+  # There is no note for a regression, or for raw losses, whose turn may be in their spread alone.
+  judged <- outcome$labelled || !is.null(outcome$fit_rule)
+  if (chosen || !judged || !has_turn(object)) {
     return(NULL)
   }
   evidence <- object$evidence %||% try_value(suppressMessages({
     input <- with_resample(stored_input(object), options$resample)
-    shape_evidence(outcome_of(input$schema)$as_losses(input), options)
+    shape_evidence(outcome$as_losses(input), options)
   }))
   if (!is.null(evidence) && !evidence[[options$shape]]) {
     c(

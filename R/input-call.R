@@ -184,21 +184,21 @@ score_expression <- function(formula, data) {
 }
 
 # A part of a call is an expression that has not been evaluated, with its environment.
-new_part <- function(expr, env) list(expr = resolve_names(expr, env), env = env)
+unevaluated_part <- function(expr, env) list(expr = resolve_names(expr, env), env = env)
 
 # The `z`, `weights` and the like that a call was given, unevaluated.
 argument_parts <- function(call) {
   lapply(call$columns, function(quosure) {
     env <- rlang::quo_get_env(quosure)
-    new_part(rlang::quo_squash(quosure), if (identical(env, emptyenv())) baseenv() else env)
+    unevaluated_part(rlang::quo_squash(quosure), if (identical(env, emptyenv())) baseenv() else env)
   })
 }
 
 # The expressions for `x`, `y`, `z` and `weights` in a call with a formula.
 formula_parts <- function(formula, data, call) {
   env <- environment(formula) %||% globalenv()
-  parts <- list(x = new_part(score_expression(formula, data), env))
-  if (length(formula) == 3L) parts$y <- new_part(formula[[2L]], env)
+  parts <- list(x = unevaluated_part(score_expression(formula, data), env))
+  if (length(formula) == 3L) parts$y <- unevaluated_part(formula[[2L]], env)
   is_null <- function(part) {
     name <- if (is.symbol(part$expr)) as.character(part$expr) else ""
     is.null(part$expr) ||
@@ -288,7 +288,7 @@ table_scores <- function(data, schema) {
 }
 
 # The scores in `newdata`, as bare numbers.
-new_scores <- function(newdata, schema) {
+read_new_scores <- function(newdata, schema) {
   in_table <- is_table(newdata, schema)
   if (in_table) newdata <- table_scores(as_table(newdata), schema)
   arg <- if (in_table) schema$score_name %||% "score" else "newdata"

@@ -16,23 +16,24 @@
 #' @param prediction What is predicted for it, in an assessment.
 #' @param placement Its placement value for the AUC, from `placements()`.
 #' @param repetition,fold The repeat and the fold of a cross-validation in which it was held out.
-#'   Folds are numbered on through all the repeats.
+#'   Folds are numbered on through all the repeats. Cases that can be merged have neither.
 #'
 #' These describe all the cases:
 #' @param labelled,stratified Flags, as in the outcome's record.
 #' @param resample String or `NULL`: the reading of the weights.
+#' @param held_out Flag: were they predicted by the folds of a cross-validation?
 #' @param paired Flag: will estimates from these cases be subtracted from others on the same
 #'   samples? Each estimate then needs the influence of each case.
 #' @noRd
 new_cases <- function(y, copies, each, row = NULL, score = NULL, censoring_weight = NULL,
                       cluster = NULL, prediction = NULL, placement = NULL, repetition = NULL,
                       fold = NULL, labelled = FALSE, stratified = FALSE, resample = NULL,
-                      paired = FALSE) {
+                      held_out = FALSE, paired = FALSE) {
   new_record(list(
     row = row, score = score, y = y, copies = copies, each = each,
     censoring_weight = censoring_weight, cluster = cluster, prediction = prediction,
     placement = placement, repetition = repetition, fold = fold, labelled = labelled,
-    stratified = stratified, resample = resample, paired = paired
+    stratified = stratified, resample = resample, held_out = held_out, paired = paired
   ))
 }
 

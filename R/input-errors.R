@@ -85,14 +85,7 @@ stop_one_class <- function(side, coding) {
 # An audit is the core's count of the rows that it `used` and of those that were `missing` a value.
 # Warn of the missing ones, and stop if none was used, unless the input may be `empty`.
 report_audit <- function(audit, na.rm, empty = FALSE) {
-  if (audit$used == 0 && !empty) {
-    stop_unimodal(
-      "empty", "There are no samples.",
-      x = if (audit$missing > 0) {
-        "Missing values rule out {count_of(audit$missing, 'row')}."
-      }
-    )
-  }
+  if (audit$used == 0 && !empty) stop_no_samples(audit$missing)
   if (audit$missing > 0 && !na.rm) {
     warn_unimodal(
       "missing", "Dropped {count_of(audit$missing, 'row')} with a missing value.",
@@ -106,5 +99,12 @@ stop_newer_format <- function(version) {
     "format", "This object was saved in format version {version}, which this
      release cannot read.",
     i = "Upgrade the unimodal package."
+  )
+}
+
+stop_no_samples <- function(missing = 0) {
+  stop_unimodal(
+    "empty", "There are no samples.",
+    x = if (missing > 0) "Missing values rule out {count_of(missing, 'row')}."
   )
 }

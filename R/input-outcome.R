@@ -1,14 +1,16 @@
 # The outcome is what the scores are meant to predict: labels, raw losses, censored times and so on.
-# Each kind is defined by one call of define_outcome(), at the end of its own file R/outcome-*.R.
-# A schema's `target` is the name of its outcome. Other code never tests that name, but asks the
-# outcome's record, from outcome_of(), what to do.
+# Each kind is defined by one call of define_outcome(), in a file R/outcome-*.R.
+# A schema's `target` is the name of its outcome. Other code asks the outcome's record, from
+# outcome_of(), what to do. It uses a name only to say which outcomes it accepts, as in "labels".
 
 # The definitions fill this as the package is built. Files load in alphabetical order.
 outcome_registry <- rlang::new_environment(list(records = list(), names_by_use = list()))
 
 #' Define a kind of outcome
 #'
-#' The arguments are the fields of its record.
+#' The arguments are the fields of its record. The first six are enough for an outcome that is one
+#' number a row, and that the core can take as a linear loss as it is. Any other outcome that is not
+#' `labelled` needs `as_losses` and `fit_rule` to be cut, and `evaluators` to be assessed.
 #'
 #' @section Recognising and reading it:
 #' @param name String: the `target` in its schemas. Saved objects hold it, so it cannot change.
@@ -44,8 +46,8 @@ outcome_registry <- rlang::new_environment(list(records = list(), names_by_use =
 #' @param combine Function of two inputs, giving the outcome's samples of both.
 #' @param slice Function of an input that has lost some rows. It recomputes any column that
 #'   depends on all the rows.
-#' @param fix_weights Function of an input, giving one in which a row's weight no longer depends on
-#'   the other rows, so that rows can be resampled.
+#' @param freeze_weights Function of an input, giving one in which a row's weight no longer depends
+#'   on the other rows, so that rows can be resampled.
 #' @param pooled Function of the `rows` of `pooled_input()`, giving their samples; or `NULL` if a
 #'   fitter or a database cannot hold this outcome.
 #' @param convert_from List of functions, each named after another outcome, that turn the input of
@@ -55,11 +57,13 @@ outcome_registry <- rlang::new_environment(list(records = list(), names_by_use =
 #' @param labelled Flag: are there two classes, and so a positive one and a class weight?
 #' @param criteria Character: the values that `criterion` may have, with the default first.
 #' @param default_shape String, or `NULL` for the default of the function that was called.
-#' @param as_losses Function of an input that is not `labelled`, giving one whose `target` column
-#'   holds linear losses.
+#' @param as_losses Function of an input, giving the input that the search runs on: one of labels or
+#'   of linear losses. The test and the note on a turn call it. Fitting does not, so give `fit_rule`
+#'   too.
 #' @param losses_sum_to_zero Flag: are those losses residuals, which add up to 0?
 #' @param spread_may_vary Flag: may their spread depend on the score when their mean does not?
-#' @param fit_rule Function of an input, options and a class, giving a fit or cutpoints; or `NULL`
+#' @param fit_rule Function of an input and options, giving a fit, or cutpoints if the third
+#'   argument, `cutpoints`, is true; or `NULL`
 #'   if the usual solvers serve.
 #' @param bootstrap Function of an input from `count_samples()`, a goal, a number of replicates and
 #'   a progress reporter. It gives each replicate's cuts, as `cuts_of()` does.
@@ -94,7 +98,7 @@ define_outcome <- function(name, words, taken_by, recognises, priority, read, ar
                            adjusted = list(), check = function(input, use) NULL,
                            check_score_name = function(schema) NULL, upgrade = identity,
                            combine = function(old, new) stack_samples(old, new, argument),
-                           slice = identity, fix_weights = identity, pooled = NULL,
+                           slice = identity, freeze_weights = identity, pooled = NULL,
                            convert_from = list(), labelled = FALSE,
                            criteria = if (labelled) label_criteria, default_shape = NULL,
                            as_losses = identity, losses_sum_to_zero = FALSE,
@@ -204,8 +208,6 @@ format_coding <- function(schema) {
 }
 
 # What follows are the defaults of define_outcome(), and tools for the outcomes' own functions.
-
-label_criteria <- c("youden", "accuracy", "f1", "mcc", "kappa")
 
 refuse_horizon <- function(input, horizon) {
   if (!is.null(horizon)) {

@@ -106,6 +106,9 @@ plain_vectors <- function(call, schema) {
   c(list(x = call$x, y = call$y, schema = note_logical(schema, call$x)), column_values(call))
 }
 
+# A fitter is the only result that is an environment.
+is_fitter <- function(object) is.environment(object)
+
 keeps_samples <- function(x) {
   is.object(x) && inherits(x, c("unimodal_model", "unimodal_online"))
 }
@@ -123,7 +126,7 @@ inherited_options <- function(x, family) {
 }
 
 options_of <- function(object) {
-  if (is.environment(object)) fitter_status(object)$options else check_model(object)$options
+  if (is_fitter(object)) fitter_status(object)$options else check_model(object)$options
 }
 
 # The input of a call whose first argument is a fit or a fitter.
@@ -164,7 +167,7 @@ with_positive <- function(input, positive) {
 # The input that an object keeps. A smooth curve may keep only cells that stand in for its samples,
 # which are refused unless `coarse` is true.
 stored_input <- function(object, coarse = FALSE) {
-  if (is.environment(object)) {
+  if (is_fitter(object)) {
     return(fitter_input(object))
   }
   samples <- check_model(object)$samples
@@ -230,7 +233,7 @@ scores_to_predict <- function(object, newdata) {
   if (missing(newdata)) {
     as.double(training_input(object)$samples$x)
   } else {
-    new_scores(newdata, object$schema)
+    read_new_scores(newdata, object$schema)
   }
 }
 

@@ -61,7 +61,7 @@ combined_sizes <- function(old, new) {
 #' * `classes`: a list of the `size` of each class, and whether its samples are `even` in weight.
 #' @noRd
 effective_size <- function(input) {
-  input <- outcome_of(input$schema)$fix_weights(input)
+  input <- outcome_of(input$schema)$freeze_weights(input)
   sums <- core_weight_sums(input)
   read <- read_weights(input, sizes_by_reading(input, sums))
   mass <- sum(sums$mass)
@@ -118,12 +118,12 @@ read_weights <- function(input, sizes) {
 #' @return The input with its `effective` size, and with its reading as `resample`. Its
 #'   `columns$counts` has the samples in each row, or is `NULL` if every row is one sample.
 #' @noRd
-count_samples <- function(input) count_by_weights(outcome_of(input$schema)$fix_weights(input))
+count_samples <- function(input) count_by_weights(outcome_of(input$schema)$freeze_weights(input))
 
 # The same, for an input in which no row's weight depends on the other rows.
 count_by_weights <- function(input) {
   pooling <- input$pooling
-  if (!is.null(pooling)) report_audit(list(used = pooling$nobs, missing = 0), TRUE)
+  if (isTRUE(pooling$nobs == 0)) stop_no_samples()
   if (isTRUE(pooling$decayed)) {
     stop_unimodal(
       "no_data", "Samples pooled under a {.arg half_life} cannot be resampled.",

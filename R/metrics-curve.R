@@ -188,7 +188,7 @@ calibration_lines <- function(cases, observed, level) {
     if (min(cases$prediction) == 0 || max(cases$prediction) == 1) {
       "slope and intercept leave out the samples whose probability is exactly 0 or 1."
     },
-    if (isTRUE(slope$limits[[3L]] < 1) && independent && !cases$paired && is.null(cases$fold)) {
+    if (isTRUE(slope$limits[[3L]] < 1) && independent && !cases$paired && !cases$held_out) {
       "The intercept's limits assume a slope of 1. It is lower, so they can be too narrow."
     }
   )

@@ -129,13 +129,12 @@ ratio_with_limits <- function(name, fit, cases, level, scarce) {
       sprintf("One side has no %s, so %s has no limits.", scarce, name)
     }))
   }
-  held_out <- !is.null(cases$fold)
   independent <- is.null(cases$cluster) && min(cases$each) == max(cases$each)
   influence <- if (!independent || cases$paired) {
     weight_scale(cases) * fit$residuals() / fit$information
   }
   variance <- if (independent) 1 / fit$information else variance_from(influence, cases)
-  inflation <- if (held_out) cross_validation_inflation(fit$estimate, variance) else 1
+  inflation <- if (cases$held_out) cross_validation_inflation(fit$estimate, variance) else 1
   df <- degrees_of_freedom(mean_of(cases$y, cases)$size, cases)
   margin <- critical_value(level, df) * inflation * sqrt(variance)
   ratios <- exp(fit$estimate + c(0, -margin, margin))
@@ -150,7 +149,7 @@ ratio_with_limits <- function(name, fit, cases, level, scarce) {
     note = if (few) {
       paste0(
         "One side has fewer than 20 ", scarce, ", so ", name, " is only a rough guide",
-        if (held_out) ", and changes with the seed", "."
+        if (cases$held_out) ", and changes with the seed", "."
       )
     }
   )
@@ -169,7 +168,7 @@ fit_two_group_cox <- function(follow, positive, copies, stratum = NULL) {
   sets <- risk_sets(follow$time, stratum)
   terms <- efron_terms(sets, follow, positive, copies)
   # In each term, the log odds that the event is a positive's are these plus the log hazard ratio.
-  log_odds <- log(terms$high) - log(terms$low)
+  log_odds <- log(terms$positive) - log(terms$negative)
   informative <- follow$event & sets$set %in% terms$set[is.finite(log_odds)]
   if (!any(informative)) {
     return(NULL)
@@ -196,7 +195,7 @@ fit_two_group_cox <- function(follow, positive, copies, stratum = NULL) {
     while_at_risk <- function(values) {
       sets$so_far(by_set(values))[sets$set] - follow$event * by_set(values * terms$gone)[sets$set]
     }
-    hazard <- terms$weight / (terms$low + exp(estimate) * terms$high)
+    hazard <- terms$weight / (terms$negative + exp(estimate) * terms$positive)
     expected <- (by_set(terms$weight * share) / by_set(terms$weight))[sets$set]
     ifelse(follow$event, positive - expected, 0) -
       exp(estimate * positive) * (positive * while_at_risk(hazard) - while_at_risk(hazard * share))
@@ -210,19 +209,20 @@ fit_two_group_cox <- function(follow, positive, copies, stratum = NULL) {
 #' Efron's method gives d tied events d terms, and in each term a further 1 / d of those events has
 #' left the risk set. If d is above 200, only 200 evenly spaced terms are kept.
 #' @return A list with, for each term, its risk `set`, its `weight`, the share of the tied events
-#'   that is `gone`, and the weight at risk that is called negative (`low`) and positive (`high`).
+#'   that is `gone`, and the weight at risk that is called `negative` and `positive`.
 #' @noRd
 efron_terms <- function(sets, follow, positive, copies) {
   events <- follow$weight * follow$event
   ties <- round(sets$total(copies * follow$event))
   count <- pmin(ties, 200)
   set <- rep(seq_along(count), count)
+  # For term j of d, this is (j - 1) / d, unless only 200 are kept.
   gone <- (sequence(count) - 0.5) / count[set] - 0.5 / ties[set]
   at_risk <- function(side) {
     sets$at_risk(follow$weight * side)[set] - gone * sets$total(events * side)[set]
   }
   list(
     set = set, weight = sets$total(events)[set] / count[set], gone = gone,
-    low = at_risk(!positive), high = at_risk(positive)
+    negative = at_risk(!positive), positive = at_risk(positive)
   )
 }

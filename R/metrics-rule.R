@@ -29,7 +29,7 @@ rule_evaluator <- function(candidate, options, first) {
     # The AUC is that of the score. Only its direction can differ between folds, and only if the
     # shape is chosen from the data.
     place = function(object, cases) placements(cases$score, cases, score_direction(object)),
-    fixed_ranking = !isTRUE(fitted_with$auto), discrete = TRUE,
+    fixed_ranking = !isTRUE(fitted_with$auto), mergeable = TRUE,
     auc_note = if (fitted_with$shape %in% c("peak", "valley")) {
       end <- positive_end(object)
       sprintf("auc is that of %s itself, with %s scores as positive.", candidate$name, end)
@@ -101,7 +101,7 @@ predictive_value <- function(ratio, prevalence, side) {
 # estimates that `metrics`, a function of the cases and the level, gives.
 unlabelled_rule_evaluator <- function(candidate, options, metrics) {
   if (!is.null(options$prevalence)) check_labelled(candidate$input$schema)
-  new_evaluator(rule_predictions, fixed_ranking = TRUE, measure = function(cases, level) {
+  new_evaluator(rule_predictions, measure = function(cases, level) {
     c(decision_shares(cases, level), metrics(cases, level))
   })
 }
@@ -123,7 +123,7 @@ loss_metrics <- function(cases, level, candidate) {
     cases$each[] <- 1
   }
   inflation <- 1
-  if (!is.null(cases$fold)) {
+  if (cases$held_out) {
     covariance <- covariance_of(cases$prediction, z, cases)
     inflation <- cross_validation_inflation(covariance$mean, covariance$variance)
   }

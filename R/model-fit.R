@@ -18,7 +18,7 @@ new_kind <- function(fit, options, family, targets = "labels", unpooled = NULL,
   list(
     fit = function(input, options) {
       outcome_of(input$schema)$check(input, "fitted")
-      fit(if (is.environment(input)) input else with_resample(input, options$resample), options)
+      fit(if (is_fitter(input)) input else with_resample(input, options$resample), options)
     },
     options = union(options, "resample"), family = family, targets = targets, unpooled = unpooled,
     resolve = resolve, adapt = adapt
@@ -64,7 +64,8 @@ adapt_options <- function(kind, options, call, schema) {
   kind$adapt(options, call$stated, schema)
 }
 
-# The same for a call with a `by`, or one that is given an `earlier` grouped result as its data.
+# As make_model(), for a call with a `by`, or one that is given an `earlier` grouped result as its
+# data.
 make_groups <- function(kind, call, earlier) {
   table <- call_table(call)
   if (inherits(table, "tbl_lazy")) {

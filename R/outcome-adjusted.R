@@ -4,7 +4,7 @@
 # statistic is the score test for adding the rule to the regression, but for its variance.
 
 logistic_losses <- function(input) {
-  input <- outcome_of(input$schema)$fix_weights(input)
+  input <- outcome_of(input$schema)$freeze_weights(input)
   columns <- input$columns
   rows <- which(rows_used(columns))
   y <- as.double(is_positive(columns))[rows]
@@ -24,14 +24,15 @@ logistic_losses <- function(input) {
 }
 
 # The result is that of any cutpoints from labels, and also holds the `logrank` statistic.
-fit_adjusted_labels <- function(input, options, class) {
+fit_adjusted_labels <- function(input, options, cutpoints) {
   audit <- core_audit(input)
   report_audit(audit, input$na.rm)
   input$na.rm <- TRUE
   found <- search_residuals(count_samples(logistic_losses(input)), options, standardised = TRUE)
   cuts <- cuts_of(found$solution)
   masses <- core_measure(input, cuts$first, cuts$last, 1)$solution[c("negative", "positive")]
-  new_fit(replace(found$solution, names(masses), masses), input, audit, found$options, class)
+  solution <- replace(found$solution, names(masses), masses)
+  new_fit(solution, input, audit, found$options, "unimodal_cutpoints")
 }
 
 refuse_adjusted_curve <- function(candidate, options, first) stop_adjust_needs_rule()

@@ -24,25 +24,24 @@ logrank_losses <- function(input) {
   as_residuals(input, replace(NA_real_[seq_along(samples$x)], rows, -residuals))
 }
 
-# A fit minimises the summed losses. Cutpoints, for which `class` is given, maximise the
+# A fit minimises the summed losses. Cutpoints maximise the
 # standardised statistic.
-fit_logrank <- function(input, options, class = NULL) {
-  standardised <- !is.null(class)
+fit_logrank <- function(input, options, cutpoints) {
   audit <- core_audit(input)
   report_audit(audit, input$na.rm)
   input$na.rm <- TRUE
   # With an event as the positive label, the core counts the events and the others on each side.
   events <- input
   events$columns$positive <- 1
-  if (sum(core_measure(events, NA, NA, 1)$solution$positive) == 0) {
+  if (sum(measure_all_outside(events)$solution$positive) == 0) {
     stop_unimodal(
       "no_events", "There are no events: every time is censored.",
       i = "In {.code Surv(time, status)}, {.code status} is 1 or TRUE for an event."
     )
   }
   losses <- logrank_losses(input)
-  if (standardised) losses <- count_samples(losses)
-  found <- search_residuals(losses, options, standardised)
+  if (cutpoints) losses <- count_samples(losses)
+  found <- search_residuals(losses, options, standardised = cutpoints)
   solution <- found$solution
   cuts <- cuts_of(solution)
   counts <- confusion_of(core_measure(events, cuts$first, cuts$last, 1)$solution, found$options)
@@ -50,7 +49,8 @@ fit_logrank <- function(input, options, class = NULL) {
   solution$sides <- list(
     events = observed, size = observed + c(counts$tn, counts$fp), expected = observed - found$excess
   )
-  new_fit(solution, input, audit, found$options, c("unimodal_survival", class))
+  class <- c("unimodal_survival", if (cutpoints) "unimodal_cutpoints")
+  new_fit(solution, input, audit, found$options, class)
 }
 
 #' @export

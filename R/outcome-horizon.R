@@ -41,7 +41,7 @@ upgrade_horizon <- function(object) {
 
 # The input as one of plain labels, whose weights stay as they are when it is resampled. The user's
 # own weights may count samples, but the weights for censoring never do.
-fix_censoring_weights <- function(input) {
+freeze_censoring_weights <- function(input) {
   check_horizon(input)
   columns <- input$columns
   input$columns$weights <- input$samples$weights
@@ -152,7 +152,7 @@ define_outcome(
     )
     input
   },
-  fix_weights = fix_censoring_weights, labelled = TRUE, default_shape = "auto",
+  freeze_weights = freeze_censoring_weights, labelled = TRUE, default_shape = "auto",
   observed = function(input) {
     known <- is_known_at(input$samples, input$schema$horizon)
     replace(as.double(input$columns$target), which(!known), NA)

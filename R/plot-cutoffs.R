@@ -135,7 +135,7 @@ predicted_label <- function(positive) {
 # The ranges of scores, `from` and `to`, in which a rule predicts its high value.
 positive_zones <- function(rule) {
   edges <- c(-Inf, if (is.na(rule$lower)) c(Inf, Inf) else unname(ends_of(rule)), Inf)
-  high <- with_outcomes(rule, c(FALSE, TRUE))
+  high <- with_predicted_values(rule, c(FALSE, TRUE))
   # The ranges below and above the interval are dropped if they have no width. The interval itself
   # is kept even then, because it may hold a single score.
   non_empty <- edges[-4L] < edges[-1L] | c(FALSE, is.finite(rule$lower), FALSE)

@@ -280,7 +280,7 @@ sql_prediction <- function(object, x, writer) {
     sql_rule(rule_of(optimum_of(object)), x, dialect)
   } else if (inherits(object, "unimodal_triage")) {
     # A triage is two rules. Each adds a half, so the sum is 0, 1/2 (undecided) or 1.
-    halves <- lapply(triage_rules(object), with_outcomes, c(0, 0.5))
+    halves <- lapply(triage_rules(object), with_predicted_values, c(0, 0.5))
     paste(vapply(halves, sql_rule, "", x, dialect), collapse = " + ")
   } else {
     sql_curve(curve_of(object), x, writer, tolerance_of(object))
@@ -318,7 +318,7 @@ sql_added_columns <- function(object, x, writer) {
     sql_switch(values, sql_number(c(0, 0.5, 1), dialect), labels)
   } else {
     labels <- plain_labels(restore_labels(c(FALSE, TRUE), schema$coding))
-    rule <- with_outcomes(rule_of(optimum_of(object)), labels)
+    rule <- with_predicted_values(rule_of(optimum_of(object)), labels)
     sql_case(sql_is_number(x), sql_rule(rule, x, dialect))
   }
   c(values, .pred_class = class)
