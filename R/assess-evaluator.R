@@ -78,8 +78,8 @@ new_evaluator <- function(predict, measure, measure_cohort = function(cases, lev
                           mergeable = FALSE, auc_note = NULL) {
   new_record(list(
     predict = predict, measure = measure, measure_cohort = measure_cohort,
-    measure_rows = measure_rows, place = place, fixed_ranking = fixed_ranking, mergeable = mergeable,
-    auc_note = auc_note
+    measure_rows = measure_rows, place = place, fixed_ranking = fixed_ranking,
+    mergeable = mergeable, auc_note = auc_note
   ))
 }
 

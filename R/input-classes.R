@@ -81,66 +81,89 @@ scale_of <- function(input, stated = NULL) {
   if (identical(stated, "logit")) {
     return("logits")
   }
-  scores <- input$samples$scores
-  used <- which(rows_used(input$columns))
-  lowest <- highest <- scores[used, 1L]
-  for (j in seq_len(ncol(scores))[-1L]) {
-    lowest <- pmin.int(lowest, scores[used, j])
-    highest <- pmax.int(highest, scores[used, j])
-  }
-  rows <- list(lowest = lowest, highest = highest, sum = pmin(rowSums(scores)[used], largest_score))
-  if (identical(stated, "probability")) {
-    scale <- if (are_probabilities(highest)) "probabilities" else "votes"
+  rows <- summarise_rows(input)
+  scale <- if (identical(stated, "probability")) {
+    if (are_probabilities(rows$highest)) "probabilities" else "votes"
   } else {
-    scale <- guess_scale(rows, scores, used)
+    guess_scale(rows, input$samples$scores)
   }
-  odd <- which(lowest < -probability_slack | scale != "votes" & highest > 1 + probability_slack)
-  if (!takes_softmax(scale) && length(odd) > 0L) {
+  check_rows_fit_scale(rows, scale)
+  # Probabilities that were rounded to two decimals can miss a sum of 1 by this much.
+  unnormalised <- any(abs(rows$sum - 1) > min(0.005 * ncol(input$samples$scores), 0.05) + 1e-9)
+  if (scale == "probabilities" && unnormalised) "unnormalised probabilities" else scale
+}
+
+# The `lowest` score, the `highest` and the `sum` of each `row` of an input that is used.
+summarise_rows <- function(input) {
+  scores <- input$samples$scores
+  row <- which(rows_used(input$columns))
+  lowest <- highest <- scores[row, 1L]
+  for (j in seq_len(ncol(scores))[-1L]) {
+    lowest <- pmin.int(lowest, scores[row, j])
+    highest <- pmax.int(highest, scores[row, j])
+  }
+  sums <- pmin(rowSums(scores)[row], largest_score)
+  list(row = row, lowest = lowest, highest = highest, sum = sums)
+}
+
+check_rows_fit_scale <- function(rows, scale) {
+  if (is.null(scale) || takes_softmax(scale)) {
+    return(invisible())
+  }
+  most <- if (scale == "votes") Inf else 1 + probability_slack
+  odd <- which(rows$lowest < -probability_slack | rows$highest > most)
+  if (length(odd) > 0L) {
+    first <- lapply(rows, `[[`, odd[[1L]])
     stop_unimodal(
       "probabilities", "The scores were taken as {scale}, but {count_of(length(odd), 'row')}
        cannot be.",
-      x = "Row {format_count(used[[odd[[1L]]]])} runs from {lowest[[odd[[1L]]]]} to
-           {highest[[odd[[1L]]]]}.",
+      x = "Row {format_count(first$row)} runs from {first$lowest} to {first$highest}.",
       i = "Mend such rows or make them {.code NA}. If all the scores are logits, set
            {.code scale = \"logit\"}."
     )
   }
-  # Probabilities that were rounded to two decimals can miss a sum of 1 by this much.
-  unnormalised <- any(abs(rows$sum - 1) > min(0.005 * ncol(scores), 0.05) + 1e-9)
-  if (scale == "probabilities" && unnormalised) "unnormalised probabilities" else scale
 }
 
-# Guess the scale from what most of the `used` rows of the `scores` look like, so that a few odd
-# rows cannot decide it. `rows` has the `lowest` score, the `highest` and the `sum` of each.
-guess_scale <- function(rows, scores, used) {
+# Guess the scale from what most `rows` of the `scores` look like, so that a few odd ones cannot
+# decide it. Warn if they are taken as logits but could well be something else.
+guess_scale <- function(rows, scores) {
+  # A row of zeros is the same on every scale.
+  rows <- lapply(rows, `[`, rows$lowest != 0 | rows$highest != 0)
   in_unit <- rows$lowest >= -probability_slack & rows$highest <= 1 + probability_slack
-  if (nearly_all(in_unit) || mean(in_unit & abs(rows$sum - 1) < 1e-3) > 0.5) {
+  sum_to_one <- in_unit & abs(rows$sum - 1) < 1e-3
+  if (nearly_all(in_unit) || mean(sum_to_one) > 0.5) {
     return("probabilities")
   }
   most_near <- function(sums, total, tolerance) {
     mean((abs(sums / total - 1) < tolerance) %in% TRUE) >= 0.8
   }
-  if (nearly_all(rows$lowest >= 0)) {
-    total <- stats::median(rows$sum)
-    # The number of votes can vary from row to row, as it does out of bag. Other sums are off only
-    # by rounding. Logits with a large common offset also have nearly equal sums, but unlike votes
-    # and percentages they never come near 0.
-    whole <- nearly_all(rows$lowest %% 1 == 0 & rows$highest %% 1 == 0) && total >= 10
-    near_zero <- mean(rows$lowest < 0.2 * total / ncol(scores)) > 0.05
-    if (most_near(rows$sum, total, if (whole) 0.25 else 0.05) && (whole || near_zero) ||
-          most_near(rows$sum, 100, 0.003)) {
-      return("votes")
-    }
-  } else if (nearly_all(rows$highest <= probability_slack) &&
-               most_near(rowSums(exp(scores))[used], 1, 0.05)) {
+  # Logits with a large common offset have no sign and nearly equal sums, as votes and percentages
+  # do, but they never come near 0.
+  unsigned <- nearly_all(rows$lowest >= 0)
+  shares <- unsigned && mean(rows$lowest < 0.2 * rows$sum / ncol(scores)) > 0.05
+  whole <- nearly_all(rows$lowest %% 1 == 0 & rows$highest %% 1 == 0)
+  if (shares && (whole || most_near(rows$sum, stats::median(rows$sum), 0.05)) ||
+        unsigned && most_near(rows$sum, 100, 0.011)) {
+    return("votes")
+  }
+  if (nearly_all(rows$highest <= probability_slack) &&
+        most_near(rowSums(exp(scores))[rows$row], 1, 0.05)) {
     return("log probabilities")
+  }
+  if (shares || mean(in_unit) > 0.5 || sum(sum_to_one) >= max(5, length(in_unit) / 20)) {
+    warn_unimodal(
+      "probabilities", "The scores were taken as logits, but many rows look like probabilities or
+       votes.",
+      i = "They run from {min(rows$lowest)} to {max(rows$highest)}. Give every row in the same form,
+           and say which with {.code scale = \"logit\"} or {.code \"probability\"}."
+    )
   }
   "logits"
 }
 
-# Does something hold in all rows but 5% of them, or but one among ten or more?
+# Does something hold in all rows but 5% of them, or but one among five or more?
 nearly_all <- function(holds) {
-  sum(!holds %in% TRUE) <= max(0.05 * length(holds), length(holds) >= 10)
+  sum(!holds %in% TRUE) <= max(0.05 * length(holds), length(holds) >= 5)
 }
 
 # Scores are clipped to plus or minus this, so that no sum or difference of them overflows.
@@ -197,20 +220,6 @@ warn_of_other_scale <- function(scores, scale) {
     warn_unimodal(
       "probabilities", "The calibration was fitted to {scale}, but the new scores run
        from {min(scores, na.rm = TRUE)} to {max(scores, na.rm = TRUE)}."
-    )
-  }
-}
-
-# Warn if scores that were guessed to be logits include many rows of probabilities.
-warn_mixed_scales <- function(logits) {
-  rows <- logits[which(abs(rowSums(logits) - 1) < 1e-3), , drop = FALSE]
-  count <- sum(rowSums(rows < 0) == 0)
-  if (count >= max(5, nrow(logits) / 20)) {
-    warn_unimodal(
-      "probabilities", "The scores were taken as logits, but {count_of(count, 'row')} of them
-       look like probabilities.",
-      i = "They run from {min(logits, na.rm = TRUE)} to {max(logits, na.rm = TRUE)}. Give every row
-           in the same form, or state it with {.arg scale}."
     )
   }
 }

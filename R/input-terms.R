@@ -233,6 +233,14 @@ learn_parameters <- function(expr, data, env, rows) {
     expr <- match.call(base::scale, expr)
     expr[[1L]] <- quote(scale)
   }
+  # The codes of a factor that the term itself makes depend on which levels the data has.
+  coded <- rlang::is_call(expr, c("as.integer", "as.numeric", "as.double", "unclass"), n = 1L)
+  if (coded && is.call(expr[[2L]])) {
+    levels <- levels(try_value(eval(expr[[2L]], data, env)))
+    if (rlang::is_call(expr[[2L]], c("factor", "as.factor", "interaction")) && !is.null(levels)) {
+      expr[[2L]] <- call("factor", expr[[2L]], levels = levels)
+    }
+  }
   stats::makepredictcall(value, expr)
 }
 

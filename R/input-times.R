@@ -13,6 +13,8 @@
 #                                positive one
 #   schema$horizon               the horizon, if there is one
 
+tie_tolerance <- sqrt(.Machine$double.eps)
+
 holds_times <- function(vectors) inherits(vectors$y, c("Surv", "Surv2"))
 
 read_times <- function(vectors, samples, schema) {
@@ -22,6 +24,8 @@ read_times <- function(vectors, samples, schema) {
     timed && identical(attr(outcome, "type"), "mright") && !is.null(schema$positive)
   if (!competing) check_right_censored(outcome, timed, schema$positive)
   time <- check_length(as.double(unname(unclass(outcome)[, 1L])), NROW(vectors$x), "y")
+  # Subtraction can leave a time of 0 just below it.
+  time[which(time < 0 & time >= -tie_tolerance)] <- 0
   if (min(time, 0, na.rm = TRUE) < 0 || max(time, 0, na.rm = TRUE) == Inf) {
     bad <- which(time < 0 | time == Inf)
     stop_unimodal(
@@ -36,7 +40,7 @@ read_times <- function(vectors, samples, schema) {
     samples$cause <- read_causes(outcome, schema$causes)
     event <- schema$causes[samples$cause + 1L] == schema$cause
   } else {
-    status <- read_status(outcome, schema)
+    status <- read_status(outcome, samples, schema)
     schema$event_code <- status$event_code
     event <- status$event
   }
@@ -56,13 +60,13 @@ read_times <- function(vectors, samples, schema) {
   } else if (rlang::is_string(units) && !is.null(schema$time_units)) {
     time <- convert_times(time, units, schema$time_units)
   }
-  samples[c("time", "event")] <- list(tie_times(time, schema$horizon), event)
-  list(samples = samples, schema = schema)
+  samples[c("time", "event")] <- list(time, event)
+  list(samples = with_tied_times(samples, schema$horizon), schema = schema)
 }
 
 # Whether each row ends in an `event`, and the `event_code` to remember. The first data of a formula
 # decides between the two codings that Surv() knows, and later data must keep to it.
-read_status <- function(outcome, schema) {
+read_status <- function(outcome, samples, schema) {
   status <- unname(unclass(outcome)[, 2L])
   code <- schema$event_code
   further <- !is.null(schema$time_name)
@@ -77,6 +81,10 @@ read_status <- function(outcome, schema) {
   code <- code %||% if (sum(status == 2, na.rm = TRUE) > sum(status == 0, na.rm = TRUE)) 2 else 1
   odd <- which(status != code & status != code - 1)
   if (length(odd) > 0L) {
+    # A row that is dropped anyway may have any status.
+    odd <- odd[rows_used(list(x = samples$x, target = status, weights = samples$weights))[odd]]
+  }
+  if (length(odd) > 0L) {
     stop_unimodal(
       "status", "The status must be {code - 1} for a censored time and {code} for an
        event{if (remembered) ', as it was in the first data' else ''}.",
@@ -84,8 +92,8 @@ read_status <- function(outcome, schema) {
       i = if (remembered) {
         "Recode it, or give these rows' outcome as {.code y = Surv(time, is_event)}."
       } else {
-        "Say which value is the event, as in
-         {.code Surv(time, status == {max(status[odd], code)})}."
+        "If that means unknown, make it {.code NA}. If it is another kind of event, say which value
+         is the event: {.code Surv(time, status == value)}."
       }
     )
   }
@@ -206,7 +214,7 @@ tie_times <- function(time, horizon = NULL) {
     return(time)
   }
   gaps <- diff(sorted)
-  tolerance <- sqrt(.Machine$double.eps) * max(mean(sorted[c(TRUE, gaps > 0)]), 1)
+  tolerance <- tie_tolerance * max(mean(sorted[c(TRUE, gaps > 0)]), 1)
   if (!is.null(horizon)) {
     sorted <- append(sorted, horizon, findInterval(horizon, sorted))
     gaps <- diff(sorted)
@@ -223,9 +231,18 @@ tie_times <- function(time, horizon = NULL) {
   replace(time, tied, common[findInterval(time[tied], first)])
 }
 
+# The samples with their times tied. Rows that are dropped have no say in that.
+with_tied_times <- function(samples, horizon = NULL) {
+  follow <- follow_up_of(samples)
+  samples$time[follow$rows %||% TRUE] <- tie_times(follow$time, horizon)
+  samples
+}
+
 combine_times <- function(old, new) {
-  samples <- stack_samples(old, new, c("time", "event", "cause"))
-  replace(samples, "time", list(tie_times(samples$time, new$schema$horizon)))
+  samples <- c(
+    stack_samples(old, new, c("x", "time", "event", "cause")), stack_samples(old, new, "weights", 1)
+  )
+  with_tied_times(samples, new$schema$horizon)[setdiff(names(samples), c("x", "weights"))]
 }
 
 # The same times as the outcome "horizon", or as "censored" if the `horizon` is `NULL`.
@@ -257,7 +274,7 @@ set_horizon <- function(input, horizon) {
   both <- list(x = 0:1, y = c(FALSE, TRUE))
   schema$coding <- if (labelled) code_labels(both, NULL, NULL, TRUE)$coding
   outcome_of(schema)$check_score_name(schema)
-  if (labelled) input$samples$time <- tie_times(input$samples$time, horizon)
+  if (labelled) input$samples <- with_tied_times(input$samples, horizon)
   timed <- code_input(input$samples, schema, complete = TRUE, na.rm = input$na.rm)
   with_resample(timed, input$resample)
 }

@@ -106,7 +106,7 @@ define_outcome(
   takes_positive = TRUE, set_horizon = set_horizon, covariate_roles = "adjust",
   combine = combine_times,
   upgrade = function(object) {
-    object$samples$time <- tie_times(object$samples$time)
+    object$samples <- with_tied_times(object$samples)
     object
   },
   criteria = "logrank", default_shape = "auto", as_losses = logrank_losses,

@@ -69,9 +69,7 @@ define_outcome(
   # learn_classes() refuses a `positive`, with a message that suits several classes.
   takes_positive = TRUE,
   set_scale = function(input, stated) {
-    guessed <- identical(stated, "auto") || is.null(stated %||% input$schema$scale)
     input$schema$scale <- scale_of(input, stated)
-    if (guessed && takes_softmax(input$schema$scale)) warn_mixed_scales(input$samples$scores)
     input
   },
   # A reliability diagram keeps its samples as probabilities, whatever they were given as.
@@ -80,6 +78,7 @@ define_outcome(
     object
   },
   combine = function(old, new) {
+    check_rows_fit_scale(summarise_rows(new), old$schema$scale)
     warn_of_other_scale(new$samples$scores, old$schema$scale)
     stack_samples(old, new, c("y", "scores"))
   },

@@ -32,7 +32,7 @@ upgrade_horizon <- function(object) {
   input$columns$weights <- censoring_weights(object$samples, horizon * (1 + 2^-52)) *
     (object$samples$weights %||% 1)
   if (identical(core_audit(input)$fingerprint, object$fingerprint)) {
-    object$samples$time <- tie_times(object$samples$time, horizon)
+    object$samples <- with_tied_times(object$samples, horizon)
     input <- code_input(object$samples, object$schema, complete = FALSE)
     object$fingerprint <- core_audit(input)$fingerprint
   }

@@ -37,7 +37,10 @@ fixture_objects <- function() {
     timed_decay = online(time = !!quote(day), half_life = as.difftime(12, units = "hours")),
     levels = online(engine = "levels", shape = "valley"),
     smooth = unimodal_smooth(formula, data),
-    classes = unimodal_smooth(as_formula("outcome ~ cbind(no = abs(dose - 6), yes = w)"), data),
+    classes = suppressWarnings(
+      unimodal_smooth(as_formula("outcome ~ cbind(no = abs(dose - 6), yes = w)"), data),
+      classes = "unimodal_warning_probabilities"
+    ),
     triage = unimodal_triage(formula, data, min_sensitivity = 0.9, min_specificity = 0.9),
     promise = unimodal_cutpoints(formula, data, min_sensitivity = 0.9, confidence = 0.9),
     given = unimodal_cutpoints(formula, data, at = c(2, 3)),

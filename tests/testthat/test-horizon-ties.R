@@ -120,12 +120,15 @@ test_that("resampling keeps the cap of max_share on the whole cohort", {
   # Only those with high scores are censored, so their weighted share is far too low.
   d <- data.frame(p = 1:400 / 401, time = ifelse(runif(400) < 1:400 / 401, 1, 3), status = TRUE)
   d[d$p > 0.5 & runif(400) < 0.8, c("time", "status")] <- list(0.5, FALSE)
-  cut <- unimodal_cutpoints(timed, d, horizon = 2, max_share = 0.2, shape = "increasing")
+  expect_warning(
+    cut <- unimodal_cutpoints(timed, d, horizon = 2, max_share = 0.2, shape = "increasing"),
+    class = "unimodal_warning_censoring"
+  )
   expect_equal(mean(fitted(cut)), 0.2, tolerance = 0.2)
   expect_equal(estimate_of(unimodal_assess(cut), "flagged")[[1]], 0.2, tolerance = 0.2)
   replicates <- suppressWarnings(confint(cut, times = 200))
   expect_true(replicates[1, 1] < 0.8 && 0.8 < replicates[1, 2])
-  held_out <- unimodal_cv(cut, shape = "increasing")
+  held_out <- suppressWarnings(unimodal_cv(cut, shape = "increasing"))
   expect_equal(held_out$sensitivity, summary(cut)$sensitivity, tolerance = 0.2)
 
   # The test's shuffles, repeated here by fitting each one.

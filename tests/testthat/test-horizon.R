@@ -38,7 +38,9 @@ test_that("a horizon carries over, can be taken away, and is found in each group
   skip_on_cran()
   set.seed(2)
   d <- transform(tied_cohort(240), g = c("a", "b"))
-  d$status[d$g == "b" & runif(240) < 0.5] <- FALSE
+  # Group b is censored more, at times that do not depend on the score.
+  exit <- ifelse(d$g == "b", ceiling(rexp(240, 0.2)), Inf)
+  d <- transform(d, status = status & time <= exit, time = pmin(time, exit))
   cut <- unimodal_cutpoints(outcome, d, horizon = 4)
   expect_identical(summary(cut)$criterion, "youden")
   expect_identical(tidy(unimodal_smooth(cut)), tidy(unimodal_smooth(outcome, d, horizon = 4)))

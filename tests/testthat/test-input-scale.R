@@ -22,7 +22,7 @@ test_that("rows that do not sum to 1 are divided by their sums, and the output s
   found <- unimodal_assess(unimodal_smooth(one_vs_rest, d$y), one_vs_rest, d$y)
   before <- row_of(found, "log_loss")[[1]] - row_of(found, "log_loss_change")[[1]]
   expect_equal(before, log_loss_of(divided, d$y))
-  expect_no_match(attr(unimodal_assess(round(d$p, 2), d$y), "notes") %||% "", "divided")
+  expect_false(any(grepl("divided", attr(unimodal_assess(round(d$p, 2), d$y), "notes"))))
 })
 
 test_that("a few odd rows never change how the others are read", {
@@ -105,4 +105,24 @@ test_that("a group whose weights happen to be whole reads them as the other grou
   alone <- unimodal_smooth(am ~ wt, d[d$vs == 1, ], weights = w, resample = "rows")
   expect_identical(tidy(by_vs[["1"]]), tidy(alone))
   expect_silent(unimodal_assess(am ~ wt, d, weights = w, by = vs))
+})
+
+test_that("votes may have any totals, and a doubtful guess of logits is said to be one", {
+  set.seed(5)
+  d <- class_scores(200)
+  votes <- round(100 * d$p) + 1
+  for (scores in list(votes * sample(3, 200, TRUE), round(5 * d$p), votes * (1:200 > 70))) {
+    expected <- replace(proportions(scores, 1), rowSums(scores) == 0, 1 / 3)
+    expect_equal(
+      row_of(unimodal_assess(scores, d$y), "brier"), row_of(unimodal_assess(expected, d$y), "brier")
+    )
+  }
+  whole_logits <- round(log(d$p) + 20)
+  expect_equal(log_loss_in(whole_logits, d$y), log_loss_of(proportions(exp(whole_logits), 1), d$y))
+  expect_warning(unimodal_assess(100 * d$p * runif(200), d$y), "taken as logits")
+  expect_warning(unimodal_assess(replace(sqrt(d$p), 1:30, 1.02), d$y), "taken as logits")
+  few <- replace(sqrt(d$p[1:6, ]), 1, 1.01)
+  expect_refusal(unimodal_assess(few, factor(d$y)[1:6]), "probabilities")
+  smooth <- unimodal_smooth(d$p, d$y)
+  expect_refusal(update(smooth, replace(d$p, 3, -9), d$y), "probabilities", "Row 3")
 })

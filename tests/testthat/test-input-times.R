@@ -28,7 +28,7 @@ test_that("one odd status never changes how the other rows are read", {
   for (odd in list(replace(lung$status - 1, 7, 2), replace(lung$status, 7, 0))) {
     expect_refusal(unimodal_fit(Surv(time, odd) ~ age, lung), "status", "Row 7 is")
   }
-  expect_refusal(unimodal_fit(Surv(time, status) ~ bili, survival::pbc), "status", "status == 2")
+  expect_refusal(unimodal_fit(Surv(time, status) ~ bili, survival::pbc), "status", "== value")
 })
 
 test_that("new ready-made times that are all events bring a warning", {
@@ -107,4 +107,13 @@ test_that("few events and small folds are named as such", {
   timed <- unimodal_cutpoints(Surv(time, status) ~ age, lung[1:40, ], shape = "increasing")
   expect_match(notes(timed), "no hazard_ratio.*fewer `folds`", all = FALSE)
   expect_match(notes(unimodal_smooth(status == 2 ~ age, lung[1:40, ])), "no auc", all = FALSE)
+})
+
+test_that("a row that is dropped has no say in how the others are read", {
+  odd <- transform(lung, w = 1)
+  odd[1, c("time", "status", "w")] <- list(1e12, 9, 0)
+  fit <- function(data) glance(unimodal_cutpoints(Surv(time, status) ~ age, data, weights = w))
+  expect_identical(fit(odd), fit(odd[-1, ]))
+  odd[1, c("time", "status", "w")] <- list(0.3 - 0.1 - 0.2, 1, 1)
+  expect_identical(fit(odd), fit(transform(odd, time = round(time))))
 })

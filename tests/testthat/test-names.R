@@ -68,3 +68,11 @@ test_that("too few shuffles for any adjusted p-value to reach 0.05 bring a warni
   expect_gt(min(few$adj.p.value), 0.05)
   expect_equal(min(expect_silent(unimodal_test(cuts, times = 99))$adj.p.value), 0.05)
 })
+
+test_that("the codes of a factor that a term makes are those of the first data", {
+  d <- transform(mtcars, engine = c("V", "S")[vs + 1])
+  fits <- unimodal_fit(am ~ wt, d, by = as.integer(factor(engine)), shape = "decreasing")
+  expect_identical(predict(fits, d[d$vs == 0, ]), fitted(fits)[d$vs == 0])
+  fit <- unimodal_fit(vs ~ as.numeric(as.factor(engine)), d)
+  expect_identical(predict(fit, d[1, ]), fitted(fit)[[1]])
+})

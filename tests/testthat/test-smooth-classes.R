@@ -170,7 +170,7 @@ test_that("logits, log probabilities and votes give what their probabilities giv
   expect_equal(predict(smooth, row), predict(smooth, row + 8))
   expect_warning(predict(smooth, p), "fitted to logits", class = "unimodal_warning_probabilities")
   expect_warning(update(smooth, d[1:50, ]), "fitted to logits")
-  expect_warning(unimodal_smooth(rbind(p[1:50, ], forms$logits[-(1:50), ]), d$y), "50 rows")
+  expect_warning(unimodal_smooth(rbind(p[1:50, ], forms$logits[-(1:50), ]), d$y), "many rows")
   expect_error(predict(smooth$curves$a, logits), "softmax\\(a\\)", class = "unimodal_error")
   extreme <- rbind(c(a = Inf, b = 0, c = -Inf), -Inf, Inf, c(1e308, -1e308, 0))
   expect_equal(rowSums(predict(smooth, extreme)), rep(1, 4))

@@ -225,7 +225,7 @@ test_that("bad censored outcomes are refused", {
   Surv <- survival::Surv
   expect_refusal(unimodal_fit(Surv(time, time + 1, status) ~ x, d), "censoring", "start-stop")
   expect_refusal(unimodal_fit(Surv(time, time + 1, type = "interval2") ~ x, d), "censoring")
-  expect_refusal(unimodal_fit(Surv(time, factor(x %% 3)) ~ x, d), "censoring", "competing")
+  expect_refusal(unimodal_fit(Surv(time, factor(x %% 3)) ~ x, d), "censoring", "Competing")
   table <- store(local_database("sqlite"), d)
   expect_refusal(unimodal_cutpoints(Surv(time, status) ~ x, table), "database", "collect")
   expect_refusal(unimodal_smooth(survival::Surv(time, status) ~ x, table, horizon = 4), "database")
