@@ -10,10 +10,14 @@ fixture_rows <- function(rows) {
     day = as.Date("2025-01-01") + rows %/% 4 - rows %% 5
   )
   data$life <- censored(1 + rows %% 13 + 6 * !good, rows %% 4 > 0)
+  data$fate <- structure(
+    censored(data$life[, "time"], pmin(rows %% 4, 2)), type = "mright", states = c("a", "b")
+  )
   data
 }
 
 fixture_objects <- function() {
+  testthat::skip_if_not_installed("survival")
   data <- fixture_rows(1:300)
   as_formula <- function(text) stats::as.formula(text, env = globalenv())
   formula <- as_formula("outcome ~ sqrt(dose)")
@@ -56,6 +60,10 @@ fixture_objects <- function() {
     diagrams = unimodal_reliability(shares, data),
     logits = unimodal_smooth(logits, data, scale = "logit"),
     capped_cohort = unimodal_cutpoints(timed, data, horizon = 9, max_share = 0.2),
-    cohort_triage = unimodal_triage(timed, data, horizon = 9, undecided_cost = 0.3)
+    cohort_triage = unimodal_triage(timed, data, horizon = 9, undecided_cost = 0.3),
+    adjusted = unimodal_cutpoints(timed, data, adjust = as_formula("~ log(w) + day")),
+    adjusted_labels = unimodal_cutpoints(formula, data, adjust = as_formula("~ factor(w)")),
+    modelled = unimodal_smooth(timed, data, horizon = 9, censoring = as_formula("~ dose + w")),
+    competing = unimodal_smooth(as_formula("fate ~ dose"), data, horizon = 9, positive = "b")
   )
 }

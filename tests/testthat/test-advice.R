@@ -224,3 +224,29 @@ test_that("the advice on comparing and on groups works", {
     unimodal_assess(sites[["a"]], d, by = rev(site))
   )
 })
+
+test_that("advice on covariates, censoring and competing risks works", {
+  skip_if_not_installed("survival")
+  withr::local_seed(1)
+  d <- transform(cohort(400), age = rnorm(400))
+  timed <- survival::Surv(time, status) ~ x
+  rule <- unimodal_cutpoints(timed, d, adjust = ~age)
+  expect_remedy(update(rule, d[1:3]), "`adjust = ~ 1`", update(rule, d[1:3], adjust = ~1))
+  plain <- unimodal_cutpoints(timed, d)
+  expect_remedy(
+    unimodal_assess(plain, adjust = ~age), "data$name", unimodal_assess(plain, adjust = ~ d$age)
+  )
+  d$status[d$x > 0.5 & runif(400) < 0.7] <- FALSE
+  expect_remedy(
+    unimodal_fit(timed, d, horizon = 1), "`censoring = ~ x`",
+    unimodal_fit(timed, d, horizon = 1, censoring = ~x)
+  )
+  d$cause <- factor(sample(0:2, 400, replace = TRUE))
+  causes <- survival::Surv(time, cause) ~ x
+  expect_remedy(
+    unimodal_fit(causes, d), "`horizon`", unimodal_fit(causes, d, horizon = 1, positive = "1")
+  )
+  expect_remedy(
+    unimodal_fit(causes, d), "status ==", unimodal_fit(survival::Surv(time, cause == 1) ~ x, d)
+  )
+})
