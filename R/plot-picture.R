@@ -19,12 +19,17 @@ picture_for <- function(object, dots, method_args, first_name = NULL) {
 
 # A picture's `note`, after a sentence on what the result was adjusted for, if anything.
 adjustment_note <- function(object, note) {
+  # A note is one line, so a long list of covariates is cut short after a whole term.
+  reword <- function(line, subject) {
+    line <- sub("^(.{40,}?) \\+ .{12,}", "\\1 + ...", line, perl = TRUE)
+    sub("^Adjusted", paste(subject, "is adjusted"), line)
+  }
   if (is.data.frame(object)) {
-    adjusted <- sub("^Adjusted", "The ratio is adjusted", attr(object, "adjusted"))
+    adjusted <- reword(attr(object, "adjusted"), "The ratio")
   } else {
     schema <- if (is.list(object)) model_with_samples(object)$schema
     drawn <- if (inherits(example_result(object), "unimodal_survival")) "curves" else "histograms"
-    adjusted <- sub("^Adjusted", "The cut-off is adjusted", format_adjustment(schema))
+    adjusted <- reword(format_adjustment(schema), "The cut-off")
     adjusted <- sprintf("%s; the %s are not", adjusted, drawn)
   }
   if (length(adjusted) > 0L) paste(c(adjusted, note), collapse = ". ") else note
