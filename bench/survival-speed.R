@@ -37,4 +37,12 @@ for (n in c(1e5, 1e6, 4e6)) {
     rows <- c(rows, list(versus(work, times[[1]], "`order(x)`", times[[2]])))
   }
 }
+
+data <- transform(cohort(1e5, identity), age = rnorm(1e5), stage = factor(sample(4, 1e5, TRUE)))
+times <- race(
+  unimodal_cutpoints(Surv(time, status) ~ x, data, adjust = ~ age + stage),
+  coxph(Surv(time, status) ~ age + stage, data)
+)
+work <- "`adjust = ~ age + stage` on 100,000 rows"
+rows <- c(rows, list(versus(work, times[[1]], "`coxph()` of those", times[[2]])))
 publish("survival-speed", do.call(rbind, rows))
