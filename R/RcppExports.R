@@ -105,8 +105,12 @@ core_fitter_remove <- function(handle, input) {
     .Call(`_unimodal_core_fitter_remove`, handle, input)
 }
 
-core_fitter_trace <- function(handle, input, options, report) {
-    .Call(`_unimodal_core_fitter_trace`, handle, input, options, report)
+core_fitter_trace <- function(handle, input, schedule, options, report) {
+    .Call(`_unimodal_core_fitter_trace`, handle, input, schedule, options, report)
+}
+
+core_running_error <- function(input, options) {
+    .Call(`_unimodal_core_running_error`, input, options)
 }
 
 core_fitter_status <- function(handle) {

@@ -4,7 +4,7 @@
 # The role of each argument that is not an option.
 argument_roles <- c(
   x = "data", y = "data", data = "data", z = "column", weights = "column", time = "column",
-  by = "grouping", groups = "grouping", against = "grouping"
+  by = "grouping", groups = "grouping", against = "grouping", delay = "grouping"
 )
 
 #' Capture the arguments of the calling function
@@ -14,7 +14,7 @@ argument_roles <- c(
 #' * `x`, `y`, `data`: their values, or `NULL`;
 #' * `written`: the expressions for `x` and `y`, which name the variables;
 #' * `columns`: a quosure for each argument given that is looked up in the data, such as `weights`;
-#' * `groupings`: the same for `by`, `groups` and `against`;
+#' * `groupings`: the same for `by`, `groups`, `against` and `delay`;
 #' * `positive`, `na.rm`: their checked values;
 #' * `options`: the values of all the other arguments that were given;
 #' * `defaults`: the function's formals;

@@ -255,6 +255,10 @@ read_seconds <- function(input, options) {
            {.code time = Sys.time()}."
     )
   }
+  times_in_seconds(time)
+}
+
+times_in_seconds <- function(time) {
   as.double(unclass(time)) * if (inherits(time, "Date")) 86400 else 1
 }
 

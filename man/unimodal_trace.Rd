@@ -13,6 +13,7 @@ unimodal_trace(
   z = NULL,
   weights = NULL,
   time = NULL,
+  delay = NULL,
   max_gap = NULL,
   na.rm = FALSE
 )
@@ -39,6 +40,10 @@ twice, and a weight of 0 leaves it out.}
 looked up in the data, as \code{weights} is. A fitter needs it if its \code{window} or
 \code{half_life} is a \link{difftime}.}
 
+\item{delay}{How long each label takes to arrive: a whole number of rows; or a
+\link{difftime} or lubridate duration, one for all the rows or one for each, which needs
+a \code{time}. It is looked up in the data, as \code{weights} is. \code{NULL} is no delay.}
+
 \item{max_gap}{A \link{difftime}, or \code{Inf}: the longest jump that the clock may
 make in this call. The default is the fitter's own limit.}
 
@@ -50,14 +55,19 @@ A data frame of class \code{unimodal_trace}, with a row for each input
 row:
 \itemize{
 \item \code{prediction}: made before the row's label is seen.
-\item \code{lower}, \code{upper}: the interval once it has been seen.
+\item \code{lower}, \code{upper}: the interval once it has been seen. With a delay of \code{d} rows,
+once the label of the row \code{d} before it has. With a length of time, the interval
+that predicted the row.
 \item \code{loss}: the least loss in hindsight, as \code{\link[=unimodal_loss]{unimodal_loss()}} would give then.
-\item \code{regret}: the loss of the predictions so far, less \code{loss}.
+\item \code{regret}: the loss of the predictions so far, less \code{loss}. Both are of the
+samples whose labels have arrived.
 \item \code{score}, \code{label} (or \code{z}, for raw losses) and any \code{time}: the row itself. For
 binomial counts, \code{label} is the share of successes.
 \item \code{error}: the share of this call's predictions so far that were wrong, by
 weight. A raw loss is weighted by its size, and calls for the high value if
-it is negative.
+it is negative. This is in hindsight: it does not wait for late labels.
+\item \code{weight}, if the rows have weights or are counts: the row's total weight.
+\item \code{trials}, for counts: the row's successes plus its failures.
 }
 
 Under a \code{window} or \code{half_life}, \code{regret} and \code{error} forget samples as the
@@ -73,8 +83,11 @@ and is then added. The fitter is changed in place, as by
 \link[=update.unimodal_online]{update()}.
 }
 \details{
-Rows are taken in the order given, so put them in the order in which their
-labels became known. Any fitter's trace can have a \code{time}, to plot against.
+\code{\link[=unimodal_assess]{unimodal_assess()}} measures the predictions, and compares them with those of a
+frozen rule or of another trace. So does \code{\link[=unimodal-plots]{plot()}}, with \code{against}.
+
+Rows are taken in the order given, unless \code{delay} is a length of time.
+Any fitter's trace can have a \code{time}, to plot against.
 If the fitter forgets by the clock, there is a warning when all the rows, or 20 in
 succession, are too old to count when their turn comes, as they are after a wrong date.
 
@@ -82,6 +95,30 @@ succession, are too old to count when their turn comes, as they are after a wron
 alternate at one score, for instance, it is always wrong, and its regret grows
 in proportion to the number of samples.
 }
+\section{Labels that arrive late}{
+
+Without \code{delay}, each label is learnt before the next row is predicted. If labels
+take longer than that in service, the trace makes the fitter look better than it
+is, and a short memory most of all.
+\itemize{
+\item With a number \code{d}, row \code{i} is predicted from the rows before \code{i - d}, so 0 is no
+delay. Dropped rows are counted too, and a row of binomial counts is one row.
+\item With a length of time, a row is predicted from the rows whose \code{time + delay} is
+strictly earlier than its own \code{time}. So even a delay of 0 hides the labels of
+rows with the same time. The rows may be in any order: they are replayed in order
+of time, and returned in the order given.
+}
+
+Samples are added in the order in which their labels arrive, each with its own
+\code{time}. A window of 7 days therefore holds the latest 7 days that have labels,
+however long the delay is.
+
+\strong{The labels that are still outstanding after the last row are then added}, so the
+fitter ends with every row, as after \code{update()}. It can thus differ from the last
+row of the trace. Replay a stream in one call, because a second call would start
+from labels that had not yet arrived.
+}
+
 \examples{
 set.seed(1)
 day <- as.Date("2025-01-01") + rep(0:99, each = 20)
@@ -93,6 +130,14 @@ fitter <- unimodal_online(window = as.difftime(14, units = "days"), shape = "pea
 trace <- unimodal_trace(fitter, x, y, time = day)
 tail(trace, 3)
 plot(trace)
+
+# If labels take a week, does updating beat a rule from an earlier sample?
+earlier <- runif(500, 0, 10)
+frozen <- unimodal_fit(earlier, abs(earlier - 3) < 1, shape = "peak")
+fitter <- unimodal_online(window = as.difftime(14, units = "days"), shape = "peak")
+late <- unimodal_trace(fitter, x, y, time = day, delay = as.difftime(7, units = "days"))
+unimodal_assess(late, against = frozen)
+plot(late, against = frozen)
 }
 \seealso{
 Other streams: 

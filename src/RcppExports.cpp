@@ -309,15 +309,27 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_fitter_trace
-SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP options, SEXP report);
-RcppExport SEXP _unimodal_core_fitter_trace(SEXP handleSEXP, SEXP inputSEXP, SEXP optionsSEXP, SEXP reportSEXP) {
+SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP schedule, SEXP options, SEXP report);
+RcppExport SEXP _unimodal_core_fitter_trace(SEXP handleSEXP, SEXP inputSEXP, SEXP scheduleSEXP, SEXP optionsSEXP, SEXP reportSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type schedule(scheduleSEXP);
     Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type report(reportSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_fitter_trace(handle, input, options, report));
+    rcpp_result_gen = Rcpp::wrap(core_fitter_trace(handle, input, schedule, options, report));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_running_error
+SEXP core_running_error(SEXP input, SEXP options);
+RcppExport SEXP _unimodal_core_running_error(SEXP inputSEXP, SEXP optionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type input(inputSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_running_error(input, options));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -680,7 +692,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_fitter_check", (DL_FUNC) &_unimodal_core_fitter_check, 3},
     {"_unimodal_core_fitter_add", (DL_FUNC) &_unimodal_core_fitter_add, 3},
     {"_unimodal_core_fitter_remove", (DL_FUNC) &_unimodal_core_fitter_remove, 2},
-    {"_unimodal_core_fitter_trace", (DL_FUNC) &_unimodal_core_fitter_trace, 4},
+    {"_unimodal_core_fitter_trace", (DL_FUNC) &_unimodal_core_fitter_trace, 5},
+    {"_unimodal_core_running_error", (DL_FUNC) &_unimodal_core_running_error, 2},
     {"_unimodal_core_fitter_status", (DL_FUNC) &_unimodal_core_fitter_status, 1},
     {"_unimodal_core_fitter_solution", (DL_FUNC) &_unimodal_core_fitter_solution, 1},
     {"_unimodal_core_fitter_cells", (DL_FUNC) &_unimodal_core_fitter_cells, 1},

@@ -34,6 +34,20 @@ Chunk as_chunk(SEXP input) {
   return chunk;
 }
 
+// From read_schedule() in R; or NULL, for no delay.
+Schedule as_schedule(SEXP schedule, std::size_t rows) {
+  if (schedule == R_NilValue) return {};
+  return {as_column(field(schedule, "predicted"), rows),
+          as_column(field(schedule, "labelled"), rows),
+          number_in(schedule, "in_rows") != 0};
+}
+
+void nan_to_na(double* values, std::size_t rows) {
+  std::replace_if(
+      values, values + rows, [](double value) { return std::isnan(value); },
+      NA_REAL);
+}
+
 SEXP gap_to_r(const std::optional<Gap>& gap) {
   if (!gap) return R_NilValue;
   return record({{"from", number(gap->from)},
@@ -121,7 +135,8 @@ SEXP core_fitter_remove(SEXP handle, SEXP input) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP options, SEXP report) {
+SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP schedule, SEXP options,
+                       SEXP report) {
   return guarded([&] {
     const Chunk chunk = as_chunk(input);
     const std::size_t rows = chunk.samples.rows;
@@ -141,13 +156,29 @@ SEXP core_fitter_trace(SEXP handle, SEXP input, SEXP options, SEXP report) {
           range_in(options),
           {out("prediction"), out("lower"), out("upper"), out("loss"),
            out("regret"), out("error")},
-          access.progress(report));
+          access.progress(report), as_schedule(schedule, rows));
     for (const char* name : {"prediction", "lower", "upper", "error"}) {
-      std::replace_if(
-          out(name), out(name) + rows,
-          [](double value) { return std::isnan(value); }, NA_REAL);
+      nan_to_na(out(name), rows);
     }
     return static_cast<SEXP>(result);
+  });
+}
+
+// The scores of the chunk are its predictions, of which 1 is positive.
+// [[Rcpp::export(rng = false)]]
+SEXP core_running_error(SEXP input, SEXP options) {
+  return guarded([&] {
+    const Chunk chunk = as_chunk(input);
+    const std::size_t rows = chunk.samples.rows;
+    std::vector<double> predictions(rows);
+    for (std::size_t row = 0; row < rows; ++row) {
+      predictions[row] = chunk.samples.scores[row];
+    }
+    std::vector<double> errors(rows);
+    running_error(fitter_options_in(options), {}, chunk, predictions.data(), 1,
+                  errors.data());
+    nan_to_na(errors.data(), rows);
+    return reals(errors);
   });
 }
 

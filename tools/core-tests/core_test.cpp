@@ -185,6 +185,13 @@ void test_fitter(const Data& data, const FitterOptions& options) {
   expect(!fitter.check(rest, 1e4, [] {}).gap, "the times have no long gap");
   trace(resumed, rest, {options.shape}, {0, 1}, {out, out, out, out, out, out},
         ignore);
+  Fitter delayed = reopened(fitter);
+  std::vector<int> turns(rows + 5);
+  std::iota(turns.begin(), turns.end(), 0);
+  trace(delayed, rest, {options.shape}, {0, 1}, {out, out, out, out, out, out},
+        ignore, {{nullptr, turns.data()}, {nullptr, turns.data() + 5}, true});
+  expect(encode(delayed.state()) == encode(resumed.state()),
+         "labels that are five rows late leave the same fitter");
   fitter.add(rest, ignore);
   expect(encode(fitter.state()) == encode(resumed.state()),
          "a saved fitter resumes exactly");
