@@ -26,7 +26,8 @@
 #' @inheritParams unimodal_assess
 #' @param object Probabilities of the positive class, as a numeric vector, a formula such as
 #'   `y ~ p` or a reliability diagram. Or a calibration or smooth curve of two classes, a fit,
-#'   cutpoints or a fitter; or [one for each group][unimodal-groups].
+#'   cutpoints or a fitter; or [one for each group][unimodal-groups]. Or a trace, as for
+#'   [unimodal_assess()].
 #' @param thresholds Numeric vector of risks, each from 0 to below 1.
 #' @param prevalence Number between 0 and 1, or `NULL`: the share of positives where the rule or
 #'   the given probabilities will be used, if the samples have another, as in a case-control study.
@@ -64,7 +65,7 @@ unimodal_benefit <- function(object, x = NULL, y = NULL, ..., data = NULL, weigh
   ))
   # The net benefit needs no covariates, even of a rule that was adjusted for some.
   call$options$adjust <- ~1
-  study <- read_study(call, object, substitute(object))
+  study <- study_reader(object)(call, object, substitute(object))
   make_evaluator <- function(candidate, options, first) {
     benefit_evaluator(candidate, thresholds, options$prevalence)
   }

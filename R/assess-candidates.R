@@ -103,6 +103,9 @@ read_against <- function(quosure, table) {
     expr <- as.name(against)
     against <- table[[against]]
   }
+  if (inherits(against, "unimodal_trace")) {
+    stop_unimodal("against", "To compare with a trace, give the trace as {.arg object}.")
+  }
   if (!is.null(against)) check_assessable(against, "against")
   if (holds_scores(against) && !inherits(against, "formula")) {
     against <- list(scores = against, name = variable_name(expr, "against"))

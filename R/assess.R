@@ -11,6 +11,7 @@
 #'   `unimodal_assess(y ~ p, data)` or `unimodal_assess(p, y)`;
 #' * **something fitted here**, which always looks better on the samples that
 #'   chose it. Give it new samples, or none to have it cross-validate;
+#' * **a replay of a stream**, from [unimodal_trace()];
 #' * **two of these**, with `against`, for their paired differences.
 #'
 #' `summary()` makes [a table for a paper][summary.unimodal_assessment()], and
@@ -93,6 +94,26 @@
 #' land in different places, so their sensitivities may truly differ. To compare the
 #' markers, read `auc`.
 #'
+#' @section A trace:
+#' The predictions of a [trace][unimodal_trace()] were made before their labels were seen, so they
+#' are measured as they are, with the metrics of a rule but for `auc`. Every row counts, whatever
+#' the fitter has forgotten. To leave out the first rows, when it knew little, take the others
+#' with `[` or `subset()`.
+#'
+#' `against` is a frozen rule, which is applied to the trace's scores, or another trace of the same
+#' rows. Fit that rule to earlier rows: the traced fitter has seen them all, so it will not do. `by`
+#' and `groups` are looked up in the trace, as in `by = format(time, "%Y-%m")`. `level`,
+#' `prevalence`, `resample` and `na.rm` also apply, and the other arguments are refused.
+#'
+#' Neighbouring rows of a stream are alike. So the rows, or those of each group of `by`, are cut
+#' into four blocks of consecutive rows, and the limits take these as the independent units: the
+#' method of batch means. Rows of one `time` stay together. `groups` replaces these blocks with
+#' your own, and more groups give narrower limits, if they are truly independent.
+#'
+#' On simulated drifting streams, nominal 95% limits covered 90% of the time or more, where limits
+#' for independent rows covered as little as 51%. They do not allow for chance changes that last
+#' longer than a block: with those, the difference from a frozen rule was covered in 77%.
+#'
 #' @section Limits:
 #' In simulations of 100 to 500 rows, with rare classes, weights, groups and pure noise, nominal
 #' 95% limits mostly covered 92% to 98% of the time, and those of `ece` nearly always. They
@@ -113,8 +134,8 @@
 #' exact guarantee.
 #'
 #' @param object A fit, cutpoints, triage, fitter, calibration, smooth curve or
-#'   regression; or [one for each group][unimodal-groups]. Or scores to be measured as they
-#'   are: a formula such as `y ~ p`, a numeric vector, a matrix or data frame with a column
+#'   regression; or [one for each group][unimodal-groups]. Or a trace. Or scores to be measured as
+#'   they are: a formula such as `y ~ p`, a numeric vector, a matrix or data frame with a column
 #'   for each class, or a [reliability diagram][unimodal_reliability()].
 #' @param x Vector of new scores; or a data frame, if `object` is a formula or was made
 #'   from one. Leave it out to cross-validate. After a vector or matrix of scores, their labels.
@@ -186,7 +207,7 @@ unimodal_assess <- function(object, x = NULL, y = NULL, ..., data = NULL, z = NU
   check_dots(...)
   check_object(object, substitute(object), data)
   call <- capture_call()
-  study <- read_study(call, object, substitute(object))
+  study <- study_reader(object)(call, object, substitute(object))
   measure_study(study, evaluator_for, metric_frame, "unimodal_assessment")
 }
 
@@ -297,7 +318,8 @@ measure_candidates <- function(candidates, clusters, options, make_evaluator, ma
     table = make_table(columns, known),
     rows = format_measured(candidates, input, cases, folds, trained, options),
     notes = c(
-      unique(unlist(lapply(estimates, `[[`, "note"), use.names = FALSE)), few_samples_note(known),
+      unique(unlist(lapply(estimates, `[[`, "note"), use.names = FALSE)),
+      if (isTRUE(options$blocked)) blocks_note(known) else few_samples_note(known),
       two_rules_note(candidates, names(estimates)),
       sprintf("%s is adjusted for %s. The other metrics are not.", ratios, covariates_of(input))
     )
@@ -377,6 +399,8 @@ format_measured <- function(candidates, input, cases, folds, trained, options) {
     sprintf("the scores as they were given (%s)", size)
   } else if (trained) {
     sprintf("the training data itself (%s), which flatters the result", size)
+  } else if (!is.null(options$replay)) {
+    sprintf("%s (%s)", options$replay, size)
   } else if (options$new) {
     sprintf("new data (%s)", size)
   } else {
@@ -388,10 +412,20 @@ format_measured <- function(candidates, input, cases, folds, trained, options) {
 # Two fitted rules on different scores invite a comparison of the scores that they do not support.
 two_rules_note <- function(candidates, metrics) {
   fitted <- function(candidate) is.null(options_of(candidate$object)$at)
-  if (length(candidates) == 2L && "sensitivity" %in% metrics &&
+  if (length(candidates) == 2L && all(c("sensitivity", "auc") %in% metrics) &&
         all(vapply(candidates, fitted, NA)) && candidates[[1L]]$name != candidates[[2L]]$name) {
     "Rules fitted to equally good markers can differ. To compare the markers, read auc."
   }
+}
+
+# The notes for cases whose clusters are consecutive blocks of a stream, which are always few.
+blocks_note <- function(cases) {
+  cases$cluster <- NULL
+  c(
+    "Neighbouring rows are alike, so the limits take groups of consecutive rows as their units.",
+    "They do not allow for changes that last longer than such a group.",
+    few_samples_note(cases)
+  )
 }
 
 few_samples_note <- function(cases) {

@@ -26,7 +26,8 @@
 #'   [unimodal_regression()] for a numeric response.
 #' * **Shapes and losses**: [unimodal_cv()] compares shapes; [unimodal_loss()] prices a rule.
 #' * **Streams**: [unimodal_online()], [unimodal_trace()], [unimodal_remove()] and
-#'   [unimodal_copy()].
+#'   [unimodal_copy()]. To see whether updating helps, replay the stream with the `delay` of its
+#'   labels, and give the trace to [unimodal_assess()].
 #' * **Databases**: [`augment()`][unimodal-tidiers] scores a lazy table, and
 #'   [unimodal_sql()] writes the expression.
 #'

@@ -28,7 +28,10 @@ rule_evaluator <- function(candidate, options, first) {
     measure_cohort = function(cases, level) decision_shares(cases, level, triage),
     # The AUC is that of the score. Only its direction can differ between folds, and only if the
     # shape is chosen from the data.
-    place = function(object, cases) placements(cases$score, cases, score_direction(object)),
+    # A replay has none, because updating a cut-off does not change how the scores rank.
+    place = if (is.null(options$replay)) {
+      function(object, cases) placements(cases$score, cases, score_direction(object))
+    },
     fixed_ranking = !isTRUE(fitted_with$auto), mergeable = TRUE,
     auc_note = if (fitted_with$shape %in% c("peak", "valley")) {
       end <- positive_end(object)

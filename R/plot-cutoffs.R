@@ -319,10 +319,14 @@ cut_point_layers <- function(path, fit, series, colour = "ink",
 
 # A trace: the ends of the interval over the course of the stream, above the running error.
 #' @export
-picture_of.unimodal_trace <- function(object, view, ...) {
+picture_of.unimodal_trace <- function(object, view, ..., against = NULL) {
   for (end in list(object[["lower"]], object[["upper"]])) {
     if (!is.double(end) && !is.ordered(end)) stop_edited()
   }
+  sorted <- replay_order(object)
+  errors <- if (!is.null(against)) running_errors(object, against, sorted)
+  if (is.unsorted(sorted)) object <- object[sorted, ]
+  errors <- errors %||% list(object[["error"]])
   schema <- list(score_name = attr(object, "score_name"), type = score_type(object$lower))
   time <- object[["time"]]
   x_axis <- if (is.null(time)) {
@@ -343,8 +347,8 @@ picture_of.unimodal_trace <- function(object, view, ...) {
   x_axis$span <- x_axis$span[rows]
   # Each value holds from its own row until the next.
   time <- c(rep(x_axis$span, each = 2L)[-1L], x_axis$span[length(rows)])
-  steps <- function(name) rep(as.double(unclass(object[[name]][rows])), each = 2L)
-  ends <- between_levels(list(lower = steps("lower"), upper = steps("upper")), schema$type)
+  steps <- function(values) rep(as.double(unclass(values[rows])), each = 2L)
+  ends <- between_levels(lapply(object[c("lower", "upper")], steps), schema$type)
   lower <- ends$lower
   upper <- ends$upper
   line <- function(end, ...) {
@@ -366,16 +370,32 @@ picture_of.unimodal_trace <- function(object, view, ...) {
   }
   y_axis <- score_axis(schema, c(lower, upper))
   panels <- list(new_panel(c(zones, cuts), x_axis, y_axis, height = 2.2))
-  if (is.numeric(object[["error"]]) && !all(is.na(object$error))) {
-    error <- steps("error")
-    # The error swings between 0 and 1 over the first few rows, so they do not set the axis.
-    after_burn_in <- error[seq_along(error) > 0.03 * length(error)]
-    panels[[2L]] <- new_panel(
-      list(new_layer("line", time, error, NULL, 3L, lwd = 1.5)), x_axis,
-      new_axis("Error", c(0, after_burn_in), fixed = TRUE)
-    )
+  if (is.numeric(errors[[1L]]) && !all(is.na(errors[[1L]]))) {
+    panels[[2L]] <- error_panel(time, lapply(errors, steps), x_axis, against)
   }
   new_picture(panels, arrangement = "stacked")
+}
+
+# The panel of a trace's running error. `errors` is a list of its steps, and of any of `against`.
+error_panel <- function(time, errors, x_axis, against) {
+  paired <- !is.null(against)
+  layers <- list(
+    new_layer("line", time, errors[[1L]], if (paired) "fitter", 3L, lwd = 1.5),
+    if (paired) {
+      label <- if (inherits(against, "unimodal_trace")) "other trace" else "frozen rule"
+      new_layer("line", time, errors[[2L]], label, 4L, "orange", lty = "31", lwd = 1.5)
+    }
+  )
+  # The error swings between 0 and 1 over the first few rows, so they do not set the axis.
+  after_burn_in <- unlist(lapply(errors, `[`, seq_along(time) > 0.03 * length(time)))
+  y_axis <- new_axis("Error", c(0, after_burn_in), fixed = TRUE)
+  new_panel(layers, x_axis, y_axis, height = if (paired) 2.2 else 1)
+}
+
+# The rows of a trace in the order in which they were predicted.
+replay_order <- function(trace) {
+  by_time <- isTRUE(attr(trace, "replay")$by_time) && !is.null(trace[["time"]])
+  if (by_time) order(trace$time) else seq_len(nrow(trace))
 }
 
 # The Kaplan-Meier curve of each side of a rule that has any samples.

@@ -32,7 +32,9 @@
 #' * A decision curve: the net benefit and its limits, beside treating all and
 #'   treating none. Large losses are left off the axis. The default thresholds are drawn
 #'   until a little after the benefit has faded; set `xlim` to see more.
-#' * A trace: the cut-offs as the stream went by, above the running error.
+#' * A trace: the cut-offs as the stream went by, above the running error. With `against`, the
+#'   error of a frozen rule or of another trace is beside it. Both errors are then of the rows
+#'   given, and forget as the first trace's fitter does.
 #' * Cross-validation: how much worse each shape did than the best one.
 #' * Confidence limits: each cut-off between its limits.
 #' * An assessment: each estimate between its limits, on a scale of its own. A
@@ -87,6 +89,8 @@
 #'   default is the first 12.
 #' @param level Number between 0 and 1: the confidence of a smooth curve's band, or
 #'   of an AUC's limits; or `NULL` for none.
+#' @param against For a trace, a rule or another trace of the same rows, whose error to draw too;
+#'   or `NULL`.
 #' @param hull Flag: draw a path's hulls?
 #' @param overlay Flag: put the ROC curves of a grouped path on one panel? `NULL`
 #'   does so for up to six groups, if there is no `y`.
@@ -146,7 +150,7 @@ plot.unimodal_path <- function(x, y = NULL, ..., level = 0.95, hull = TRUE) {
 
 #' @rdname unimodal-plots
 #' @export
-plot.unimodal_trace <- function(x, ...) plot_result(x, NULL, ...)
+plot.unimodal_trace <- function(x, ..., against = NULL) plot_result(x, list(against = against), ...)
 
 #' @rdname unimodal-plots
 #' @export
@@ -226,7 +230,9 @@ autoplot.unimodal_path <- function(object, y = NULL, ..., level = 0.95, hull = T
 
 #' @rdname unimodal-plots
 #' @exportS3Method ggplot2::autoplot unimodal_trace
-autoplot.unimodal_trace <- function(object, ...) autoplot_result(object, NULL, ...)
+autoplot.unimodal_trace <- function(object, ..., against = NULL) {
+  autoplot_result(object, list(against = against), ...)
+}
 
 #' @rdname unimodal-plots
 #' @exportS3Method ggplot2::autoplot unimodal_cv

@@ -38,7 +38,8 @@ calibration plot.
 \code{\link[=unimodal_regression]{unimodal_regression()}} for a numeric response.
 \item \strong{Shapes and losses}: \code{\link[=unimodal_cv]{unimodal_cv()}} compares shapes; \code{\link[=unimodal_loss]{unimodal_loss()}} prices a rule.
 \item \strong{Streams}: \code{\link[=unimodal_online]{unimodal_online()}}, \code{\link[=unimodal_trace]{unimodal_trace()}}, \code{\link[=unimodal_remove]{unimodal_remove()}} and
-\code{\link[=unimodal_copy]{unimodal_copy()}}.
+\code{\link[=unimodal_copy]{unimodal_copy()}}. To see whether updating helps, replay the stream with the \code{delay} of its
+labels, and give the trace to \code{\link[=unimodal_assess]{unimodal_assess()}}.
 \item \strong{Databases}: \code{\link[=unimodal-tidiers]{augment()}} scores a lazy table, and
 \code{\link[=unimodal_sql]{unimodal_sql()}} writes the expression.
 }

@@ -42,7 +42,7 @@
 
 \method{plot}{unimodal_path}(x, y = NULL, ..., level = 0.95, hull = TRUE)
 
-\method{plot}{unimodal_trace}(x, ...)
+\method{plot}{unimodal_trace}(x, ..., against = NULL)
 
 \method{plot}{unimodal_cv}(x, ...)
 
@@ -83,7 +83,7 @@ autoplot.unimodal_reliability(
 
 autoplot.unimodal_path(object, y = NULL, ..., level = 0.95, hull = TRUE)
 
-autoplot.unimodal_trace(object, ...)
+autoplot.unimodal_trace(object, ..., against = NULL)
 
 autoplot.unimodal_cv(object, ...)
 
@@ -129,6 +129,9 @@ calibration; the band is then the last one's. Either may be grouped as \code{x} 
 
 \item{hull}{Flag: draw a path's hulls?}
 
+\item{against}{For a trace, a rule or another trace of the same rows, whose error to draw too;
+or \code{NULL}.}
+
 \item{overlay}{Flag: put the ROC curves of a grouped path on one panel? \code{NULL}
 does so for up to six groups, if there is no \code{y}.}
 }
@@ -167,7 +170,9 @@ index. A hull's area is in sample, and too high to report.
 \item A decision curve: the net benefit and its limits, beside treating all and
 treating none. Large losses are left off the axis. The default thresholds are drawn
 until a little after the benefit has faded; set \code{xlim} to see more.
-\item A trace: the cut-offs as the stream went by, above the running error.
+\item A trace: the cut-offs as the stream went by, above the running error. With \code{against}, the
+error of a frozen rule or of another trace is beside it. Both errors are then of the rows
+given, and forget as the first trace's fitter does.
 \item Cross-validation: how much worse each shape did than the best one.
 \item Confidence limits: each cut-off between its limits.
 \item An assessment: each estimate between its limits, on a scale of its own. A

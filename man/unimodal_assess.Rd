@@ -30,8 +30,8 @@ unimodal_assess(
 }
 \arguments{
 \item{object}{A fit, cutpoints, triage, fitter, calibration, smooth curve or
-regression; or \link[=unimodal-groups]{one for each group}. Or scores to be measured as they
-are: a formula such as \code{y ~ p}, a numeric vector, a matrix or data frame with a column
+regression; or \link[=unimodal-groups]{one for each group}. Or a trace. Or scores to be measured as
+they are: a formula such as \code{y ~ p}, a numeric vector, a matrix or data frame with a column
 for each class, or a \link[=unimodal_reliability]{reliability diagram}.}
 
 \item{x}{Vector of new scores; or a data frame, if \code{object} is a formula or was made
@@ -106,6 +106,7 @@ calibration for probabilities. It takes
 \code{unimodal_assess(y ~ p, data)} or \code{unimodal_assess(p, y)};
 \item \strong{something fitted here}, which always looks better on the samples that
 chose it. Give it new samples, or none to have it cross-validate;
+\item \strong{a replay of a stream}, from \code{\link[=unimodal_trace]{unimodal_trace()}};
 \item \strong{two of these}, with \code{against}, for their paired differences.
 }
 
@@ -196,6 +197,28 @@ not adjusted for there being several metrics, so choose one beforehand.
 It is the two objects that are compared. Cut-offs fitted to equally good markers
 land in different places, so their sensitivities may truly differ. To compare the
 markers, read \code{auc}.
+}
+
+\section{A trace}{
+
+The predictions of a \link[=unimodal_trace]{trace} were made before their labels were seen, so they
+are measured as they are, with the metrics of a rule but for \code{auc}. Every row counts, whatever
+the fitter has forgotten. To leave out the first rows, when it knew little, take the others
+with \code{[} or \code{subset()}.
+
+\code{against} is a frozen rule, which is applied to the trace's scores, or another trace of the same
+rows. Fit that rule to earlier rows: the traced fitter has seen them all, so it will not do. \code{by}
+and \code{groups} are looked up in the trace, as in \code{by = format(time, "\%Y-\%m")}. \code{level},
+\code{prevalence}, \code{resample} and \code{na.rm} also apply, and the other arguments are refused.
+
+Neighbouring rows of a stream are alike. So the rows, or those of each group of \code{by}, are cut
+into four blocks of consecutive rows, and the limits take these as the independent units: the
+method of batch means. Rows of one \code{time} stay together. \code{groups} replaces these blocks with
+your own, and more groups give narrower limits, if they are truly independent.
+
+On simulated drifting streams, nominal 95\% limits covered 90\% of the time or more, where limits
+for independent rows covered as little as 51\%. They do not allow for chance changes that last
+longer than a block: with those, the difference from a frozen rule was covered in 77\%.
 }
 
 \section{Limits}{

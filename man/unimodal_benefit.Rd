@@ -29,7 +29,8 @@ unimodal_benefit(
 \arguments{
 \item{object}{Probabilities of the positive class, as a numeric vector, a formula such as
 \code{y ~ p} or a reliability diagram. Or a calibration or smooth curve of two classes, a fit,
-cutpoints or a fitter; or \link[=unimodal-groups]{one for each group}.}
+cutpoints or a fitter; or \link[=unimodal-groups]{one for each group}. Or a trace, as for
+\code{\link[=unimodal_assess]{unimodal_assess()}}.}
 
 \item{x}{Vector of new scores; or a data frame, if \code{object} is a formula or was made
 from one. Leave it out to cross-validate. After a vector or matrix of scores, their labels.}

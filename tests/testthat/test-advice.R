@@ -250,3 +250,18 @@ test_that("advice on covariates, censoring and competing risks works", {
     unimodal_fit(causes, d), "status ==", unimodal_fit(survival::Surv(time, cause == 1) ~ x, d)
   )
 })
+
+test_that("advice on traces works", {
+  replay <- function(formula, ...) unimodal_trace(unimodal_online(formula), mtcars, ...)
+  expect_remedy(replay(am ~ wt, delay = days(1)), "number of rows", replay(am ~ wt, delay = 1))
+  expect_remedy(
+    replay(am ~ wt, delay = days(1)), "Give `time`",
+    replay(am ~ wt, delay = days(1), time = on_day(1:32))
+  )
+  trace <- replay(am ~ wt)
+  expect_remedy(unimodal_assess(trace, mtcars), "take those rows", unimodal_assess(trace[9:32, ]))
+  expect_remedy(
+    unimodal_assess(trace, against = unimodal_fit(am ~ hp, mtcars)), "a trace of that score",
+    unimodal_assess(trace, against = replay(am ~ hp))
+  )
+})
