@@ -156,7 +156,9 @@ progress_reporter <- function(name, total, .envir = parent.frame()) {
   id <- NULL
   force(.envir)
   function(done) {
-    id <<- id %||% cli::cli_progress_bar(name, total = total, .envir = .envir)
+    # Threads can report the total more than once, so reaching it must not close the bar.
+    id <<- id %||%
+      cli::cli_progress_bar(name, total = total, auto_terminate = FALSE, .envir = .envir)
     cli::cli_progress_update(set = done, id = id, .envir = .envir)
   }
 }
