@@ -32,6 +32,21 @@ inline Goal as_goal(SEXP goal) {
                                       : class_weight_in(goal)};
 }
 
+inline std::uint64_t as_seed(double seed) {
+  require(seed >= 0 && seed < 0x1p63);
+  return static_cast<std::uint64_t>(seed);
+}
+
+inline std::vector<Shape> shapes_in(SEXP goal) {
+  SEXP names = field(goal, "shapes");
+  require(TYPEOF(names) == VECSXP);
+  std::vector<Shape> shapes(length_of(names));
+  for (R_xlen_t i = 0; i < Rf_xlength(names); ++i)
+    shapes[i] = as_enum<Shape>(VECTOR_ELT(names, i), kShapeNames);
+  require(!shapes.empty());
+  return shapes;
+}
+
 }  // namespace unimodal
 
 #endif  // UNIMODAL_BIND_CRITERIA_H_

@@ -1,7 +1,6 @@
 #include "bind_criteria.h"
 #include "core/criteria/censoring.h"
 #include "core/criteria/logrank.h"
-#include "core/scan/sort.h"
 
 using namespace unimodal;
 
@@ -53,27 +52,9 @@ SEXP core_censoring_weights(SEXP follow, SEXP order, double horizon) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_logrank(SEXP input, SEXP goal, int threads) {
   return guarded(input, [&] {
-    const Execution execution = as_execution(threads);
     const Shape shape = shape_in(goal);
-    Samples samples = as_samples(input);
-    Audit audit;
-    const Tallies losses = tally_samples(samples, execution, audit);
-    // As labels of which none is positive, the same rows give their weights.
-    samples.positive = kInfinity;
-    const Tallies weights = tally_samples(samples, execution, audit);
-    const Mass total = mass_of(weights);
-    require(!losses.empty() && losses.size() == weights.size());
-    Objective::weighted(shape, 1, total + mass_of(losses));
-
-    CumulativeSums sums;
-    sums.reserve(losses.size() + 1);
-    sums.push_back({});
-    LossAndWeight sum;
-    for (std::size_t i = 0; i < losses.size(); ++i) {
-      const Mass& mass = losses[i].mass;
-      sum += {mass.negative - mass.positive, weights[i].mass.negative};
-      sums.push_back({sum.loss / total.negative, sum.weight / total.negative});
-    }
+    const auto [losses, sums] =
+        tally_for_logrank(as_samples(input), as_execution(threads));
     LogrankSearch search(floor_in(goal, "min_share"));
     search.index(sums);
     const double value = search.maximum(shape, poll_interrupt);

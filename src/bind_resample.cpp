@@ -6,25 +6,6 @@
 
 using namespace unimodal;
 
-namespace {
-
-std::uint64_t as_seed(double seed) {
-  require(seed >= 0 && seed < 0x1p63);
-  return static_cast<std::uint64_t>(seed);
-}
-
-std::vector<Shape> shapes_in(SEXP goal) {
-  SEXP names = field(goal, "shapes");
-  require(TYPEOF(names) == VECSXP);
-  std::vector<Shape> shapes(length_of(names));
-  for (R_xlen_t i = 0; i < Rf_xlength(names); ++i)
-    shapes[i] = as_enum<Shape>(VECTOR_ELT(names, i), kShapeNames);
-  require(!shapes.empty());
-  return shapes;
-}
-
-}  // namespace
-
 // The cuts of each replicate.
 // [[Rcpp::export(rng = false)]]
 SEXP core_bootstrap(SEXP input, SEXP goal, int times, double seed, int threads,

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/scan/sort.h"
+
 namespace unimodal {
 namespace {
 
@@ -15,6 +17,28 @@ constexpr double kLogrankTolerance = 1e-9;
 double signed_square(double value) { return value * std::abs(value); }
 
 }  // namespace
+
+LogrankTallies tally_for_logrank(Samples samples, const Execution& execution) {
+  Audit audit;
+  LogrankTallies tallies{tally_samples(samples, execution, audit), {}};
+  auto& [losses, sums] = tallies;
+  // As labels of which none is positive, the same rows give their weights.
+  samples.positive = kInfinity;
+  const Tallies weights = tally_samples(samples, execution, audit);
+  const Mass total = mass_of(weights);
+  if (losses.empty() || losses.size() != weights.size()) throw Error("invalid");
+  Objective(Shape::kPeak, 1, 1).check_sum(total + mass_of(losses));
+
+  sums.reserve(losses.size() + 1);
+  sums.push_back({});
+  LossAndWeight sum;
+  for (std::size_t i = 0; i < losses.size(); ++i) {
+    const Mass& mass = losses[i].mass;
+    sum += {mass.negative - mass.positive, weights[i].mass.negative};
+    sums.push_back({sum.loss / total.negative, sum.weight / total.negative});
+  }
+  return tallies;
+}
 
 // One search. Statistics are held as their signed squares.
 class LogrankSearch::BranchAndBound {
@@ -169,9 +193,11 @@ void LogrankSearch::index(const CumulativeSums& sums) {
   }
 }
 
-double LogrankSearch::maximum(Shape shape, const Poll& poll) const {
+double LogrankSearch::maximum(Shape shape, const Poll& poll,
+                              double floor) const {
   const double square =
-      BranchAndBound(*this, shape, -kInfinity, false, poll).threshold();
+      BranchAndBound(*this, shape, signed_square(floor), false, poll)
+          .threshold();
   return std::copysign(std::sqrt(std::abs(square)), square);
 }
 

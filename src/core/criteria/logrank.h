@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "core/model/solvers.h"
+#include "core/scan/samples.h"
 
 namespace unimodal {
 
@@ -27,6 +28,15 @@ struct LossAndWeight {
 // Element i is the sum over the first i tallies, for i from 0 to their number.
 // The weights add up to 1, and the losses to 0.
 using CumulativeSums = BigVector<LossAndWeight>;
+
+// Samples of losses, pooled by score, and the sums that the search reads.
+struct LogrankTallies {
+  Tallies losses;
+  CumulativeSums sums;
+};
+
+// At least one of the samples is complete.
+LogrankTallies tally_for_logrank(Samples samples, const Execution& execution);
 
 // Maximises -loss / sqrt(weight * (1 - weight)) of the samples called positive,
 // among intervals that leave at least `min_share` of the weight on each side.
@@ -50,8 +60,10 @@ class LogrankSearch {
   // the next call.
   void index(const CumulativeSums& sums);
 
-  // The maximum, which can be negative; -Inf if no interval is allowed.
-  double maximum(Shape shape, const Poll& poll) const;
+  // The maximum, which can be negative; -Inf if no interval is allowed. A
+  // maximum below `floor` is given as `floor`, which takes less time.
+  double maximum(Shape shape, const Poll& poll,
+                 double floor = -kInfinity) const;
 
   // By the tie rule, the first interval that agrees with the maximum to nine
   // digits. The maximum is finite.

@@ -2,54 +2,12 @@
 
 #include <algorithm>
 
+#include "core/criteria/draw.h"
 #include "core/criteria/resample.h"
 #include "core/model/solution.h"
 
 namespace unimodal {
 namespace {
-
-// SplitMix64. Drawing is most of the work of a shuffle, and seeding a Random
-// would take longer than searching a small data set.
-class QuickRandom {
- public:
-  QuickRandom(std::uint64_t seed, std::uint64_t stream)
-      : state_(mix(mix(seed) + stream)) {}
-
-  // From 0 to size - 1, without bias: Lemire's multiplication and rejection.
-  std::uint32_t below(std::uint32_t size) {
-    for (;;) {
-      state_ += 0x9E3779B97F4A7C15;
-      const std::uint64_t product = (mix(state_) >> 32) * size;
-      const auto rest = static_cast<std::uint32_t>(product);
-      if (rest >= size || rest >= (0 - size) % size) return product >> 32;
-    }
-  }
-
- private:
-  static std::uint64_t mix(std::uint64_t bits) {
-    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
-    return bits ^ (bits >> 31);
-  }
-
-  std::uint64_t state_;
-};
-
-// Minus the least loss of the samples that a rule of this shape calls positive.
-double most_gain(const CumulativeSums& sums, Shape shape) {
-  const double total = sums.back().loss;
-  const double sign = positive_inside(shape) ? 1 : -1;
-  double highest = 0;
-  double most = 0;
-  for (const LossAndWeight& sum : sums) {
-    if (shape != Shape::kDecreasing) {
-      highest = std::max(highest, sign * sum.loss);
-    }
-    most = std::max(most, highest - sign * sum.loss);
-  }
-  if (shape == Shape::kIncreasing) return highest - total;
-  return positive_inside(shape) ? most : most - total;
-}
 
 // The criterion's value for the best rule. Under a floor on sensitivity that is
 // the specificity, and under any other constraint the sensitivity.
@@ -74,16 +32,8 @@ class PermutationWorker {
         logrank_(statistic.min_share.value_or(0)) {}
 
   void shuffle(QuickRandom random) {
-    data_.sign_flips ? flip_signs(random) : permute(random);
-  }
-
-  void permute(QuickRandom random) {
-    const auto size = static_cast<std::uint32_t>(outcomes_.size());
-    for (std::uint32_t i = 0; i < size; ++i) {
-      const std::uint32_t place = random.below(i + 1);
-      outcomes_[i] = outcomes_[place];
-      outcomes_[place] = data_.outcomes[i];
-    }
+    data_.sign_flips ? flip_signs(random)
+                     : permute(data_.outcomes, random, outcomes_);
   }
 
   // The losses are then shifted to restore their total, which a permutation
@@ -146,6 +96,21 @@ class PermutationWorker {
 };
 
 }  // namespace
+
+double most_gain(const CumulativeSums& sums, Shape shape) {
+  const double total = sums.back().loss;
+  const double sign = positive_inside(shape) ? 1 : -1;
+  double highest = 0;
+  double most = 0;
+  for (const LossAndWeight& sum : sums) {
+    if (shape != Shape::kDecreasing) {
+      highest = std::max(highest, sign * sum.loss);
+    }
+    most = std::max(most, highest - sign * sum.loss);
+  }
+  if (shape == Shape::kIncreasing) return highest - total;
+  return positive_inside(shape) ? most : most - total;
+}
 
 std::vector<double> permutation_statistics(const PermutationData& data,
                                            const TestStatistic& statistic,

@@ -34,6 +34,9 @@ struct TestStatistic {
   std::optional<double> min_share;
 };
 
+// Minus the least loss of the samples that a rule of this shape calls positive.
+double most_gain(const CumulativeSums& sums, Shape shape);
+
 // The best value of each shape: first for the observed data, and then for each
 // of `times` shuffles. More is better, so a loss is negated. Shuffle i depends
 // on the seed and on i alone.
