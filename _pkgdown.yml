@@ -26,6 +26,9 @@ reference:
   - unimodal_triage
   - unimodal_loss
   - unimodal_cv
+- subtitle: Many markers at once
+  contents:
+  - unimodal_screen
 - subtitle: ROC curves and calibration plots
   contents:
   - unimodal_path

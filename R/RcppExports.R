@@ -209,6 +209,14 @@ core_predict_rule <- function(rule, scores, threads) {
     .Call(`_unimodal_core_predict_rule`, rule, scores, threads)
 }
 
+core_marker_groups <- function(markers, events) {
+    .Call(`_unimodal_core_marker_groups`, markers, events)
+}
+
+core_screen <- function(markers, outcome, goal, threads, reports) {
+    .Call(`_unimodal_core_screen`, markers, outcome, goal, threads, reports)
+}
+
 core_seal <- function(fields) {
     .Call(`_unimodal_core_seal`, fields)
 }

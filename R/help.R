@@ -20,6 +20,7 @@
 #' @section For particular jobs:
 #' * **Other cut-offs**: [unimodal_fit()] by costs, or by each row's own loss, as for whom
 #'   to treat; [unimodal_triage()] with a grey zone.
+#' * **Many markers**: [unimodal_screen()] finds and tests a cut-off for each of thousands.
 #' * **Figures**: [unimodal_path()] is the ROC curve, and [unimodal_reliability()] the
 #'   calibration plot.
 #' * **Exact step functions**: [unimodal_calibrate()] for labels, and
@@ -249,7 +250,7 @@ NULL
 #' | `method = "iterative"` | 50,000 distinct scores |
 #' | `window` | 2,147,483,647 samples; memory is taken only as it fills |
 #' | `times` in [confint()][confint.unimodal_rectangle()] | 10,000,000 |
-#' | `times` in [unimodal_test()] | 10,000,000 |
+#' | `times` in [unimodal_test()] and [unimodal_screen()] | 10,000,000 |
 #' | Whole weights in [unimodal_test()] | 10,000,000 in all, or the number of rows |
 #' | Whole weights in `confint()` of censored times | 2,147,483,647 in all |
 #' | `folds` in [unimodal_cv()] | 100,000, and the number of samples |

@@ -173,6 +173,9 @@ score_expression <- function(formula, data) {
       i = if (!rlang::is_call(score, c("|", "||"))) {
         "Wrap arithmetic in {.fn I}, as in {.code y ~ I(a / b)}."
       },
+      i = if (rlang::is_call(score, "+") || identical(score, quote(.))) {
+        "To find the cut-off of each of several markers, use {.fn unimodal_screen}."
+      },
       i = groups_hint,
       i = if (!rlang::is_call(score, c("|", "||"))) {
         "For the probabilities of several classes, give {.code y ~ cbind(a, b, c)} to

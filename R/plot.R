@@ -43,6 +43,8 @@
 #'   Time is the x axis when the groups are dates, are named as a time is (`week`,
 #'   `month`, `year` and the like), or are more than 12 numbers. To draw fewer
 #'   metrics, take some rows of the table.
+#' * A screen: each marker's p-value against that expected from noise, with the best five named.
+#'   Markers are often correlated, so even noise can stray from the line as a whole.
 #' * A result fitted with `by`: a panel for each group. Panels share an axis if
 #'   their ranges are alike.
 #'
@@ -188,6 +190,12 @@ plot.unimodal_benefit <- function(x, ..., band = TRUE, groups = NULL) {
 
 #' @rdname unimodal-plots
 #' @export
+plot.unimodal_screen <- function(x, ...) {
+  if (missing(x) || has_columns(x, screen_columns)) plot_result(x, NULL, ...) else NextMethod()
+}
+
+#' @rdname unimodal-plots
+#' @export
 plot.unimodal_grouped <- function(x, y = NULL, ..., groups = NULL, level = 0.95, band = TRUE,
                                   hull = TRUE, overlay = NULL) {
   args <- list(y = y, groups = groups, level = level, band = band, hull = hull, overlay = overlay)
@@ -258,6 +266,10 @@ autoplot.unimodal_assessment <- function(object, ...) autoplot_result(object, NU
 autoplot.unimodal_benefit <- function(object, ..., band = TRUE, groups = NULL) {
   autoplot_result(object, list(band = band, groups = groups), ...)
 }
+
+#' @rdname unimodal-plots
+#' @exportS3Method ggplot2::autoplot unimodal_screen
+autoplot.unimodal_screen <- function(object, ...) autoplot_result(object, NULL, ...)
 
 #' @rdname unimodal-plots
 #' @exportS3Method ggplot2::autoplot unimodal_grouped

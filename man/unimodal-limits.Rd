@@ -16,7 +16,7 @@ class \code{unimodal_error}.
    \code{method = "iterative"} \tab 50,000 distinct scores \cr
    \code{window} \tab 2,147,483,647 samples; memory is taken only as it fills \cr
    \code{times} in \link[=confint.unimodal_rectangle]{confint()} \tab 10,000,000 \cr
-   \code{times} in \code{\link[=unimodal_test]{unimodal_test()}} \tab 10,000,000 \cr
+   \code{times} in \code{\link[=unimodal_test]{unimodal_test()}} and \code{\link[=unimodal_screen]{unimodal_screen()}} \tab 10,000,000 \cr
    Whole weights in \code{\link[=unimodal_test]{unimodal_test()}} \tab 10,000,000 in all, or the number of rows \cr
    Whole weights in \code{confint()} of censored times \tab 2,147,483,647 in all \cr
    \code{folds} in \code{\link[=unimodal_cv]{unimodal_cv()}} \tab 100,000, and the number of samples \cr

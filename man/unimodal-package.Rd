@@ -32,6 +32,7 @@ Open an article with, say, \code{vignette("biomarker", "unimodal")}. The results
 \itemize{
 \item \strong{Other cut-offs}: \code{\link[=unimodal_fit]{unimodal_fit()}} by costs, or by each row's own loss, as for whom
 to treat; \code{\link[=unimodal_triage]{unimodal_triage()}} with a grey zone.
+\item \strong{Many markers}: \code{\link[=unimodal_screen]{unimodal_screen()}} finds and tests a cut-off for each of thousands.
 \item \strong{Figures}: \code{\link[=unimodal_path]{unimodal_path()}} is the ROC curve, and \code{\link[=unimodal_reliability]{unimodal_reliability()}} the
 calibration plot.
 \item \strong{Exact step functions}: \code{\link[=unimodal_calibrate]{unimodal_calibrate()}} for labels, and

@@ -14,6 +14,7 @@
 \alias{plot.unimodal_triage}
 \alias{plot.unimodal_assessment}
 \alias{plot.unimodal_benefit}
+\alias{plot.unimodal_screen}
 \alias{plot.unimodal_grouped}
 \alias{autoplot.unimodal_rectangle}
 \alias{autoplot.unimodal_survival}
@@ -27,6 +28,7 @@
 \alias{autoplot.unimodal_triage}
 \alias{autoplot.unimodal_assessment}
 \alias{autoplot.unimodal_benefit}
+\alias{autoplot.unimodal_screen}
 \alias{autoplot.unimodal_grouped}
 \title{Plot a result}
 \usage{
@@ -53,6 +55,8 @@
 \method{plot}{unimodal_assessment}(x, ...)
 
 \method{plot}{unimodal_benefit}(x, ..., band = TRUE, groups = NULL)
+
+\method{plot}{unimodal_screen}(x, ...)
 
 \method{plot}{unimodal_grouped}(
   x,
@@ -94,6 +98,8 @@ autoplot.unimodal_triage(object, ...)
 autoplot.unimodal_assessment(object, ...)
 
 autoplot.unimodal_benefit(object, ..., band = TRUE, groups = NULL)
+
+autoplot.unimodal_screen(object, ...)
 
 autoplot.unimodal_grouped(
   object,
@@ -181,6 +187,8 @@ it is near. Up to three groups are told apart by colour, and more by their names
 Time is the x axis when the groups are dates, are named as a time is (\code{week},
 \code{month}, \code{year} and the like), or are more than 12 numbers. To draw fewer
 metrics, take some rows of the table.
+\item A screen: each marker's p-value against that expected from noise, with the best five named.
+Markers are often correlated, so even noise can stray from the line as a whole.
 \item A result fitted with \code{by}: a panel for each group. Panels share an axis if
 their ranges are alike.
 }

@@ -129,6 +129,7 @@ Other criteria:
 \code{\link{unimodal_cutpoints}()},
 \code{\link{unimodal_cv}()},
 \code{\link{unimodal_path}()},
+\code{\link{unimodal_screen}()},
 \code{\link{unimodal_test}()},
 \code{\link{unimodal_triage}()}
 }

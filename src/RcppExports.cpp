@@ -621,6 +621,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_marker_groups
+SEXP core_marker_groups(SEXP markers, SEXP events);
+RcppExport SEXP _unimodal_core_marker_groups(SEXP markersSEXP, SEXP eventsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type markers(markersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type events(eventsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_marker_groups(markers, events));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_screen
+SEXP core_screen(SEXP markers, SEXP outcome, SEXP goal, int threads, SEXP reports);
+RcppExport SEXP _unimodal_core_screen(SEXP markersSEXP, SEXP outcomeSEXP, SEXP goalSEXP, SEXP threadsSEXP, SEXP reportsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type markers(markersSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type outcome(outcomeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type goal(goalSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type reports(reportsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_screen(markers, outcome, goal, threads, reports));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_seal
 SEXP core_seal(SEXP fields);
 RcppExport SEXP _unimodal_core_seal(SEXP fieldsSEXP) {
@@ -718,6 +743,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_unimodal_core_rule", (DL_FUNC) &_unimodal_core_rule, 3},
     {"_unimodal_core_confusion", (DL_FUNC) &_unimodal_core_confusion, 2},
     {"_unimodal_core_predict_rule", (DL_FUNC) &_unimodal_core_predict_rule, 3},
+    {"_unimodal_core_marker_groups", (DL_FUNC) &_unimodal_core_marker_groups, 2},
+    {"_unimodal_core_screen", (DL_FUNC) &_unimodal_core_screen, 5},
     {"_unimodal_core_seal", (DL_FUNC) &_unimodal_core_seal, 1},
     {"_unimodal_core_seal_holds", (DL_FUNC) &_unimodal_core_seal_holds, 1},
     {"_unimodal_core_smooth", (DL_FUNC) &_unimodal_core_smooth, 4},

@@ -11,6 +11,7 @@
 #include "bind_quick_update.cpp"
 #include "bind_resample.cpp"
 #include "bind_rule.cpp"
+#include "bind_screen.cpp"
 #include "bind_seal.cpp"
 #include "bind_smooth.cpp"
 #include "bind_text.cpp"

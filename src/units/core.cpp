@@ -17,6 +17,8 @@
 #include "core/criteria/permutation.cpp"
 #include "core/criteria/population.cpp"
 #include "core/criteria/resample.cpp"
+#include "core/criteria/screen.cpp"
+#include "core/criteria/screen_shuffles.cpp"
 #include "core/criteria/sweep.cpp"
 #include "core/criteria/triage.cpp"
 #include "core/curve/axis.cpp"

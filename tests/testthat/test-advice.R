@@ -12,6 +12,21 @@ expect_code_works <- function(code, shown) {
   expect_remedy(code, shown, eval(str2lang(shown), parent.frame()))
 }
 
+test_that("advice on screens works", {
+  screen <- unimodal_screen
+  cars <- mtcars[c("wt", "hp")]
+  am <- mtcars$am
+  expect_remedy(unimodal_fit(am ~ wt + hp, cars), "unimodal_screen()", screen(am ~ wt + hp, cars))
+  expect_remedy(screen(t(cars), am), "`t()`", screen(t(t(cars)), am))
+  expect_remedy(screen(cars, am, times = 9), "times = 39", screen(cars, am, times = 39))
+  expect_remedy(screen(am ~ wt / hp, cars), "I()", screen(am ~ I(wt / hp), cars))
+  names <- c("a", "a")
+  expect_remedy(
+    screen(setNames(cars, names), am), "make.names(names, unique = TRUE)",
+    screen(setNames(cars, make.names(names, unique = TRUE)), am)
+  )
+})
+
 test_that("advice on reading the data works", {
   fit <- unimodal_fit
   expect_remedy(fit(x = wt, y = am, data = mtcars), "`am ~ wt`", fit(am ~ wt, data = mtcars))
