@@ -74,6 +74,16 @@ is_span <- function(value) {
     isTRUE(value > 0 && as.double(value, units = "secs") < Inf)
 }
 
+is_range <- function(value) {
+  is_numbers(value, 2L) && all(is.finite(value)) && value[[1L]] < value[[2L]]
+}
+
+is_cuts <- function(at) {
+  # Two scores with names such as "male" and "female" were meant as one for each group.
+  by_group <- length(at) == 2L && any(grepl("^(?!lower|upper)\\pL", names(at), perl = TRUE))
+  is.atomic(at) && length(at) %in% 1:2 && !anyNA(at) && !by_group
+}
+
 a_formula <- requirement("a formula that names covariates, such as ~ age + sex", function(value) {
   inherits(value, "formula") && length(value) == 2L && !"." %in% all.vars(value) &&
     (identical(value[[2L]], 1) || length(all.vars(value)) > 0L)
@@ -100,9 +110,7 @@ option_requirements <- list(
       is_numbers(value) && value > 0 && value < Inf
     }
   }),
-  range = requirement("two finite numbers, the smaller first", function(value) {
-    is_numbers(value, 2L) && all(is.finite(value)) && value[[1L]] < value[[2L]]
-  }),
+  range = requirement("two finite numbers, the smaller first", is_range),
   window = requirement("Inf, a positive difftime, or a count from 1 to 2,147,483,647", function(n) {
     is_whole(n, Inf, Inf) || is_whole(n, 1, .Machine$integer.max) || is_span(n)
   }),
@@ -124,13 +132,7 @@ option_requirements <- list(
     value >= 0 && value < Inf
   })),
   # Scores keep their class, and are checked against the data's.
-  at = or_null(requirement(
-    "one or two scores, the same for every group", as_is = TRUE, function(at) {
-      # Two scores with names such as "male" and "female" were meant as one for each group.
-      by_group <- length(at) == 2L && any(grepl("^(?!lower|upper)\\pL", names(at), perl = TRUE))
-      is.atomic(at) && length(at) %in% 1:2 && !anyNA(at) && !by_group
-    }
-  )),
+  at = or_null(requirement("one or two scores, the same for every group", is_cuts, as_is = TRUE)),
   repeats = whole_number(1, 1000),
   level = a_chance,
   parm = requirement("\"lower\", \"upper\" or both", function(value) {

@@ -113,11 +113,11 @@ check_rows_fit_scale <- function(rows, scale) {
   most <- if (scale == "votes") Inf else 1 + probability_slack
   odd <- which(rows$lowest < -probability_slack | rows$highest > most)
   if (length(odd) > 0L) {
-    first <- lapply(rows, `[[`, odd[[1L]])
     stop_unimodal(
       "probabilities", "The scores were taken as {scale}, but {count_of(length(odd), 'row')}
        cannot be.",
-      x = "Row {format_count(first$row)} runs from {first$lowest} to {first$highest}.",
+      x = "Row {format_count(rows$row[[odd[[1L]]]])} runs from {rows$lowest[[odd[[1L]]]]} to
+           {rows$highest[[odd[[1L]]]]}.",
       i = "Mend such rows or make them {.code NA}. If all the scores are logits, set
            {.code scale = \"logit\"}."
     )

@@ -46,7 +46,7 @@ coverage <- function(study, censoring, runs) {
     table <- suppressWarnings(
       at_horizon(unimodal_assess, y ~ risk, study(0.5), censoring = censoring)
     )
-    with(rows_of(table), conf.low <= truth & truth <= conf.high)
+    rows_of(table)$conf.low <= truth & truth <= rows_of(table)$conf.high
   })
   paste(percent(rowMeans(covered)), collapse = ", ")
 }

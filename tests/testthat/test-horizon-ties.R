@@ -15,7 +15,10 @@ five_year_study <- function(n, extended = 3) {
 censored_cohort <- function(n, digits = 10) {
   d <- cohort(n, identity)
   exit <- rexp(n, 1.5)
-  transform(d, p = round(plogis(x), digits), time = pmin(time, exit), status = status & time < exit)
+  d$p <- round(plogis(d$x), digits)
+  d$status <- d$status & d$time < exit
+  d$time <- pmin(d$time, exit)
+  d
 }
 
 test_that("with no censoring before the horizon, every function gives what the labels give", {
