@@ -131,6 +131,16 @@ read_rival <- function(against, first, call, table, given) {
   # New samples take the weights of the first candidate.
   if (new && !"weights" %in% call$stated) call$columns$weights <- rlang::quo(NULL)
   # Both are also measured with the first's covariates, whatever the rival was fitted with.
+  own <- roles_of(model_with_samples(against))
+  for (role in setdiff(names(own), call$stated)) {
+    if (!identical(own[[role]]$expr, first$input$schema[[role]]$expr)) {
+      inform_unimodal(
+        "covariates", "Both are measured with the {.arg {role}} of {.arg object}, not with the
+         {.code {role} = ~ {format_covariates(own[[role]])}} that {.arg against} was fitted with.",
+        i = "To choose, give {.arg {role}} in this call."
+      )
+    }
+  }
   call$options[covariate_roles] <- list(~1)
   rival <- withCallingHandlers(
     read_candidate(against, call, new), unimodal_warning_censoring = rlang::cnd_muffle

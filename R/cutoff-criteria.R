@@ -172,10 +172,10 @@ adapt_aim <- function(options, stated, schema) {
   suitable <- if (is.null(criterion)) is.null(outcome$fit_rule) else criterion %in% outcome$criteria
   if (is.null(options$at) && !suitable) {
     for (name in intersect(c(aims, "beta", "confidence"), stated)) {
-      words <- if (outcome$labelled) "labels" else outcome$words
       stop_unimodal(
         "arguments", "{.code {name} = {describe_value(options[[name]])}} does not go with
-         {if (is.null(schema$adjust)) words else '`adjust`, which has its own criterion'}.",
+         {if (!is.null(schema$adjust)) '`adjust`, which has its own criterion' else
+          if (outcome$labelled) 'labels' else outcome$words}.",
         i = if (is.null(schema$adjust)) outcome$hints$criterion
       )
     }
@@ -266,7 +266,7 @@ format.unimodal_cutpoints <- function(x, ...) {
   best <- criterion_of(x)
   options <- x$options
   aim <- if (!is.null(x$schema$adjust)) {
-    format_statistic("score-test z", options)
+    format_statistic("adjusted z", options)
   } else if (!is.null(options$at)) {
     "As given, not optimised. Youden's index"
   } else if (is.null(options$criterion)) {

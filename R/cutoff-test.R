@@ -111,8 +111,8 @@ check_testable <- function(object) {
     stop_unimodal(
       "arguments", "A cut-off given by {.arg at} was not sought, so there is no search to repeat.",
       i = "{.fn unimodal_assess} gives its limits, which need no correction.",
-      i = "For a p-value, compare the sides from {.fn predict} by {.fn fisher.test}, or for
-           censored times by {.fn survival::survdiff}."
+      i = "For censored times or with {.arg adjust}, it also gives a p-value. For plain labels,
+           compare the sides from {.fn predict} by {.fn fisher.test}."
     )
   }
   object

@@ -33,6 +33,7 @@ capture_call <- function() {
     for (name in names) found[[name]] <- eval(as.call(list(rlang::enquo, as.name(name))), frame)
     found
   }
+  for (name in stated[stated %in% covariate_roles]) force_role(name, frame)
   data <- frame$data
   written <- list(x = substitute(x, frame), y = substitute(y, frame))
   x <- if (any(stated == "x")) argument_value(frame$x, written$x, data, written)
@@ -312,4 +313,15 @@ note_logical <- function(schema, scores, data = NULL) {
   }
   for (name in term$columns) if (is_flag(name)) schema$logical <- c(schema$logical, name)
   schema
+}
+
+# The arguments that are formulas of covariates, which R/input-covariates.R reads.
+covariate_roles <- c("adjust", "censoring")
+
+# Refuse one of them that was given bare names, as in `adjust = age`, which R cannot evaluate.
+# `frame` is that of the user's call.
+force_role <- function(role, frame) {
+  tryCatch(frame[[role]], error = function(error) {
+    check_option(eval(call("substitute", as.name(role)), frame), role)
+  })
 }

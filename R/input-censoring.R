@@ -92,12 +92,14 @@ warn_if_censoring_follows_score <- function(input) {
   information <- sum(early * (moment(2) - moment(1)^2))
   clear <- abs(score) > stats::qnorm(0.9995) * sqrt(max(information, 1e-9))
   if (clear && abs(score) > 0.2 * information && sum(early) > 0.05 * sum(weight)) {
-    name <- input$schema$score_name
+    # The score is a covariate by its name. Without backticks, `1 - survival` would have no terms.
     warn_unimodal(
-      "censoring", "Those with {if (score > 0) 'high' else 'low'} values of {.field {name}} are
-       censored sooner, so figures at the horizon are biased.",
-      i = "Model that with {.code censoring = ~ {name}}, and add whatever else may explain who drops
-           out."
+      "censoring", "Those with {if (score > 0) 'high' else 'low'} values of
+       {.field {input$schema$score_name}} are censored sooner, so figures at the horizon are
+       biased.",
+      i = "Model that with
+           {.code censoring = ~ {deparse1(as.name(input$schema$score_name), backtick = TRUE)}}, and
+           add whatever else may explain who drops out."
     )
   }
 }

@@ -4,8 +4,6 @@
 #                                    which holds none of the formula's environment
 #   samples$covariates               a data frame of the variables that those terms read
 
-covariate_roles <- c("adjust", "censoring")
-
 roles_of <- function(input) input$schema[names(input$schema) %in% covariate_roles]
 
 #' An input with the covariates that a call asks for
@@ -86,10 +84,25 @@ read_covariate_formula <- function(formula, available, samples) {
   # A value that is not as long as the data is a constant, such as a spline's knots.
   constants <- Filter(function(value) NROW(value) != user_row_count(samples), values)
   columns <- setdiff(variables_in(expr), names(constants))
+  term <- new_term(expr, list2env(constants, parent = env), columns)
+  term$constants <- lapply(term$constants, without_frame)
   list(
-    term = new_term(expr, list2env(constants, parent = env), columns),
+    term = term,
     from_workspace = lapply(values, function(value) function() for_each_sample(value, samples))
   )
+}
+
+# A function that was defined inside another keeps all the variables of that one. This leaves it
+# only those that it names. `open` lists the functions being handled, in case one calls itself.
+without_frame <- function(value, open = list()) {
+  env <- if (rlang::is_closure(value)) environment(value) else globalenv()
+  if (identical(env, topenv(env)) || any(vapply(open, identical, NA, value))) {
+    return(value)
+  }
+  named <- unlist(lapply(c(formals(value), body(value)), all.names))
+  used <- enclosed_values(setdiff(named, names(formals(value))), env)
+  environment(value) <- list2env(lapply(used, without_frame, c(open, value)), parent = topenv(env))
+  value
 }
 
 # A data frame of the variables that the schema's roles read, or `NULL` if it has no roles.
@@ -134,7 +147,7 @@ check_not_score_or_outcome <- function(role, samples, schema) {
   parts <- list(
     score = if (role == "adjust") list(score_term(schema)$expr, samples$x),
     outcome = c(
-      if (rlang::is_call(outcome, "Surv")) as.list(outcome)[-1L] else outcome,
+      if (rlang::is_call(outcome, c("Surv", "cbind"))) as.list(outcome)[-1L] else outcome,
       samples[intersect(c("y", "time", "event"), names(samples))]
     )
   )
@@ -185,6 +198,10 @@ covariate_frame <- function(term, covariates) {
     stats::model.frame(formula, covariates, na.action = stats::na.pass),
     error = function(error) refuse(conditionMessage(error))
   )
+  terms <- attr(frame, "terms")
+  if (length(attr(terms, "term.labels")) == 0L && is.null(attr(terms, "offset"))) {
+    refuse("A minus sign in a formula removes a term, so none is left. Put arithmetic inside I().")
+  }
   if (nrow(frame) != nrow(covariates)) refuse("They do not have one value for each score.")
   for (name in names(frame)) {
     if (any(is.infinite(unclass(frame[[name]])))) refuse(paste(name, "is infinite in some rows."))

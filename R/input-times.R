@@ -145,6 +145,12 @@ read_causes <- function(outcome, causes) {
   level_codes(labels, factor(NULL, causes), "status") - 1L
 }
 
+# The words for each type of Surv() that is not supported.
+refused_times <- c(
+  counting = "start-stop", mcounting = "start-stop", left = "left-censored",
+  interval = "interval-censored", Surv2 = "multi-state `Surv2()`"
+)
+
 # Refuse any outcome but right-censored times with one kind of event. `timed` says whether there is
 # a horizon, at which competing risks are allowed if a `positive` cause is named.
 check_right_censored <- function(outcome, timed, positive) {
@@ -156,13 +162,9 @@ check_right_censored <- function(outcome, timed, positive) {
     return(invisible())
   }
   if (identical(type, "mright")) stop_competing_risks(status_levels(outcome), timed)
-  others <- c(
-    counting = "start-stop", mcounting = "start-stop", left = "left-censored",
-    interval = "interval-censored", Surv2 = "multi-state `Surv2()`"
-  )
   stop_unimodal(
     "censoring", "Only right-censored times are supported, not
-     {c(others[names(others) %in% type], 'other')[[1L]]} outcomes."
+     {c(refused_times[names(refused_times) %in% type], 'other')[[1L]]} outcomes."
   )
 }
 
@@ -180,7 +182,7 @@ stop_competing_risks <- function(levels, timed = FALSE) {
     i = "For the risk of one cause by some time, give a {.arg horizon}, and name one of
          {list_values(levels[-1L])} as {.arg positive}.",
     i = "For the hazard of one cause over all the follow-up, write
-         {.code Surv(time, status == cause)}, without a {.arg horizon}."
+         {.code Surv(time, status == {quote_values(levels[[2L]])})}, without a {.arg horizon}."
   )
 }
 

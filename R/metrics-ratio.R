@@ -80,7 +80,8 @@ stop_adjust_needs_rule <- function() {
   stop_unimodal(
     "covariates", "{.arg adjust} gives the ratio between the two sides of a rule.",
     i = "Give a fit or cutpoints. For a published cut-off, use {.fn unimodal_cutpoints} with
-         {.arg at}."
+         {.arg at}.",
+    i = "To measure anything else, set {.code adjust = ~ 1}."
   )
 }
 

@@ -193,7 +193,12 @@ test_that("a saved result holds nothing else from the formula's environment", {
   size <- function(ballast) {
     force(ballast)
     d <- withr::with_seed(1, patients(100))
-    length(serialize(unimodal_cutpoints(timed, d, adjust = ~ log(age + 9) + d$site), NULL))
+    power <- 2
+    bend <- utils::removeSource(function(values) (values + 9)^power)
+    rule <- unimodal_cutpoints(timed, d, adjust = ~ bend(age) + d$site)
+    expected <- unimodal_cutpoints(timed, d, adjust = ~ I((age + 9)^2) + site)
+    expect_equal(summary(update(round_trip(rule)))$value, summary(expected)$value)
+    length(serialize(rule, NULL))
   }
   expect_identical(size(runif(1e5)), size(0))
   expect_lt(size(0), 2e4)
@@ -235,6 +240,8 @@ test_that("covariates that cannot be used are refused", {
   }
   for (adjust in c(~time, ~ age + status)) expect_refusal(search(adjust), "covariates", "outcome")
   expect_refusal(search(~same, y ~ x), "covariates", "outcome")
+  expect_refusal(search(~site, cbind(site, 3 - site) ~ x), "covariates", "outcome")
+  expect_refusal(unimodal_cutpoints(timed, d, adjust = c(age, stage)), "option", "formula")
   expect_refusal(search(~ age + grade), "columns", "grade")
   expect_refusal(search(~ cluster(site)), "covariates", "cluster")
   d$perfect <- d$y + d$age / 100

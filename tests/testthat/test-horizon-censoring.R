@@ -121,6 +121,21 @@ test_that("only a clear dependence of censoring on the score brings a warning", 
   expect_silent(fit(followed(2e4, 0.1)))
 })
 
+test_that("the warning's remedy models the score, however that was written", {
+  set.seed(9)
+  d <- transform(followed(600, dependence = 1), survival = 1 - p)
+  assess <- function(score, ...) {
+    unimodal_assess(update(one_cause, call("~", quote(.), score)), d, horizon = 1, ...)
+  }
+  expected <- assess(quote(p), censoring = ~p)$estimate
+  for (score in expression(I(1 - survival), I(100 * p / 100))) {
+    advice <- flat_message(rlang::catch_cnd(assess(score), "unimodal_warning_censoring"))
+    remedy <- stats::as.formula(sub(".*censoring = (~ `[^`]*`).*", "\\1", advice))
+    expect_equal(assess(score, censoring = remedy)$estimate, expected, tolerance = 1e-6)
+  }
+  expect_refusal(assess(quote(p), censoring = ~ 1 - survival), "covariates", "I\\(\\)")
+})
+
 test_that("a few patients who carry half of the weight bring a warning", {
   d <- data.frame(p = 1:100 %% 7 / 7, time = 1:100, status = 1:100 %% 20 == 1)
   expect_warning(unimodal_fit(one_cause, d, horizon = 99), class = "unimodal_warning_heavy_weights")
