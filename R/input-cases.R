@@ -79,7 +79,10 @@ known_cases <- function(cases) {
 }
 
 take_cases <- function(cases, which) {
-  replace(cases, case_vectors, lapply(cases[case_vectors], take_rows, which))
+  fields <- unclass(cases)
+  held <- case_vectors[lengths(fields[case_vectors]) > 0L]
+  fields[held] <- lapply(fields[held], take_rows, which)
+  new_record(fields)
 }
 
 # One set of cases from a list of them.

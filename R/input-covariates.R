@@ -12,11 +12,11 @@ roles_of <- function(input) input$schema[names(input$schema) %in% covariate_role
 #' @param table The call's data frame, or `NULL`.
 #' @noRd
 with_covariates <- function(input, options, table = NULL) {
-  formulas <- Filter(Negate(is.null), options[names(options) %in% covariate_roles])
   schema <- input$schema
-  if (length(formulas) == 0L && length(roles_of(input)) == 0L) {
+  if (!any(c(names(options), names(schema)) %in% covariate_roles)) {
     return(input)
   }
+  formulas <- Filter(Negate(is.null), options[names(options) %in% covariate_roles])
   for (role in names(formulas)) check_option(formulas[[role]], role)
   stated <- Filter(function(formula) !identical(formula[[2L]], 1), formulas)
   if (length(stated) == 0L && length(roles_of(input)) == 0L) {

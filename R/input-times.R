@@ -240,6 +240,13 @@ with_tied_times <- function(samples, horizon = NULL) {
   samples
 }
 
+# Might any of these times, which are already tied with each other, have to be tied with the
+# `horizon`? Asking that first saves sorting them again.
+is_nearly_at <- function(time, horizon) {
+  distance <- abs(time - horizon)
+  any(distance[which(distance <= tie_tolerance * max(time, 1, na.rm = TRUE))] > 0)
+}
+
 combine_times <- function(old, new) {
   samples <- c(
     stack_samples(old, new, c("x", "time", "event", "cause")), stack_samples(old, new, "weights", 1)
@@ -276,7 +283,9 @@ set_horizon <- function(input, horizon) {
   both <- list(x = 0:1, y = c(FALSE, TRUE))
   schema$coding <- if (labelled) code_labels(both, NULL, NULL, TRUE)$coding
   outcome_of(schema)$check_score_name(schema)
-  if (labelled) input$samples <- with_tied_times(input$samples, horizon)
+  if (labelled && is_nearly_at(input$samples$time, horizon)) {
+    input$samples <- with_tied_times(input$samples, horizon)
+  }
   timed <- code_input(input$samples, schema, complete = TRUE, na.rm = input$na.rm)
   with_resample(timed, input$resample)
 }
