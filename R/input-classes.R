@@ -141,7 +141,7 @@ guess_scale <- function(rows, scores) {
   # do, but they never come near 0.
   unsigned <- nearly_all(rows$lowest >= 0)
   shares <- unsigned && mean(rows$lowest < 0.2 * rows$sum / ncol(scores)) > 0.05
-  whole <- nearly_all(rows$lowest %% 1 == 0 & rows$highest %% 1 == 0)
+  whole <- nearly_all(rows$lowest == round(rows$lowest) & rows$highest == round(rows$highest))
   if (shares && (whole || most_near(rows$sum, stats::median(rows$sum), 0.05)) ||
         unsigned && most_near(rows$sum, 100, 0.011)) {
     return("votes")

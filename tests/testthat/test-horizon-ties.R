@@ -56,7 +56,10 @@ test_that("with no censoring before the horizon, every function gives what the l
     for (make in makers) {
       ours <- result(make(timed, d, weights = weight, horizon = 60, shape = "increasing"))
       plain <- result(make(y ~ p, d, weights = weight, shape = "increasing"))
-      for (use in uses) expect_identical(result(use(ours)), result(use(plain)))
+      # A floor with a `confidence` refuses weights that are not counts.
+      for (use in if (is.character(plain)) c(identity) else uses) {
+        expect_identical(result(use(ours)), result(use(plain)))
+      }
     }
     for (use in list(unimodal_assess, unimodal_benefit, unimodal_reliability)) {
       expect_identical(
