@@ -78,6 +78,7 @@ is_range <- function(value) {
   is_numbers(value, 2L) && all(is.finite(value)) && value[[1L]] < value[[2L]]
 }
 
+# Is this one or two cut-offs, as the argument `at` takes them?
 is_cuts <- function(at) {
   # Two scores with names such as "male" and "female" were meant as one for each group.
   by_group <- length(at) == 2L && any(grepl("^(?!lower|upper)\\pL", names(at), perl = TRUE))

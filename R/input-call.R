@@ -318,8 +318,8 @@ note_logical <- function(schema, scores, data = NULL) {
 # The arguments that are formulas of covariates, which R/input-covariates.R reads.
 covariate_roles <- c("adjust", "censoring")
 
-# Refuse one of them that was given bare names, as in `adjust = age`, which R cannot evaluate.
-# `frame` is that of the user's call.
+# Evaluate the argument `adjust` or `censoring`, whichever `role` names, in the `frame` of the
+# user's call. If R cannot, as with `adjust = age`, the error says that a formula is needed.
 force_role <- function(role, frame) {
   tryCatch(frame[[role]], error = function(error) {
     check_option(eval(call("substitute", as.name(role)), frame), role)

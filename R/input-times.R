@@ -240,8 +240,8 @@ with_tied_times <- function(samples, horizon = NULL) {
   samples
 }
 
-# Might any of these times, which are already tied with each other, have to be tied with the
-# `horizon`? Asking that first saves sorting them again.
+# Does any time differ from the `horizon`, but by so little that it may be a rounding error? If none
+# does, times that tie_times() has already handled need not be sorted again.
 is_nearly_at <- function(time, horizon) {
   distance <- abs(time - horizon)
   any(distance[which(distance <= tie_tolerance * max(time, 1, na.rm = TRUE))] > 0)
